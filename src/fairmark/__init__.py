@@ -1,0 +1,1 @@
+"""Value insurance liabilities from model-point files, with every formula a modelx cell."""
