@@ -1,0 +1,253 @@
+"""A product's parameters on every basis, checked, with the tables that they name."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from fairmark.errors import InputError, Problem, nearest
+from fairmark.inputs.columns import Column
+from fairmark.inputs.curve import Curve
+from fairmark.inputs.derived import date_columns
+from fairmark.inputs.headers import squash
+from fairmark.inputs.layers import Layer, Shelf, find_layers
+from fairmark.inputs.mortality import MortalityTable
+from fairmark.inputs.options import ReadOptions
+from fairmark.inputs.parameter_files import HEADERS, Setting, Stack, described
+from fairmark.inputs.parameters import BEST_ESTIMATE, Parameter, Source, is_nothing, scalar
+from fairmark.inputs.patterns import Patterns
+from fairmark.inputs.reader import read_sheet
+from fairmark.inputs.table import AssumptionTable, read_table
+from fairmark.inputs.workspace import Product
+
+COLUMN_MAP = (
+    Column("column", "text", aliases=("name", "to", "fairmark", "fairmark_column", "target"), key="yes"),
+    Column("header", "text", aliases=("your_header", "from", "source", "file_column")),
+)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A checked value, where it came from, and how the manifest shows it."""
+
+    value: Any
+    source: Source
+    as_used: Any
+
+
+@dataclass(eq=False, repr=False)
+class Assumptions:
+    """Every parameter's value. `column_map` gives the user's own header for a model-point column."""
+
+    parameters: dict[str, Parameter]
+    bases: tuple[str, ...]
+    warnings: list[str]
+    _shelf: Shelf
+    _shipped: dict[str, Setting]
+    _entries: dict[str, dict[str, Entry]] = field(default_factory=dict)
+    column_map: dict[str, str] = field(default_factory=dict)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.parameters
+
+    def __repr__(self) -> str:
+        return f"Assumptions({len(self.parameters)} parameters on {', '.join(self.bases)})"
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The SHA-256 of every file read, by absolute path or `soa:ID`."""
+        return self._shelf.files
+
+    @property
+    def options(self) -> ReadOptions:
+        """How to read the user's files."""
+        return self._shelf.options
+
+    def _entry(self, name: str, basis: str) -> Entry:
+        if name not in self.parameters:
+            raise InputError(f"There is no parameter {name}. {nearest(name, self.parameters)}")
+        if basis not in self.bases:
+            raise InputError(f"There is no basis {basis}. {nearest(basis, self.bases)}")
+        return self._entries[name].get(basis) or self._entries[name][BEST_ESTIMATE]
+
+    def value(self, name: str, basis: str = BEST_ESTIMATE) -> Any:
+        return self._entry(name, basis).value
+
+    def source(self, name: str, basis: str = BEST_ESTIMATE) -> Source:
+        return self._entry(name, basis).source
+
+    def as_used(self) -> dict[str, dict[str, Any]]:
+        """Each parameter's best estimate and the bases that differ from it, as JSON values."""
+        return {
+            name: {
+                basis: entries[basis].as_used
+                for basis in self.bases
+                if basis == BEST_ESTIMATE
+                or (basis in entries and entries[basis].as_used != entries[BEST_ESTIMATE].as_used)
+            }
+            for name, entries in self._entries.items()
+        }
+
+    def replace(self, name: str, value: object, basis: str = BEST_ESTIMATE, source: str = "") -> "Assumptions":
+        """A copy with one value changed and checked. A new best estimate reaches every basis that leaves it blank."""
+        self._entry(name, basis)
+        changed = copy.copy(self)
+        changed.warnings = list(self.warnings)
+        changed._shelf = copy.copy(self._shelf)
+        changed._shelf.files = dict(self.files)
+        changed._entries = self._entries | {name: dict(self._entries[name])}
+        key = name if basis == BEST_ESTIMATE else f"{basis}.{name}"
+        changed._set(name, basis, Setting(value, Source(source or f"--set {key}={described(value)}")))
+        return changed
+
+    def _set(self, name: str, basis: str, setting: Setting) -> None:
+        parameter, source = self.parameters[name], setting.source
+        try:
+            if is_nothing(parameter, setting.value):
+                if not parameter.optional:
+                    raise InputError("the value is blank. Give one.")
+                value = None
+            elif parameter.is_table:
+                value = self._table(parameter, setting)
+            else:
+                value = scalar(parameter, setting.value, self.options.date_order)
+        except InputError as error:
+            column = name if source.line is None or basis == BEST_ESTIMATE else f"{basis}.{name}"
+            at = {"file": source.file, "column": column if source.line else ""}
+            placed = [p if p.file else Problem(p.message, line=source.line, **at) for p in error.problems]
+            raise InputError(placed, error.count) from None
+        as_used = value.isoformat() if isinstance(value, date) else value
+        if isinstance(value, AssumptionTable):
+            as_used = float(value.values[0]) if isinstance(value, Curve) and value.flat else described(setting.value)
+        self._entries.setdefault(name, {})[basis] = Entry(value, source, as_used)
+
+    def _table(self, parameter: Parameter, setting: Setting) -> AssumptionTable:
+        table, users = self._shelf.table(parameter, setting.value, from_cwd=setting.layer is None)
+        warnings = list(table.warnings)
+        if isinstance(table, MortalityTable) and table is not setting.value:
+            named_by_workspace = setting.layer is not None and setting.layer.shipped and not users
+            warnings += [] if named_by_workspace else filter(None, [table.collapse_warning()])
+        shipped = self._shipped[parameter.name].value
+        if isinstance(table, Patterns) and users and not is_nothing(parameter, shipped):
+            under, _ = self._shelf.table(parameter, shipped, from_cwd=False, shipped_only=True)
+            table = table.over(under) if isinstance(under, Patterns) else table
+        self.warnings += [warning for warning in warnings if warning not in self.warnings]
+        return table
+
+
+def _options(stack: Stack) -> ReadOptions:
+    """The reader's options as they stand. A faulty one is left at its default here, and reported with the rest."""
+    chosen: dict[str, Any] = {}
+    for name in (option.name for option in fields(ReadOptions) if option.name in stack.parameters):
+        parameter, value = stack.parameters[name], stack.settings[name][BEST_ESTIMATE].value
+        try:
+            if not is_nothing(parameter, value):
+                chosen[name] = scalar(parameter, value, chosen.get("date_order", "auto"))
+        except InputError:
+            continue
+    return ReadOptions(**chosen)
+
+
+def _stack(product: Product, shelf: Shelf, overrides: Mapping[str, object]) -> tuple[Stack, dict[str, Setting]]:
+    """All the layers and overrides, and the best estimates as the workspace alone sets them."""
+    stack = Stack(product.name)
+    shipped: dict[str, Setting] = {}
+    for layer in shelf.layers:
+        try:
+            rows: set[str] = set()
+            if path := layer.only or layer.named("parameters"):
+                file = shelf.note(layer.open(path))
+                options = ReadOptions() if layer.shipped else _options(_trial(stack, overrides))
+                sheet = read_sheet(file, options, HEADERS)
+                if not layer.shipped:
+                    # The file's own rows may say how its numbers are written.
+                    trial = copy.deepcopy(stack)
+                    trial.lay(sheet, layer)
+                    sheet.options = _options(_trial(trial, overrides))
+                rows = stack.lay(sheet, layer)
+            if not layer.declares:
+                stack.adopt(layer, rows)
+        except InputError as error:
+            stack.problems += error.problems
+        if layer.declares:
+            shipped = {name: settings[BEST_ESTIMATE] for name, settings in stack.settings.items()}
+            if stack.problems:
+                raise InputError(stack.problems)
+    stack.override(overrides)
+    return stack, shipped
+
+
+def _trial(stack: Stack, overrides: Mapping[str, object]) -> Stack:
+    trial = copy.deepcopy(stack)
+    trial.override(overrides)
+    return trial
+
+
+def _column_map(product: Product, shelf: Shelf, layer: Layer, warnings: list[str]) -> dict[str, str]:
+    path = layer.named("column_map")
+    if path is None:
+        return {}
+    options = ReadOptions() if layer.shipped else shelf.options
+    table = read_table(shelf.note(layer.open(path)), COLUMN_MAP, options=options)
+    warnings += table.warnings
+    names = {squash(column.name): column.name for column in (*product.columns, *date_columns(product.columns))}
+    rows = [row for row in table.rows() if squash(row["column"]) in names or not layer.all_products]
+    problems = [
+        Problem(
+            f"{product.name} has no column {row['column']}. {nearest(row['column'], names.values())}",
+            table.file,
+            row["line"],
+        )
+        for row in rows
+        if squash(row["column"]) not in names
+    ]
+    if problems:
+        raise InputError(problems)
+    return {names[squash(row["column"])]: row["header"] for row in rows}
+
+
+def _unused_files(shelf: Shelf) -> list[str]:
+    """A warning for each data file in a user's folder that was not read, unless it is a copy of a shipped one."""
+    shipped = [path for layer in shelf.layers if layer.shipped for path in layer.files()]
+    return [
+        f"{(Path(layer.label) / path.name).as_posix()} is not read as an assumption, as no parameter names it. "
+        "To use it, name it in parameters.csv or with --set."
+        for layer in shelf.layers
+        if not layer.shipped
+        for path in layer.files()
+        if str(path.resolve()) not in shelf.files
+        and not any(path.name == own.name and path.read_bytes() == own.read_bytes() for own in shipped)
+    ]
+
+
+def load_assumptions(
+    product: Product, layers: Sequence[str | Path] = (), overrides: Mapping[str, object] | None = None
+) -> Assumptions:
+    """The workspace's assumptions, then each of the user's layers, then the overrides. Raises all faults at once."""
+    shelf = Shelf(find_layers(product, layers), product.table_columns)
+    stack, shipped = _stack(product, shelf, overrides or {})
+    shelf.options = _options(stack)
+    assumptions = Assumptions(stack.parameters, tuple(stack.bases), stack.warnings, shelf, shipped)
+    errors = [InputError(stack.problems)] if stack.problems else []
+    for name, settings in stack.settings.items():
+        for basis, setting in settings.items():
+            try:
+                assumptions._set(name, basis, setting)
+            except InputError as error:
+                errors.append(error)
+    for layer in shelf.layers:
+        try:
+            assumptions.column_map |= _column_map(product, shelf, layer, assumptions.warnings)
+        except InputError as error:
+            errors.append(error)
+    if errors:
+        distinct = {str(error): error for error in errors}.values()
+        raise InputError([p for error in distinct for p in error.problems], sum(error.count for error in distinct))
+    for layer in (layer for layer in shelf.layers if layer.declares):
+        for file in ("product.toml", "columns.csv", "table_columns.csv"):
+            if (layer.folder / file).is_file():
+                shelf.note(layer.open(file))
+    assumptions.warnings += _unused_files(shelf)
+    return assumptions

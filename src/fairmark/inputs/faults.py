@@ -1,0 +1,68 @@
+"""Faults found in many rows at once, which become messages only when someone asks to see them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+Values: TypeAlias = NDArray[Any]
+
+SHOWN_CHARACTERS = 60
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One kind of fault in some rows of a sheet.
+
+    `details` holds a text for each of `rows`, usually the cell. `wording` is a template that takes it as `{}`, or a
+    function of it that can be pickled.
+    """
+
+    rows: Integers
+    column: str
+    wording: str | Callable[[str], str]
+    details: pa.Array
+
+    @classmethod
+    def where(cls, mask: Mask, column: str, wording: str | Callable[[str], str], cells: pa.Array) -> list["Fault"]:
+        """The fault of the cells under the mask, in a list that is empty if there are none."""
+        rows = np.flatnonzero(mask)
+        return [cls(rows, column, wording, cells.take(rows))] if len(rows) else []
+
+    def message(self, position: int) -> str:
+        detail = self.details[position].as_py()
+        text = "" if detail is None else f"{detail:.15g}" if isinstance(detail, float) else str(detail)
+        return self.wording.replace("{}", shown(text)) if isinstance(self.wording, str) else self.wording(text)
+
+
+def shown(text: str) -> str:
+    """A user's text, cut to a length and to characters that suit a one-line message."""
+    short = text if len(text) <= SHOWN_CHARACTERS else text[:SHOWN_CHARACTERS] + "..."
+    return "".join(character if character.isprintable() else " " for character in short)
+
+
+def faulty(faults: Sequence[Fault], length: int) -> Mask:
+    """Which of so many rows have any of the faults."""
+    mask = np.zeros(length, dtype=bool)
+    for fault in faults:
+        mask[fault.rows] = True
+    return mask
+
+
+def as_mask(flags: pa.Array) -> Mask:
+    """An Arrow array of booleans as a numpy one, with nulls false."""
+    mask: Mask = flags.fill_null(False).to_numpy(zero_copy_only=False)
+    return mask
+
+
+def spread(cells: pa.Array, convert: Callable[[list[Any]], Values]) -> Values:
+    """Convert each distinct cell once, and give the result for every cell."""
+    coded = cells.dictionary_encode()
+    converted: Values = convert(coded.dictionary.to_pylist())[coded.indices.to_numpy()]
+    return converted

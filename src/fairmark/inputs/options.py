@@ -1,0 +1,23 @@
+"""What a user can state about a file that the file does not say itself, and the limits on any file."""
+
+from dataclasses import dataclass
+from datetime import date
+
+MAX_COLUMNS = 2_000
+MAX_FILE_BYTES = 2_000_000_000
+MAX_WORKBOOK_BYTES = 1_000_000_000
+MAX_WORKBOOK_CELLS = 50_000_000
+MAX_SCENARIOS = 1_000_000
+MAX_STEPS = 2_400
+MAX_YEARS = 200
+MAX_AGE = 150
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The reader's options. `Assumptions.options` holds those that the user set."""
+
+    decimal_mark: str = "auto"
+    encoding: str | None = None
+    date_order: str = "auto"
+    valuation_date: date | None = None
