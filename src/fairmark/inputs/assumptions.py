@@ -8,11 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from fairmark.errors import InputError, Problem, nearest
-from fairmark.inputs.columns import Column
+from fairmark.inputs.column_map import LAYOUT, OwnColumn, read_column_map
 from fairmark.inputs.curve import Curve
-from fairmark.inputs.derived import date_columns
-from fairmark.inputs.headers import squash
-from fairmark.inputs.layers import Layer, Shelf, find_layers
+from fairmark.inputs.layers import Shelf, find_layers
 from fairmark.inputs.mortality import MortalityTable
 from fairmark.inputs.options import ReadOptions
 from fairmark.inputs.parameter_files import HEADERS, Setting, Stack, described
@@ -21,11 +19,6 @@ from fairmark.inputs.patterns import Patterns
 from fairmark.inputs.reader import read_sheet
 from fairmark.inputs.table import AssumptionTable, read_table
 from fairmark.inputs.workspace import Product
-
-COLUMN_MAP = (
-    Column("column", "text", aliases=("name", "to", "fairmark", "fairmark_column", "target"), key="yes"),
-    Column("header", "text", aliases=("your_header", "from", "source", "file_column")),
-)
 
 
 @dataclass(frozen=True)
@@ -47,7 +40,7 @@ class Assumptions:
     _shelf: Shelf
     _shipped: dict[str, Setting]
     _entries: dict[str, dict[str, Entry]] = field(default_factory=dict)
-    column_map: dict[str, str] = field(default_factory=dict)
+    column_map: dict[str, OwnColumn] = field(default_factory=dict)
 
     def __contains__(self, name: object) -> bool:
         return name in self.parameters
@@ -104,6 +97,7 @@ class Assumptions:
 
     def _set(self, name: str, basis: str, setting: Setting) -> None:
         parameter, source = self.parameters[name], setting.source
+        value: Any
         try:
             if is_nothing(parameter, setting.value):
                 if not parameter.optional:
@@ -126,9 +120,10 @@ class Assumptions:
     def _table(self, parameter: Parameter, setting: Setting) -> AssumptionTable:
         table, users = self._shelf.table(parameter, setting.value, from_cwd=setting.layer is None)
         warnings = list(table.warnings)
-        if isinstance(table, MortalityTable) and table is not setting.value:
-            named_by_workspace = setting.layer is not None and setting.layer.shipped and not users
-            warnings += [] if named_by_workspace else filter(None, [table.collapse_warning()])
+        if isinstance(table, MortalityTable):
+            # A product that names a table itself allows for its oddities in its cells.
+            vouched_for = table is setting.value or (setting.layer is not None and setting.layer.shipped and not users)
+            warnings = [] if vouched_for else [*warnings, *filter(None, [table.collapse_warning()])]
         shipped = self._shipped[parameter.name].value
         if isinstance(table, Patterns) and users and not is_nothing(parameter, shipped):
             under, _ = self._shelf.table(parameter, shipped, from_cwd=False, shipped_only=True)
@@ -185,29 +180,6 @@ def _trial(stack: Stack, overrides: Mapping[str, object]) -> Stack:
     return trial
 
 
-def _column_map(product: Product, shelf: Shelf, layer: Layer, warnings: list[str]) -> dict[str, str]:
-    path = layer.named("column_map")
-    if path is None:
-        return {}
-    options = ReadOptions() if layer.shipped else shelf.options
-    table = read_table(shelf.note(layer.open(path)), COLUMN_MAP, options=options)
-    warnings += table.warnings
-    names = {squash(column.name): column.name for column in (*product.columns, *date_columns(product.columns))}
-    rows = [row for row in table.rows() if squash(row["column"]) in names or not layer.all_products]
-    problems = [
-        Problem(
-            f"{product.name} has no column {row['column']}. {nearest(row['column'], names.values())}",
-            table.file,
-            row["line"],
-        )
-        for row in rows
-        if squash(row["column"]) not in names
-    ]
-    if problems:
-        raise InputError(problems)
-    return {names[squash(row["column"])]: row["header"] for row in rows}
-
-
 def _unused_files(shelf: Shelf) -> list[str]:
     """A warning for each data file in a user's folder that was not read, unless it is a copy of a shipped one."""
     shipped = [path for layer in shelf.layers if layer.shipped for path in layer.files()]
@@ -239,7 +211,11 @@ def load_assumptions(
                 errors.append(error)
     for layer in shelf.layers:
         try:
-            assumptions.column_map |= _column_map(product, shelf, layer, assumptions.warnings)
+            if path := layer.named("column_map"):
+                options = ReadOptions() if layer.shipped else shelf.options
+                table = read_table(shelf.note(layer.open(path)), LAYOUT, options=options)
+                assumptions.column_map |= read_column_map(table, product)
+                assumptions.warnings += table.warnings
         except InputError as error:
             errors.append(error)
     if errors:
@@ -250,4 +226,9 @@ def load_assumptions(
             if (layer.folder / file).is_file():
                 shelf.note(layer.open(file))
     assumptions.warnings += _unused_files(shelf)
+    users = [layer for layer in shelf.layers if not layer.shipped]
+    if users and not any(layer.only or layer.files() for layer in users):
+        assumptions.warnings.append(
+            f"{users[0].label} changes nothing: it has no parameters.csv or table, in itself or in {product.name}/."
+        )
     return assumptions

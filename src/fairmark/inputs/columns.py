@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairmark.inputs.faults import Fault, Floats, Mask, Values, as_mask, spread
+from fairmark.inputs.faults import UNCALCULATED, Fault, Floats, Mask, Values, as_mask, spread
 from fairmark.inputs.headers import squash
 from fairmark.inputs.sheet import Sheet
 
@@ -108,7 +108,7 @@ def _read_numbers(sheet: Sheet, position: int, column: Column) -> tuple[Values, 
     is_text = pa.types.is_string(cells.type)
     percent = as_mask(pc.match_substring(cells, "%")) if is_text else np.zeros(len(sheet), dtype=bool)
     note = ""
-    if column.type == "rate" and squash(header).endswith(("percent", "pct")):
+    if column.type == "rate" and squash(header).endswith(("percent", "percentage", "pct")):
         values, note = np.where(percent, values, values / 100), "" if percent.any() else "%"
         if len(sheet) and np.nanmax(np.abs(values), initial=0) < 0.01 and not percent.any():
             sheet.warnings.append(
@@ -147,6 +147,6 @@ def read_column(sheet: Sheet, position: int, column: Column) -> tuple[Values, Ma
 
 def spreadsheet_errors(cells: pa.Array, header: str) -> list[Fault]:
     """Text cells that hold what a failed formula leaves."""
-    errors = pa.array(["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "a formula with no saved value"])
+    errors = pa.array(["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", UNCALCULATED])
     wording = "{} is not a value. Correct the formula, recalculate and save the file."
     return Fault.where(as_mask(pc.is_in(cells, errors)), header, wording, cells) if len(cells) else []

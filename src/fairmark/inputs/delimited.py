@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -14,13 +15,23 @@ import pyarrow.csv
 
 from fairmark.errors import InputError, Problem
 from fairmark.inputs.faults import Fault
-from fairmark.inputs.headers import HEADER_SEARCH_ROWS, find_header
+from fairmark.inputs.headers import HEADER_SEARCH_ROWS, doubts_above, find_header
 from fairmark.inputs.sheet import Sheet, check_width
 
 SEPARATORS = ",;\t|"
 HEAD_BYTES = 500_000
 BATCH_ROWS = 50_000
 PROPHET_HEADER = re.compile(rb"^!\d*[ \t]*,", re.MULTILINE)
+
+
+class Layout(NamedTuple):
+    """A file's first rows under one separator, the line that each ends on, the header, and how well they fit."""
+
+    separator: str
+    rows: list[list[str]]
+    ends: list[int]
+    header: int
+    fit: tuple[int, int, int]
 
 
 def read_delimited(data: bytes, file: str, expected: Collection[str]) -> Sheet:
@@ -35,14 +46,17 @@ def read_delimited(data: bytes, file: str, expected: Collection[str]) -> Sheet:
     if stated := re.match(rb'"?sep=([ -~\t])"?[,;\t]*(?=\n)', data, re.IGNORECASE):
         separators, data = stated[1].decode(), data[stated.end() :]
     head = b"\n".join(data[:HEAD_BYTES].split(b"\n")[:HEADER_SEARCH_ROWS]).decode(errors="ignore")
-    _, separator, headers, first, last = max((_layout(head, s, expected) for s in separators), key=lambda x: x[0])
-    parts = data.split(b"\n", last)
-    return _read_body(parts[last] if len(parts) > last else b"", file, separator, headers, first, last)
+    layout = max((_layout(head, separator, expected) for separator in separators), key=lambda layout: layout.fit)
+    above, headers = layout.ends[layout.header + 1], layout.rows[layout.header]
+    parts = data.split(b"\n", above)
+    body = parts[above] if len(parts) > above else b""
+    sheet = _read_body(body, file, layout.separator, headers, layout.ends[layout.header] + 1, above)
+    sheet.warnings += doubts_above(file, layout.rows, layout.header)
+    return sheet
 
 
-def _layout(head: str, separator: str, expected: Collection[str]) -> tuple[tuple[int, ...], str, list[str], int, int]:
-    """How well a separator suits a file's first lines, then the header under it and its first and last lines."""
-    reader = csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)
+def _layout(head: str, separator: str, expected: Collection[str]) -> Layout:
+    reader = csv.reader(io.StringIO(head + "\n"), delimiter=separator, skipinitialspace=True)
     rows, ends = [], [0]
     try:
         for row in reader:
@@ -51,10 +65,10 @@ def _layout(head: str, separator: str, expected: Collection[str]) -> tuple[tuple
     except csv.Error:
         rows.append([])
         ends.append(reader.line_num)
-    position, hits = find_header(rows, expected)
-    headers = rows[position] if rows else []
-    regular = sum(len(row) == len(headers) for row in rows[position:]) if len(headers) > 1 else 0
-    return (hits, regular, len(headers)), separator, headers, ends[position] + 1, ends[min(position + 1, len(rows))]
+    header, hits = find_header(rows, expected)
+    width = len(rows[header])
+    regular = sum(len(row) == width for row in rows[header:]) if width > 1 else 0
+    return Layout(separator, rows, ends, header, (hits, regular, width))
 
 
 def _read_body(body: bytes, file: str, separator: str, headers: list[str], header_line: int, above: int) -> Sheet:
@@ -137,7 +151,12 @@ def _read_irregular(sheet: Sheet, body: bytes, separator: str, above: int) -> No
         f"Put quotation marks round any cell that holds {separator!r}, such as a number with separators."
     )
     sheet.faults += Fault.where(fields < named, "", short, pa.array(fields))
-    sheet.faults += Fault.where((fields > width) & (np.array(spilt) | (fields != usual)), "", long, pa.array(fields))
+    split = np.where(fields > width, np.array(spilt) | (fields != usual), np.array(spilt) & (fields > usual))
+    sheet.faults += Fault.where(split, "", long, pa.array(fields))
+    if usual > width and not split.any():
+        sheet.warnings.append(
+            f"{sheet.file}: the rows end in more separators than the header. Check that no cell was split in two."
+        )
 
 
 def _read_prophet(data: bytes, file: str, start: int) -> Sheet:

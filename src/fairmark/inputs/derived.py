@@ -1,7 +1,6 @@
 """Ages and durations worked out from dates, where a model-point file gives those instead."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -58,8 +57,7 @@ def _dates(sheet: Sheet, name: str, target: Column, positions: Mapping[str, int]
             f"Add --set valuation_date=YYYY-MM-DD, or a column {target.name}."
         )
     if name not in records.values or target.default != "none":
-        earlier = [fault for fault in records.faults if fault.column != sheet.headers[positions[name]]]
-        records.faults = earlier
-        column = Column(name, "date")
-        records.read(sheet, replace(column, default="none") if target.default == "none" else column, positions[name])
+        # Two columns may use one date, whose faults are to be told once.
+        records.faults = [fault for fault in records.faults if fault.column != sheet.headers[positions[name]]]
+        records.read(sheet, Column(name, "date", default="none" if target.default == "none" else ""), positions[name])
     return records.values[name]

@@ -14,6 +14,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Values: TypeAlias = NDArray[Any]
 
 SHOWN_CHARACTERS = 60
+UNCALCULATED = "a formula with no saved value"
 
 
 @dataclass(frozen=True)

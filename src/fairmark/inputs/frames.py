@@ -30,7 +30,7 @@ def mixed_column(values: Sequence[object]) -> tuple[pa.Array, Floats | None]:
     kinds = set(map(type, values))
     if kinds <= {str}:
         return pa.array(values, pa.string()), None
-    numeric = {kind for kind in kinds if issubclass(kind, Real) and kind is not bool}
+    numeric = {kind for kind in kinds - {bool} if issubclass(kind, Real)}
     numbers = np.array([value if type(value) in numeric else np.nan for value in values], dtype=np.float64)
     exact = kinds & numeric <= {float}
     if exact and all(value is None or value == "" for value in values if type(value) is not float):

@@ -6,6 +6,8 @@ from collections.abc import Collection, Sequence
 
 HEADER_SEARCH_ROWS = 100
 UNIT_NOTE = re.compile(r"\s*[(\[]\s*(?:[$£€¥]|USD|EUR|GBP|CHF|years?|yrs)\s*[)\]]$", re.IGNORECASE)
+SCALE_NOTE = re.compile(r"(?i)[$£€'\u2019]\s?000|\b000s\b|\b(?:thousands|millions)\b|[$£€] ?(?:k|m|mn|bn)\b")
+NUMBER = re.compile(r"[-+]?[\d.,]*\d%?")
 
 
 def squash(header: str) -> str:
@@ -30,3 +32,20 @@ def find_header(rows: Sequence[Sequence[str]], expected: Collection[str]) -> tup
         if filled[position] >= max(min(widest, 2), widest - 1, 1) and not row[0].strip().endswith(":"):
             return position, 0
     return 0, 0
+
+
+def doubts_above(file: str, rows: Sequence[Sequence[str]], header: int) -> list[str]:
+    """Warnings about the rows above the header, which are not read: they may be data, or give a scale."""
+    above = [[cell.strip() for cell in row if cell.strip()] for row in rows[:header]]
+    width = sum(1 for cell in rows[header] if cell.strip())
+    warnings = []
+    full = [row for row in above if len(row) >= max(width - 1, 2) and not row[0].endswith(":")]
+    if like_data := sum(any(map(NUMBER.fullmatch, row)) for row in full):
+        warnings.append(
+            f"{file}: {like_data} rows above the header look like data, and were not read. Move the header up."
+        )
+    if scale := next((found[0] for row in above for cell in row if (found := SCALE_NOTE.search(cell))), None):
+        warnings.append(
+            f"{file}: a title mentions {scale}, but amounts are read as they stand, and so are the results."
+        )
+    return warnings

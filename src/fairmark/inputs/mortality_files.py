@@ -26,7 +26,7 @@ Q_NAMES = ("q", "qx", "rate", "mortality_rate", "mort_rate", "mortality", "death
 L_NAMES = ("l", "lx", "lives", "survivors")
 SEX_NAMES = {"M": ("male", "males", "m", "men"), "F": ("female", "females", "f", "women")}
 ULTIMATE_HEADER = r"(?:q|qx)?ult(?:imate)?"
-DURATION_HEADER = r"(?:duration|dur|select|year|d|q)?(\d+)(?:plus)?"
+DURATION_HEADER = r"(?:durations?|dur|select|year|d|q)?(\d+)(?:plus)?"
 
 
 def _rate(name: str, default: str = "") -> Column:
@@ -72,7 +72,12 @@ def read_mortality(source: TableSource, options: ReadOptions, sex: str = "") -> 
         rows, ages, values = _from_survivors(sheet, rates[0].name, rows, ages, values)
         durations = np.full(len(rows), ULTIMATE)
     ages, durations = _attained(sheet, rows, ages, durations, age is ENTRY_AGE)
-    return MortalityTable.of(sheet.file, ages, durations, values, sheet.lines[rows], table.warnings)
+    warnings = table.warnings
+    if (durations != ULTIMATE).any() and age is AGE and sheet.find("attained_age") is None:
+        warnings += (
+            f"{sheet.file}: ages were read as attained ages. To say which, head them attained_age or issue_age.",
+        )
+    return MortalityTable.of(sheet.file, ages, durations, values, sheet.lines[rows], warnings)
 
 
 def _duration_headers(sheet: Sheet) -> dict[str, int]:

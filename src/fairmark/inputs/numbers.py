@@ -16,7 +16,7 @@ SHAPES = {
     "point": rf"^(?:{WHOLE.format(',')}(?:\.\d*)?|\.\d+){EXPONENT}$",
     "comma": "^(?:" + WHOLE.format(r"\.") + rf"(?:,\d+)?|,\d+){EXPONENT}$",
 }
-LIKE_THOUSANDS = r"^[-+]?[1-9]\d{0,2}\.\d{3}$"
+LIKE_THOUSANDS = r"^[-+]?[1-9]\d{0,2}\.(?:\d{3}(?:[eE].*)?)?$"
 
 NOT_A_NUMBER = "{} is not a number. Write the number alone, such as 1234.5."
 NOT_FINITE = "{} is not a finite number. Write the amount."
@@ -71,9 +71,18 @@ def _cast(cells: pa.Array) -> Floats:
     return np.array(pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False), dtype=np.float64)
 
 
-def _plain_numbers(cells: pa.Array, blank: Mask) -> Floats | None:
+def _plain_numbers(cells: pa.Array, blank: Mask, mark: str) -> Floats | None:
+    """The quick way, for a column of bare numbers whose one decimal mark is beyond doubt."""
+    has_points, has_commas = (pc.any(pc.match_substring(cells, character)).as_py() for character in ".,")
+    if (has_points and (has_commas or mark == "comma")) or (has_commas and mark == "point"):
+        return None
+    text = pc.replace_substring(cells, ",", ".") if has_commas else cells
+    if mark == "auto" and (has_points or has_commas):
+        marked = text.filter(pc.match_substring(text, "."))
+        if all(pc.all(pc.match_substring_regex(part, LIKE_THOUSANDS)).as_py() for part in (marked[:100], marked)):
+            return None
     try:
-        return _cast(pc.if_else(blank, None, cells) if blank.any() else cells)
+        return _cast(pc.if_else(blank, None, text) if blank.any() else text)
     except pa.ArrowInvalid:
         return None
 
@@ -102,39 +111,35 @@ def parse_numbers(
     and so is `1.234` unless `point_is_usual` in this kind of file.
     """
     blank = as_mask(pc.equal(cells, ""))
-    values = _plain_numbers(cells, blank) if mark != "comma" else None
-    faults: list[Fault] = []
-    if values is None or (mark == "auto" and _may_be_thousands(cells)):
-        written = Written(cells)
-        votes = written.votes()
-        either = written.fits["point"] & written.fits["comma"]
-        doubtful = either & (written.has(",") | written.has("."))
-        chosen = mark
-        if mark == "auto" and any(votes.values()):
-            chosen = max(votes, key=votes.__getitem__)
-        elif mark == "auto":
-            chosen = elsewhere() if doubtful.any() else "point"
-        if chosen not in SHAPES:
-            doubtful &= written.has(",") | (chosen == "both" or not point_is_usual)
-            faults += Fault.where(doubtful, column, AMBIGUOUS, cells)
-            chosen = "point"
-        else:
-            doubtful[:] = False
-        values = np.where(doubtful, np.nan, written.values(chosen))
-        readable = written.fits["point"] | written.fits["comma"]
-        faults += Fault.where(readable & ~written.fits[chosen], column, _other_mark(chosen, mark != "auto"), cells)
-        faults += Fault.where(~readable & ~blank, column, NOT_A_NUMBER, cells)
-        faults += _mixed_currencies(pc.if_else(readable, cells, ""), column)
+    values = _plain_numbers(cells, blank, mark)
+    if values is None:
+        values, faults = _written_numbers(cells, column, mark, elsewhere, point_is_usual)
         endless = np.isinf(values)
     else:
-        endless = ~np.isfinite(values) & ~blank
+        faults, endless = [], ~np.isfinite(values) & ~blank
     values[endless] = np.nan
     return values, faults + Fault.where(endless, column, NOT_FINITE, cells)
 
 
-def _may_be_thousands(cells: pa.Array) -> bool:
-    """Whether a column of plain numbers has points, and every one could be a thousands separator."""
-    dotted = cells.filter(pc.match_substring(cells, "."))
-    return len(dotted) > 0 and all(
-        pc.all(pc.match_substring_regex(part, LIKE_THOUSANDS)).as_py() for part in (dotted[:100], dotted)
-    )
+def _written_numbers(
+    cells: pa.Array, column: str, stated: str, elsewhere: Callable[[], str], point_is_usual: bool
+) -> tuple[Floats, list[Fault]]:
+    written = Written(cells)
+    votes = written.votes()
+    readable = written.fits["point"] | written.fits["comma"]
+    doubtful = written.fits["point"] & written.fits["comma"] & (written.has(",") | written.has("."))
+    mark = stated
+    if stated == "auto":
+        mark = max(votes, key=votes.__getitem__) if any(votes.values()) or not doubtful.any() else elsewhere()
+    if mark in SHAPES:
+        doubtful[:] = False
+    else:
+        doubtful &= written.has(",") | (mark == "both" or not point_is_usual)
+        mark = "point"
+    faults = [
+        *Fault.where(doubtful, column, AMBIGUOUS, cells),
+        *Fault.where(readable & ~written.fits[mark], column, _other_mark(mark, stated != "auto"), cells),
+        *Fault.where(~readable & as_mask(pc.not_equal(cells, "")), column, NOT_A_NUMBER, cells),
+        *_mixed_currencies(pc.if_else(readable, cells, ""), column),
+    ]
+    return np.where(doubtful, np.nan, written.values(mark)), faults

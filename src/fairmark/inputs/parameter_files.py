@@ -166,7 +166,8 @@ class Stack:
     def adopt(self, layer: Layer, rows: set[str]) -> None:
         """Use a file that is named after a table parameter as that table, unless the layer has a row for it."""
         for name, parameter in self.parameters.items():
-            if parameter.is_table and name not in rows and (path := layer.named(name)):
+            both_sexes = name.removesuffix("_female").removesuffix("_male")
+            if parameter.is_table and name not in rows and (path := layer.named(name) or layer.named(both_sexes)):
                 source = Source((Path(layer.label) / path.name).as_posix())
                 self.settings[name][BEST_ESTIMATE] = Setting(path.name, source, layer)
 

@@ -171,14 +171,14 @@ def _checked(quoted: Quoted, file: str, warnings: list[str]) -> Pattern:
         raise refusal("has a payment in year 0. Number the years from 1, the first year of payments.", 0)
     if len(gaps := np.flatnonzero(years != np.arange(1, len(years) + 1))):
         raise refusal(f"has no year {gaps[0] + 1}. Give every year from 1, with 0 where nothing is paid.", gaps[0])
-    if not kind:
-        kind = _evident_kind(values)
-        values = values / 100 if kind.endswith("percentages") else values
-        if kind != "share":
-            warnings.append(f"{file}: the pattern {name} was read as {kind}.")
-    cumulative = kind.startswith("cumulative")
+    cumulative = kind == "cumulative" if kind else _seems_cumulative(values)
+    if cumulative and not kind:
+        warnings.append(f"{file}: the pattern {name} ends at {values[-1]:g}, so it was read as cumulative.")
+    total = float(values[-1] if cumulative else values.sum())
+    if kind != "amount" and abs(total / 100 - 1) <= LARGEST_ROUNDING:
+        warnings.append(f"{file}: the pattern {name} comes to {total:.10g}, so it was read as percentages.")
+        values, total = values / 100, total / 100
     shares = np.diff(values, prepend=0) if cumulative else values
-    total = float(values[-1] if cumulative else shares.sum())
     if kind == "amount":
         if total <= 0:
             raise refusal(f"has amounts that add up to {total:.10g}. The total must be above 0.")
@@ -191,21 +191,14 @@ def _checked(quoted: Quoted, file: str, warnings: list[str]) -> Pattern:
     return Pattern(shares / total, lines, file)
 
 
-def _evident_kind(values: Floats) -> str:
-    """What the values of a wide table are, going by whether they add up to, or end at, 1 or 100."""
-    for whole, unit in ((1, "shares"), (100, "percentages")):
-        if values[-1] == whole and abs(values.sum() - whole) > EXACT:
-            return f"cumulative {unit}"
-        if abs(values.sum() / whole - 1) <= LARGEST_ROUNDING:
-            return "share" if whole == 1 else unit
-    return "share"
+def _seems_cumulative(values: Floats) -> bool:
+    """Whether the values of a wide table end at 1 or 100, without adding up to it."""
+    return bool(values[-1] in (1, 100) and abs(values.sum() / values[-1] - 1) > EXACT)
 
 
 def _remedy(values: Floats, total: float) -> str:
-    if abs(total / 100 - 1) <= LARGEST_ROUNDING:
-        return "If these are percentages, add % to the header or to each value."
     if abs(total * 100 - 1) <= LARGEST_ROUNDING:
         return "If these are shares of 1, take the percent out of the header."
-    if values[-1] in (1, 100):
+    if _seems_cumulative(values):
         return "If it is cumulative, head the column cumulative."
     return "Correct it; or to have it scaled to its total, give a column headed amount."

@@ -11,7 +11,8 @@ import pyarrow as pa
 
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs.assumptions import Assumptions
-from fairmark.inputs.columns import spreadsheet_errors
+from fairmark.inputs.column_map import add_line_numbers, decoded
+from fairmark.inputs.columns import NUMBER_TYPES, spreadsheet_errors
 from fairmark.inputs.derived import date_columns, derive
 from fairmark.inputs.faults import Fault, Integers, Mask, Values, faulty, spread
 from fairmark.inputs.options import ReadOptions
@@ -42,6 +43,7 @@ class Points:
     _values: dict[str, Values]
     _given: dict[str, Mask]
     _headers: dict[str, str]
+    _defaulted: frozenset[str]
     _sheet: Sheet | None
     _rows: Integers
     """The row of `_sheet` that each point came from."""
@@ -111,7 +113,7 @@ class Points:
             raise InputError(Problem(f"there is no column {name}. {nearest(name, choices)}", self.file))
         values = self[name]
         labels = spread(pa.array(values), lambda found: as_text(pa.array(found)).to_numpy(zero_copy_only=False))
-        return np.where(self.given(name) | (name not in self._headers), labels, "")
+        return np.where(self.given(name) | (name in self._defaulted), labels, "")
 
     def take(self, indices: Any, lean: bool = False) -> "Points":
         """Some of the points, by positions, mask or slice. A lean copy has only the declared columns, and no faults."""
@@ -201,10 +203,13 @@ def read_points(source: TableSource, product: Product, assumptions: Assumptions,
     `keep` names columns that the caller will group by: each must exist, and is not taken for a misspelling.
     """
     columns = [*product.columns, *date_columns(product.columns)]
-    own_headers = assumptions.column_map
+    own = assumptions.column_map
+    own_headers = {name: column.header for name, column in own.items()}
     expected = [*(header for column in columns for header in column.headers), *own_headers.values()]
     sheet = read_sheet(*_open(source, product, assumptions.options), expected)
+    add_line_numbers(sheet, own)
     positions = locate(sheet, columns, own_headers)
+    sheet.witnesses = [positions[c.name] for c in columns if c.name in positions and c.type in NUMBER_TYPES]
     records = Records()
     derived = derive(sheet, product.columns, positions, records)
     absent = [c for c in product.columns if c.name not in positions and c.name not in derived]
@@ -221,7 +226,8 @@ def read_points(source: TableSource, product: Product, assumptions: Assumptions,
     ]
     for column in product.columns:
         if column.name != ID and column.name not in derived:
-            records.read(sheet, column, positions.get(column.name))
+            position, codes = positions.get(column.name), own[column.name].codes if column.name in own else {}
+            records.read(decoded(sheet, position, codes) if codes and position is not None else sheet, column, position)
     ids, id_header = sheet.cells[positions[ID]], sheet.headers[positions[ID]]
     blank = sheet.blank(positions[ID])
     records.faults += Fault.where(blank, id_header, BLANK, ids) + repeats(sheet, ids, ~blank, id_header)
@@ -240,6 +246,7 @@ def read_points(source: TableSource, product: Product, assumptions: Assumptions,
         _values={name: records.values[name] for name in names if name != ID},
         _given={name: records.given[name] for name in names if name != ID},
         _headers={name: sheet.headers[positions[name]] for name in names if name in positions},
+        _defaulted=frozenset(column.name for column in absent if column.default not in ("none", "absent")),
         _sheet=sheet,
         _rows=np.arange(len(sheet)),
         _faults=records.faults,

@@ -18,6 +18,7 @@ from fairmark.inputs.workbook import OLD_EXCEL_MARK, ZIP_MARK, Workbook, read_wo
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+PARQUET_MARK = b"PAR1"
 DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".xml")
 
 
@@ -100,7 +101,7 @@ def read_sheet(source: TableSource, options: ReadOptions | None = None, expected
     options = options or ReadOptions()
     if isinstance(source, str | Path | File):
         file = source if isinstance(source, File) else open_file(source)
-        sheet = tidy(_read_file(file, options, expected))
+        sheet = tidy(_read_file(file, options, expected), keep_empty_rows=file.data.startswith(PARQUET_MARK))
         sheet.path, sheet.file_digest = file.path, file.digest
     elif hasattr(source, "columns") and hasattr(source, "index"):
         sheet = tidy(read_frame(source, "DataFrame"), keep_empty_rows=True)
@@ -115,7 +116,7 @@ def _read_file(file: File, options: ReadOptions, expected: Collection[str]) -> S
         return read_workbook(Workbook(file.data, file.name), file.part, expected)
     if file.part:
         raise InputError(Problem(f"this is not a workbook, so it has no sheet {file.part}. Remove the #.", file.name))
-    if file.data.startswith(b"PAR1"):
+    if file.data.startswith(PARQUET_MARK):
         return read_parquet(file.data, file.name)
     text, warnings = to_utf8(file.data, file.name, options.encoding)
     sheet = read_delimited(text, file.name, expected)

@@ -49,6 +49,8 @@ class Sheet:
     merged: dict[int, Mask] = field(default_factory=dict)
     """The cells that a workbook merges with the one above."""
     warnings: list[str] = field(default_factory=list)
+    witnesses: list[int] | None = None
+    """The columns that may settle another's decimal mark, if not all: a product code such as 1.2 proves nothing."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -118,14 +120,15 @@ class Sheet:
         stored = self.stored_numbers.get(position)
         return self.cells[position] if stored is None else pc.if_else(np.isnan(stored), self.cells[position], "")
 
-    def _text_samples(self) -> Iterable[pa.Array]:
-        for position, cells in enumerate(self.cells):
-            if pa.types.is_string(cells.type):
+    def _text_samples(self, positions: Sequence[int] | None = None) -> Iterable[pa.Array]:
+        for position in range(len(self.cells)) if positions is None else positions:
+            if pa.types.is_string(self.cells[position].type):
                 yield pc.unique(self._typed_text(position)[:EVIDENCE_ROWS])
 
     @cached_property
     def _shown_mark(self) -> str:
-        marks = {mark for cells in self._text_samples() for mark, count in Written(cells).votes().items() if count}
+        samples = self._text_samples(self.witnesses)
+        marks = {mark for cells in samples for mark, count in Written(cells).votes().items() if count}
         return "both" if len(marks) > 1 else "".join(marks)
 
     @cached_property
@@ -194,6 +197,11 @@ def tidy(sheet: Sheet, keep_empty_rows: bool = False) -> Sheet:
     used = ~np.logical_and.reduce(blanks) | keep_empty_rows if blanks else np.zeros(len(sheet), dtype=bool)
     for fault in sheet.faults:
         used[fault.rows] = True
+    if unnamed := [str(position + 1) for position in columns[1:] if not headers[position]]:
+        sheet.warnings.append(
+            f"{sheet.file}: column {', '.join(unnamed[:5])} has values but no header. "
+            "Check that no row has slipped sideways."
+        )
     sheet.headers = [headers[position] or f"column {position + 1}" for position in columns]
     sheet.cells = [cells[position] if used.all() else cells[position].filter(used) for position in columns]
     sheet.lines = sheet.lines[used]

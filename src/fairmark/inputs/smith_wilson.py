@@ -1,6 +1,7 @@
 """Smith-Wilson prices, from the implementation that lifelib ships."""
 
 import runpy
+import warnings
 from collections.abc import Callable
 from functools import cache
 
@@ -27,6 +28,7 @@ def smith_wilson_prices(terms: ArrayLike, spot_rates: ArrayLike, ufr: float, alp
     known, rates, wanted = (np.asarray(values, dtype=np.float64) for values in (terms, spot_rates, times))
     known, rates, at = known[known > 0, None], rates[known > 0, None], wanted.reshape(-1, 1)
     lifelib = _lifelib()
-    weights = lifelib["fit_parameters"](rates, known, alpha, ufr)
+    with warnings.catch_warnings(action="ignore", category=PendingDeprecationWarning):
+        weights = lifelib["fit_parameters"](rates, known, alpha, ufr)
     prices = lifelib["ufr_discount_factor"](ufr, at) - lifelib["wilson_function"](at, known, alpha, ufr) @ weights
     return prices.reshape(wanted.shape)

@@ -12,17 +12,19 @@ from xml.etree import ElementTree
 import numpy as np
 
 from fairmark.errors import InputError, Problem, nearest
+from fairmark.inputs.faults import UNCALCULATED
 from fairmark.inputs.frames import cell_text, mixed_column
-from fairmark.inputs.headers import HEADER_SEARCH_ROWS, find_header, squash
+from fairmark.inputs.headers import HEADER_SEARCH_ROWS, doubts_above, find_header, squash
 from fairmark.inputs.options import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
 from fairmark.inputs.sheet import Sheet, check_width
 
 ZIP_MARK = b"PK\x03\x04"
 OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 ERROR_CELL = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>.*?<(?:\w+:)?v>([^<]*)<', re.DOTALL)
-UNCALCULATED_CELL = re.compile(
-    rb'<c ((?:(?!t="str")[^>])*)><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>',
+FORMULA_WITHOUT_VALUE = re.compile(
+    rb'<c ((?:(?!t="str")[^>])*)><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v>(0)?</v>)?</c>'
 )
+FILLED_COLUMN = re.compile(rb'<c r="([A-Z]+)[^>/]*>')
 ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
 
 
@@ -84,7 +86,8 @@ class Workbook:
         # Calamine gives these as blanks, which some columns allow.
         unread = [(m[1], m[2].decode()) for m in ERROR_CELL.finditer(xml)] if b't="e"' in xml else []
         if b"<f" in xml:
-            unread += [(m[1], "a formula with no saved value") for m in UNCALCULATED_CELL.finditer(xml)]
+            zero_is_none = self._awaits_calculation()
+            unread += [(m[1], UNCALCULATED) for m in FORMULA_WITHOUT_VALUE.finditer(xml) if zero_is_none or not m[2]]
         for attributes, text in unread:
             if address := ADDRESS.search(attributes):
                 row, column = int(address[2]) - 1, _column_number(address[1]) - 1
@@ -98,13 +101,15 @@ class Workbook:
 
     def _check_extent(self, xml: bytes) -> None:
         """Calamine fills the whole rectangle, so one stray cell far away would take all the memory."""
-        far = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml))
-        if far:
-            width = max(map(_column_number, far))
-            check_width(self.file, width)
-            last = ADDRESS.search(xml, max(xml.rfind(b"<c ", 0, xml.rfind(b"</c>")), 0))
-            if last and width * int(last[2]) > MAX_WORKBOOK_CELLS:
-                raise self._too_large(f"has a sheet of {width * int(last[2]):,} cells", MAX_WORKBOOK_CELLS)
+        width = max(map(_column_number, set(FILLED_COLUMN.findall(xml))), default=0)
+        check_width(self.file, width)
+        last = ADDRESS.search(xml, max(xml.rfind(b"<c ", 0, xml.rfind(b"</c>")), 0))
+        if last and width * int(last[2]) > MAX_WORKBOOK_CELLS:
+            raise self._too_large(f"has a sheet of {width * int(last[2]):,} cells", MAX_WORKBOOK_CELLS)
+
+    def _awaits_calculation(self) -> bool:
+        """Whether a program wrote it and left its formulas for Excel, in which case it stores 0 for each."""
+        return self._archive is not None and b'fullCalcOnLoad="1"' in self._archive.read("xl/workbook.xml")
 
 
 def _column_number(letters: bytes) -> int:
@@ -133,6 +138,7 @@ def read_workbook(book: Workbook, wanted: str, expected: Collection[str]) -> She
     file = f"{book.file}#{name}" if len(book.names) > 1 else book.file
     headers = [cell_text(cell) for cell in rows[top]]
     sheet = Sheet(file, headers, [], np.arange(len(body)) + top + 2, top + 1, point_is_usual=False)
+    sheet.warnings += doubts_above(file, [[cell_text(cell) for cell in row] for row in rows[: top + 1]], top)
     for position in range(len(headers)):
         cells, numbers = mixed_column([row[position] for row in body])
         sheet.cells.append(cells)

@@ -9,6 +9,10 @@ from fairmark.inputs.mortality import ULTIMATE, MortalityTable
 from fairmark.inputs.options import MAX_AGE
 from fairmark.inputs.reader import File, is_file, open_file, package_path
 
+INNER_AXIS = "{*}Values/{*}Axis/{*}Axis"
+# AM92, AF92, TM92 and TF92. In the last two, a row holds one rate for four policy years running.
+ROWS_BY_ATTAINED_AGE = ("2360", "2361", "2362", "2363")
+
 
 def is_xml(file: File) -> bool:
     return file.data[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
@@ -35,7 +39,7 @@ def read_xtbml(file: File) -> MortalityTable:
         raise refusal(f"this XML is damaged or cut short ({error}). Download it again.") from None
     tables = root.findall("{*}Table")
     axes = [[axis.findtext("{*}AxisName", "").lower() for axis in t.iterfind(".//{*}AxisDef")] for t in tables]
-    if len(axes) == 2 and tables[1].find("{*}Values/{*}Axis/{*}Axis") is None:
+    if len(axes) == 2 and tables[1].find(INNER_AXIS) is None:
         # British ultimate tables declare a duration axis that their values do not use.
         axes[1] = axes[1][:1]
     if axes not in ([["age"]], [["age", "duration"], ["age"]]):
@@ -44,15 +48,11 @@ def read_xtbml(file: File) -> MortalityTable:
     if any(table.findtext(".//{*}ScalingFactor", "0").strip() not in ("0", "") for table in tables):
         raise refusal("its rates have a scaling factor, which is not read. Give them unscaled, as CSV.")
     try:
-        entries = [(int(y.attrib["t"]), ULTIMATE, float(y.text or "")) for y in _filled(tables[-1])]
-        select = [
-            (int(axis.attrib["t"]), int(y.attrib["t"]), float(y.text or ""))
-            for axis in (tables[0].iterfind("{*}Values/{*}Axis") if len(tables) > 1 else ())
-            for y in _filled(axis)
-        ]
+        entries = [(age, ULTIMATE, rate) for age, rate in _rates(tables[-1])]
+        select = _select_rates(tables[0]) if len(tables) > 1 else []
     except (KeyError, ValueError) as error:
         raise refusal(f"an age or a rate is missing or not a number ({error}). Correct it.") from None
-    first = min((duration for _, duration, _ in select), default=0)
+    first = min([1, *(duration for _, duration, _ in select)])
     entries += [(age + duration - first, duration - first, rate) for age, duration, rate in select]
     if not entries or len({entry[:2] for entry in entries}) < len(entries):
         raise refusal("it has no rates, or two for one age. Give one rate for each age.")
@@ -63,9 +63,22 @@ def read_xtbml(file: File) -> MortalityTable:
     warnings = []
     if not any(word in content.lower() for word in ("mortality", "cso", "life table", "group life")):
         warnings.append(f"{file.name} describes itself as {content}. Check that it is a mortality table.")
+    if root.findtext(".//{*}TableIdentity", "").strip() in ROWS_BY_ATTAINED_AGE:
+        warnings.append(
+            f"{file.name}: its select rates were read by age at entry, as XTbML defines them, but seem to have been "
+            "entered by attained age. That would make those after the first year too light: check the printed table."
+        )
     ages, durations, rates = (np.array(column) for column in zip(*entries, strict=True))
     return MortalityTable.of(file.name, ages, durations, rates, warnings=tuple(warnings))
 
 
-def _filled(parent: ElementTree.Element) -> list[ElementTree.Element]:
-    return [y for y in parent.iterfind(".//{*}Y") if (y.text or "").strip()]
+def _rates(parent: ElementTree.Element) -> list[tuple[int, float]]:
+    return [(int(y.attrib["t"]), float(y.text)) for y in parent.iterfind(".//{*}Y") if y.text and y.text.strip()]
+
+
+def _select_rates(table: ElementTree.Element) -> list[tuple[int, int, float]]:
+    """Age at entry, duration as the file counts it, and rate. A single select year has no inner axis."""
+    if table.find(INNER_AXIS) is None:
+        return [(age, 0, rate) for age, rate in _rates(table)]
+    axes = table.iterfind("{*}Values/{*}Axis")
+    return [(int(axis.attrib["t"]), duration, rate) for axis in axes for duration, rate in _rates(axis)]
