@@ -161,6 +161,8 @@ def test_files_are_used_by_name_or_else_reported(toy, write):
 def test_a_folder_that_changes_nothing_is_reported(toy, write):
     write("mine/toys/parameters.csv", "name,value\ngrowth,0.01\n")
     assert "mine changes nothing" in load_assumptions(toy, ["mine"]).warnings[0]
+    write("mine/parameters.csv", "name,value\n")
+    assert "has no rows" in load_assumptions(toy, ["mine"]).warnings[0]
 
 
 def test_replace_checks_the_value_and_leaves_the_original(basis, refusal):

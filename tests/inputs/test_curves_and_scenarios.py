@@ -36,6 +36,12 @@ def test_faults_in_a_curve(table, refusal, source, message):
     assert message in refusal(table, "curve", source)
 
 
+@pytest.mark.parametrize("rate", [0.035, "3.5%", "0,035", "\uff13\uff0e\uff15%"])
+def test_a_flat_rate_is_not_taken_for_a_file(table, rate):
+    curve = table("curve", rate)
+    assert (curve.flat, curve.kind, curve.terms.tolist(), curve.values.tolist()) == (True, "spot", [1], [0.035])
+
+
 def test_a_high_curve_may_be_in_percent(table):
     assert "If you meant 0.5%" in table("curve", "term,spot\n1,0.1\n2,0.5\n").warnings[0]
 

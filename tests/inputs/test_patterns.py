@@ -55,6 +55,7 @@ def test_rounding_is_scaled_away_with_a_warning(table):
         (long("share", 0.5, "", 0.5), "line 3, share: the cell is blank"),
         ("pattern,year,share\nown,1,0.5\nown,3,0.5\n", "has no year 2"),
         ("pattern,year,share\nown,0,0.5\nown,1,0.5\n", "a payment in year 0"),
+        ('pattern,year,share\n"two\nlines",1,0.5\n', "the pattern two lines adds up"),
         ("year,own\n1,0.5\n2,0.5\nTotal,1\n", "totals row"),
     ],
 )

@@ -16,6 +16,7 @@ FORMS = {
     "utf16": CLEAN.encode("utf-16"),
     "utf16 without a mark": CLEAN.encode("utf-16-be"),
     "unicode text": CLEAN.replace(",", "\t").encode("utf-16"),
+    "accents as macOS stores them": CLEAN.replace("ë", "e\u0308"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r").encode(),
     "no last line end": CLEAN.strip(),
@@ -80,6 +81,7 @@ def test_lines_count_titles_empty_rows_and_cells_of_several_lines(points):
         (CLEAN.encode() + b"\0\0\0", "not a text file"),
         (CLEAN.encode("utf-16")[:-1], "cut short"),
         ("point_id,sex,premium,Premium\nA,M,1,2\n", "columns 3 and 4 are both headed premium"),
+        ((CLEAN + "Ångström,M,1,0\n").encode() + b"Ren\xe9,M,1,0\n", "line 5: this is not utf-8"),
         (ROWS, "there is no column point_id"),
         ("NUMLINES,3\n!,POINT_ID,SEX,PREMIUM\n*,A,M,1\n", "line 1: NUMLINES says 3 rows and the file has 1"),
         ("!,POINT_ID,SEX,PREMIUM\n*,A,M,1\nB,M,1\n*,C,M,1\n", "line 3: this line does not start with *"),
@@ -121,6 +123,11 @@ def test_a_misshapen_row_is_one_fault(points, row, message):
 def test_what_is_doubtful_but_readable_gets_a_warning(points, content, warning):
     (found,) = points(content).warnings
     assert warning in found
+
+
+def test_a_row_of_units_is_named_as_one(points):
+    (problem,) = points(HEADER + ",,GBP,a year\n" + ROWS).problems()
+    assert (problem.line, "row of units" in problem.message) == (2, True)
 
 
 def test_a_missing_file_names_its_nearest_neighbour(points, write, refusal):

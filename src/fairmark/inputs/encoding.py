@@ -74,6 +74,10 @@ def _unmarked_utf16(data: bytes) -> str | None:
 def _guess(data: bytes) -> str:
     """Western European where the other characters stand singly among ASCII, as accents and currency signs do."""
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:SAMPLE_BYTES]
+    as_utf8 = sample.decode(errors="replace")
+    if sum(not character.isascii() for character in as_utf8) > 3 * as_utf8.count("\ufffd"):
+        # UTF-8 with a few stray bytes, which is refused at the first of them.
+        return "utf-8"
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"
     from charset_normalizer import from_bytes

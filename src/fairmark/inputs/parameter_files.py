@@ -70,6 +70,8 @@ class Stack:
         if name_column is None:
             raise sheet.error("there is no column name. Start the file with the header line name,value.")
         sheet.refuse()
+        if not len(sheet) and not layer.declares:
+            self.warnings.append(f"{sheet.file} has no rows under its header, so it changes nothing.")
         described_at = {word: place for word in DESCRIPTIONS if (place := sheet.find(word)) is not None}
         descriptions = {word: sheet.text(place) for word, place in described_at.items()}
         columns = self._basis_columns(sheet, layer, {name_column, *described_at.values()})

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from datetime import date, datetime
 from numbers import Real
@@ -93,7 +94,8 @@ def number_of(value: object) -> float:
 def is_number(value: object) -> bool:
     """Whether a value is meant as a number, even if it is a doubtful one."""
     if isinstance(value, str | Written):
-        return bool(re.fullmatch(r"[-+(\u2212]?[\d.,' ]*\d[\d.,]*([eE][-+]?\d+)? ?%?[-)]?", str(value).strip()))
+        text = unicodedata.normalize("NFKC", str(value)).strip()
+        return bool(re.fullmatch(r"[-+(\u2212]?[\d.,' ]*\d[\d.,]*([eE][-+]?\d+)? ?%?[-)]?", text))
     return isinstance(value, Real)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fairmark.errors import InputError, Problem
 from fairmark.inputs.columns import Column
-from fairmark.inputs.faults import Floats, Integers, Values
+from fairmark.inputs.faults import Floats, Integers, Values, shown
 from fairmark.inputs.headers import squash
 from fairmark.inputs.options import MAX_YEARS, ReadOptions
 from fairmark.inputs.reader import TableSource, read_sheet
@@ -156,7 +156,7 @@ def _rounding(values: Floats) -> float:
 
 def _checked(quoted: Quoted, file: str, warnings: list[str]) -> Pattern:
     """A pattern's incremental shares of 1."""
-    name, kind = quoted.name, quoted.kind
+    name, kind = shown(quoted.name), quoted.kind
     if not len(quoted.years):
         raise InputError(Problem(f"the pattern {name} has no shares. Fill them in, or remove it.", file))
     order = np.argsort(quoted.years)

@@ -12,7 +12,7 @@ from fairmark.errors import Problem
 from fairmark.inputs.columns import Column, read_column
 from fairmark.inputs.faults import Fault, Mask, Values, as_mask, faulty, shown
 from fairmark.inputs.headers import squash
-from fairmark.inputs.sheet import Sheet
+from fairmark.inputs.sheet import Sheet, as_text
 
 BLANK = "the cell is blank. Fill it in, or remove the row."
 TOTAL = r"(?i)^(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale):?$"
@@ -52,7 +52,15 @@ class Records:
                 totals = as_mask(pc.match_substring_regex(cells, TOTAL)) & ~faulty(whole, len(sheet))
                 wording = "{} marks a totals row, which would be counted twice. Remove the row."
                 whole += Fault.where(totals, sheet.headers[position], wording, cells)
+        if len(sheet) > 1 and not faulty(whole, len(sheet))[0] and self._starts_with_words(sheet):
+            wording = "this row has no numbers, like a row of units or a second header. Remove it, or fill it in."
+            whole.append(Fault(np.zeros(1, np.int64), "", wording, pa.array([""])))
         self.faults = whole + within(self.faults, ~faulty(whole, len(sheet)))
+
+    def _starts_with_words(self, sheet: Sheet) -> bool:
+        if sum(fault.rows[0] == 0 for fault in self.faults) < 2:
+            return False
+        return not any(character.isdigit() for cells in sheet.cells for character in as_text(cells[:1])[0].as_py())
 
 
 def within(faults: Sequence[Fault], rows: Mask) -> list[Fault]:

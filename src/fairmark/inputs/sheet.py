@@ -1,6 +1,7 @@
 """A table as it stands in its file: headers, cells and the line of each row, whatever the file's form."""
 
 import hashlib
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -188,9 +189,18 @@ def check_width(file: str, columns: int) -> None:
         raise InputError(Problem(message, file))
 
 
+def _trimmed(cells: pa.Array) -> pa.Array:
+    """Text without outer spaces, and with accents stored one way, so that names which look the same are."""
+    cells = pc.utf8_trim(cells.fill_null(""), SPACES)
+    if pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
+        return cells
+    composed = spread(cells, lambda texts: np.array([unicodedata.normalize("NFC", t) for t in texts], dtype=object))
+    return pa.array(composed, pa.string())
+
+
 def tidy(sheet: Sheet, keep_empty_rows: bool = False) -> Sheet:
     """Trim a new sheet's text, drop its empty rows and unnamed empty columns, and name the other unnamed columns."""
-    cells = [pc.utf8_trim(c.fill_null(""), SPACES) if pa.types.is_string(c.type) else c for c in sheet.cells]
+    cells = [_trimmed(c) if pa.types.is_string(c.type) else c for c in sheet.cells]
     blanks = [is_blank(column) for column in cells]
     headers = [" ".join(header.strip(SPACES).split()) for header in sheet.headers]
     columns = [position for position, header in enumerate(headers) if header or not blanks[position].all()]
