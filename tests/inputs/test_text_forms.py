@@ -82,6 +82,7 @@ def test_lines_count_titles_empty_rows_and_cells_of_several_lines(points):
         (CLEAN.encode("utf-16")[:-1], "cut short"),
         ("point_id,sex,premium,Premium\nA,M,1,2\n", "columns 3 and 4 are both headed premium"),
         ((CLEAN + "Ångström,M,1,0\n").encode() + b"Ren\xe9,M,1,0\n", "line 5: this is not utf-8"),
+        ("*,A,M,1\n*,B,M,1\n!,POINT_ID,SEX,PREMIUM", "no model points"),
         (ROWS, "there is no column point_id"),
         ("NUMLINES,3\n!,POINT_ID,SEX,PREMIUM\n*,A,M,1\n", "line 1: NUMLINES says 3 rows and the file has 1"),
         ("!,POINT_ID,SEX,PREMIUM\n*,A,M,1\nB,M,1\n*,C,M,1\n", "line 3: this line does not start with *"),

@@ -40,7 +40,7 @@ def read_delimited(data: bytes, file: str, expected: Collection[str]) -> Sheet:
         data = re.sub(rb"(?m)^```\w*$", b"", data)
     if not data.strip():
         raise InputError(Problem("the file is empty. Export it again, with a header and at least one row.", file))
-    if (prophet := PROPHET_HEADER.search(data, 0, HEAD_BYTES)) and b"\n*" in data:
+    if (prophet := PROPHET_HEADER.search(data, 0, HEAD_BYTES)) and data.find(b"\n*", prophet.end()) > 0:
         return _read_prophet(data, file, prophet.start())
     separators = SEPARATORS
     if stated := re.match(rb'"?sep=([ -~\t])"?[,;\t]*(?=\n)', data, re.IGNORECASE):

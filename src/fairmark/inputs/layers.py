@@ -38,7 +38,10 @@ class Layer:
     def files(self) -> list[Path]:
         if self.only:
             return []
-        paths = (path for path in sorted(self.folder.iterdir()) if not path.name.startswith((".", "~$")))
+        try:
+            paths = [path for path in sorted(self.folder.iterdir()) if not path.name.startswith((".", "~$"))]
+        except OSError as error:
+            raise InputError(Problem(f"the folder cannot be read ({error.strerror}).", self.label)) from None
         return [path for path in paths if path.suffix.lower() in DATA_SUFFIXES and path.is_file()]
 
     def named(self, stem: str) -> Path | None:
