@@ -57,6 +57,10 @@ class CheckError(FairmarkError):
     """An identity that every valuation must meet does not hold."""
 
 
+class FairmarkWarning(UserWarning):
+    """Something about a result that its reader should know."""
+
+
 def nearest(name: str, choices: Iterable[str]) -> str:
     """The remedy for an unknown name: its nearest match, or else the choices."""
     known = list(choices)

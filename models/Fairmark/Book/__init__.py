@@ -1,0 +1,88 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""Groups of points valued as wholes: the margin after diversification, and the measures of their profit."""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = [
+    ".BookResults",
+    ".Solvency",
+    ".BookCapital",
+    ".CostOfCapital",
+    ".ThreeRoutes",
+    ".Distribution",
+    ".Earnings",
+    ".Sums",
+    ".Discounting"
+]
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def mvm_standalone(t: int) -> "Vector":
+    """The sum of the points' own margins."""
+    return total("mvm", t)
+
+
+def mvm(t: int) -> "Vector":
+    """Diversified margin. It scales the points' sum, so that an edit to a product's margin carries through."""
+    if charges_for_capital():
+        share = kit.ratio(cost_of_capital("capital", t), cost_of_capital("capital_standalone", t), otherwise=1)
+        return mvm_standalone(t) * share
+    if margin() not in ("percentile", "cte", "standard_deviation"):
+        return mvm_standalone(t)
+    if capital_method() == "standard_formula":
+        return mvm_standalone(t) * diversification_ratio(t)
+    return diversified("mvm", t)
+
+
+def fair_value(t: int) -> "Vector":
+    """Best estimate plus the diversified margin."""
+    return bel(t) + mvm(t)
+
+
+def diversification_benefit(t: int) -> "Vector":
+    """The fall in the margin from holding the points together."""
+    return mvm_standalone(t) - mvm(t)
+
+
+def mvm_allocated() -> "Array":
+    """Each point's part of the total margin. The benefit is shared by the size of the points' own margins."""
+    own = point_values("mvm")
+    return own - diversification_benefit(0)[-1] * kit.ratio(abs(own), abs(own).sum())
+
+
+def diversification_profit(reporting: str, t: int) -> "Vector":
+    """At fair value, the smaller margin brings profit forward."""
+    if reporting != "fair_value":
+        return zeros()
+    return diversification_benefit(t) - (diversification_benefit(t - 1) * (1 + earned_rate(t)) if t else 0)
+
+
+def profit(reporting: str, t: int) -> "Vector":
+    """Profit of step t on a reporting basis."""
+    return total(f"profit:{reporting}", t) + diversification_profit(reporting, t)
+
+
+def profit_signature(t: int) -> "Vector":
+    """Expected profit of step t on the chosen basis."""
+    return total("profit_signature", t) + diversification_profit(reporting_basis(), t)
+
+
+def check_three_routes() -> "Mask":
+    """The buyer's view, the cost of capital and Solvency II on net capital give one margin."""
+    if not charges_for_capital():
+        return zeros() == 0
+    cost = [cost_of_capital_route(0)]
+    return kit.agree(cost, [buyer_route(0)], scale=capital(0)) & kit.agree(cost, [solvency2_route(0)])
+
+

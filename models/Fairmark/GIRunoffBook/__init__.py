@@ -1,0 +1,87 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""Groups of run-off points, with the return on their capital."""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = [
+    ".Book"
+]
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def own_summary() -> "Names":
+    """Return on capital on each reporting basis."""
+    return tuple(f"return_on_capital:{reporting}" for reporting in choices("reporting_basis"))
+
+
+def own_lines() -> "Names":
+    """Shareholders' flows on each reporting basis."""
+    return tuple(f"shareholder_flow:{reporting}" for reporting in choices("reporting_basis"))
+
+
+def own_notes() -> "dict[str, str]":
+    """The total's return on capital, or why it has none."""
+    returns = shareholder_returns(reporting_basis())
+    return {"Return on capital": str(returns.note[-1]) or f"{returns.rate[-1]:.2%}"}
+
+
+def sd_source() -> str:
+    """Where the standard deviation behind the confidence level comes from."""
+    return "given by the series" if capital_method() == "sd_series" else "from cv, or from capital where none is given"
+
+
+def assets(t: int) -> "Vector":
+    """Assets held at t, after diversification."""
+    return fair_value(t) + capital(t)
+
+
+def assets_saved(t: int) -> "Vector":
+    """Assets that the points would need on their own, and the group does not."""
+    return total("assets", t) - assets(t) if t >= 0 else zeros()
+
+
+def interest(t: int) -> "Vector":
+    """Risk-free interest on the group's assets in year t."""
+    return total("interest", t) - forward_rate(t) * assets_saved(t - 1) if t else zeros()
+
+
+def surplus_release(t: int) -> "Vector":
+    """What the buyer of the group takes out at the end of year t."""
+    if t == 0:
+        return zeros()
+    return total("surplus_release", t) + assets_saved(t) - assets_saved(t - 1) * (1 + forward_rate(t))
+
+
+def capital_release(t: int) -> "Vector":
+    """Capital, with its interest, that comes free at t, after diversification."""
+    saved_before = (capital_standalone(t - 1) - capital(t - 1)) * (1 + earned_rate(t)) if t else 0
+    return total("capital_release", t) + capital_standalone(t) - capital(t) - saved_before
+
+
+def shareholder_flow(reporting: str, t: int) -> "Vector":
+    """What shareholders receive at t: profit, and the capital that comes free."""
+    return profit(reporting, t) + capital_release(t)
+
+
+def shareholder_returns(reporting: str) -> "Returns":
+    """The rates at which the shareholders' flows have no value."""
+    flows = np.array([shareholder_flow(reporting, t) for t in range(horizon() + 1)]).T
+    return kit.rates_of_return(flows, steps_per_year())
+
+
+def return_on_capital(reporting: str) -> "VectorOrBlank":
+    """The shareholders' internal rate of return on a reporting basis. Blank unless there is exactly one."""
+    return shareholder_returns(reporting).rate
+
+

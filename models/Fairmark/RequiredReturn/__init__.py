@@ -1,0 +1,57 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""The margin that earns a buyer the required return on capital that is a share of fair value."""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = []
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def capital_ratio() -> float:
+    """The buyer's capital as a share of fair value."""
+    return parameter("capital_ratio")
+
+
+def required_spread() -> float:
+    """The buyer's required return less the risk-free rate, per step."""
+    return parameter("required_spread") / steps_per_year()
+
+
+def adjusted_rate(t: int) -> float:
+    """The rate for step t at which discounted outgo is fair value. It may be negative."""
+    return forward_rate(t) - capital_ratio() * required_spread()
+
+
+def adjusted_rate_margin(t: int) -> "Vector":
+    """The cost of capital that is a share of best estimate plus this margin, solved for the margin."""
+    if t >= horizon():
+        return zeros()
+    if 1 + adjusted_rate(t + 1) <= kit.ROUNDING:
+        raise kit.Refusal(
+            f"No fair value exists: the adjusted rate is {adjusted_rate(t + 1):.1%}, so each unit added to the price "
+            "needs capital that costs more than the unit brings in. Lower capital_ratio or required_spread."
+        )
+    return (required_spread() * capital_ratio() * bel(t) + adjusted_rate_margin(t + 1)) / (1 + adjusted_rate(t + 1))
+
+
+def required_return_margin(t: int) -> "Vector":
+    """The margin at which the buyer earns exactly the required return."""
+    return adjusted_rate_margin(t)
+
+
+def buyer_capital(t: int) -> "Vector":
+    """The buyer's own money in the business."""
+    return capital_ratio() * fair_value(t)
+
+

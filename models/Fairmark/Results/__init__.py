@@ -1,0 +1,116 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""Which cells a run reports. A name such as "profit:fair_value" stands for the cell profit("fair_value", t)."""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = []
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def own_lines() -> "Names":
+    """The product's own columns of projection.csv. Each is summed over a group."""
+    return ()
+
+
+def own_measures() -> "Names":
+    """The product's own columns of points.csv."""
+    return ()
+
+
+def own_totals() -> "Names":
+    """Cells without t that are summed over a group. Those with one number a point appear in summary.csv."""
+    return ()
+
+
+def own_book_lines() -> "Names":
+    """Further cells of t that the product's book needs summed, and that are not shown."""
+    return ()
+
+
+def projection_lines() -> "Names":
+    """The columns of projection.csv."""
+    stresses = life_stresses() if capital_method() == "standard_formula" and margin() != "required_return" else ()
+    return (
+        *("liability_cf", "bel", "capital", "mvm", "profit_signature"),
+        *(f"profit:{reporting}" for reporting in choices("reporting_basis")),
+        *own_lines(),
+        *(f"{capital_runoff()}_capital:{risk}" for risk in stresses),
+    )
+
+
+def point_measures() -> "Names":
+    """The columns of points.csv, after those that every product has."""
+    return "profit_npv", *own_measures()
+
+
+def diversified_lines() -> "Names":
+    """The risk amounts that a group diversifies by the correlation between points."""
+    if margin() == "required_return":
+        return ("liability_sd",)
+    if capital_method() == "standard_formula":
+        return ()
+    margins = ("mvm",) if margin() in ("percentile", "cte", "standard_deviation") else ()
+    return "liability_sd", *margins, *(f"combined_capital:{runoff}" for runoff in runoffs_summed())
+
+
+def book_lines() -> "Names":
+    """Every cell of t that is summed over a group."""
+    lines = [*projection_lines(), *own_book_lines(), *(f"pooled:{line}" for line in diversified_lines())]
+    if diversified_lines() and correlation() < 1:
+        lines += [f"pool_parts:{line}" for line in diversified_lines()]
+    if margin() != "required_return":
+        lines.append("risk_capital")
+        if capital_method() == "standard_formula":
+            lines += [f"{runoff}_capital:{risk}" for runoff in runoffs_summed() for risk in life_stresses()]
+    if compares_runoffs():
+        lines.append("driver")
+    return tuple(dict.fromkeys(lines))
+
+
+def book_totals() -> "Names":
+    """Every cell without t that is summed over a group."""
+    shocks = ("distress_loss",) if charges_for_capital() else ()
+    opening = ("opening_sd",) if not diversified_lines() else ()
+    return "pv_premiums", *shocks, *opening, *own_totals()
+
+
+def series(line: str) -> "list[Any]":
+    """The named cell at every date of the block."""
+    return [kit.line(_space, line, t) for t in range(horizon() + 1)]
+
+
+def opening_sd() -> "Vector":
+    """The liability's standard deviation today."""
+    return liability_sd(0)
+
+
+def distress_loss() -> "Vector":
+    """Rise in the best estimate in a bad first year: one-year capital where the product has it, else its capital."""
+    if capital_method() == "ultimate" and "one_year" in choices("capital_method"):
+        return full_capital("one_year", 0)
+    return capital(0)
+
+
+def result_projection() -> "Frame":
+    """The projection as a grid of time by cell, summed over the points with no diversification."""
+    columns = {line: [value.sum() for value in series(line)] for line in projection_lines()}
+    return kit.frame(columns, "t", range(horizon() + 1))
+
+
+def result_points() -> "Frame":
+    """The values of each point on its own."""
+    columns = {"bel": bel(0), "mvm": mvm(0), "fair_value": fair_value(0)}
+    return kit.frame(columns | {name: kit.line(_space, name) for name in point_measures()}, "point_id", point_id())
+
+

@@ -1,0 +1,34 @@
+"""Put the model's files in the form that modelx writes, after editing them as text.
+
+It lists every space folder in the model, formats the formulas with ruff, and reads and writes the model once.
+"""
+
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import modelx as mx
+
+from fairmark.engine.model_text import ModelText
+
+MODEL = Path(__file__).resolve().parent.parent / "models" / "Fairmark"
+
+
+def main() -> None:
+    """Rewrite the model in place."""
+    with tempfile.TemporaryDirectory() as scratch:
+        draft, saved = Path(scratch, "draft"), Path(scratch, "saved")
+        text = ModelText.read(MODEL)
+        text.write(draft)
+        root = draft / "__init__.py"
+        listed = re.sub(r"(?ms)^_spaces = \[.*?\]", f"_spaces = {sorted(text.spaces)}", root.read_text("utf-8"))
+        root.write_text(listed, "utf-8")
+        subprocess.run([sys.executable, "-m", "ruff", "format", "-q", "--line-length", "120", draft], check=True)
+        mx.write_model(mx.read_model(draft), saved, backup=False)
+        ModelText.read(saved).write(MODEL)
+
+
+if __name__ == "__main__":
+    main()

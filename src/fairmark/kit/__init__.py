@@ -1,0 +1,45 @@
+"""What formulas may use, through the model's reference `kit`: types, plumbing and plain numerics.
+
+The audit trail cannot see inside these functions, so none of them holds an actuarial rule.
+"""
+
+from fairmark.kit.arrays import (
+    ROUNDING,
+    SPECK,
+    agree,
+    correlation_matrix,
+    distinct_lives,
+    frame,
+    positions,
+    ratio,
+    smith_wilson_price,
+)
+from fairmark.kit.feed import feed
+from fairmark.kit.returns import rates_of_return
+from fairmark.kit.rules import Refusal, Rule, refuse
+from fairmark.kit.spaces import home, home_name, line
+from fairmark.kit.statistics import normal_cdf, normal_density, normal_quantile, quantile_excess
+
+__all__ = [
+    "ROUNDING",
+    "SPECK",
+    "Refusal",
+    "Rule",
+    "agree",
+    "correlation_matrix",
+    "distinct_lives",
+    "feed",
+    "frame",
+    "home",
+    "home_name",
+    "line",
+    "normal_cdf",
+    "normal_density",
+    "normal_quantile",
+    "positions",
+    "quantile_excess",
+    "rates_of_return",
+    "ratio",
+    "refuse",
+    "smith_wilson_price",
+]
