@@ -1,0 +1,52 @@
+"""The `fairmark` command. Each module in `commands` holds the function of the same name.
+
+Those modules import the engine inside their functions, so that help is quick.
+"""
+
+import io
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from fairmark.cli import commands
+from fairmark.errors import FairmarkError
+from fairmark.version import __version__
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fairmark {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Value insurance liabilities from model-point files. Start with: fairmark demo"""
+
+
+def make_app() -> typer.Typer:
+    """The command with all its subcommands."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    for module in pkgutil.iter_modules(commands.__path__):
+        app.command()(getattr(import_module(f"{commands.__name__}.{module.name}"), module.name))
+    return app
+
+
+def main(args: Sequence[str] | None = None) -> None:
+    """Run the command. The exit status is 0 when done, 2 for bad input or usage, and 1 for any other failure."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # users' text may not fit the terminal's code page
+    try:
+        make_app()(args, prog_name="fairmark")
+    except FairmarkError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)

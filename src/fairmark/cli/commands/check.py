@@ -1,0 +1,22 @@
+"""`fairmark check`."""
+
+from fairmark.cli import options
+
+
+def check(
+    product: options.ProductName,
+    points: options.PointsFile = None,
+    assumptions: options.Layers = None,
+    settings: options.Settings = None,
+    margin: options.Margin = None,
+    workspace: options.Workspace = None,
+) -> None:
+    """Check the inputs, and value nothing."""
+    from fairmark.engine.run import input_warnings
+    from fairmark.engine.screening import screen
+    from fairmark.outputs import terminal
+
+    job = options.job_from(product, points, assumptions, settings, margin=margin, workspace=workspace)
+    count = len(screen(job).points)
+    terminal.warn(input_warnings(job))
+    terminal.say(f"{job.points.file}: {count:,} point{'s' * (count != 1)} and the assumptions are valid.")

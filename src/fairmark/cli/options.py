@@ -1,0 +1,58 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fairmark.errors import InputError
+
+if TYPE_CHECKING:
+    from fairmark.engine.job import Job
+
+RESULTS = Path("results")
+
+ProductName = Annotated[str, typer.Argument(metavar="PRODUCT", help="A folder name under assumptions/.")]
+PointsFile = Annotated[
+    str | None, typer.Argument(metavar="[POINTS]", help="Model-point file. By default, the sample contract.")
+]
+Layers = Annotated[
+    list[str] | None,
+    typer.Option("--assumptions", metavar="DIR", help="Your own parameters and tables, laid over the workspace's."),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter, or with BASIS.NAME one basis. Repeatable."),
+]
+Margin = Annotated[str | None, typer.Option(metavar="METHOD", help="Margin method. By default, the product's.")]
+GroupBy = Annotated[str | None, typer.Option(metavar="COLUMN", help="Give results for each value of a column.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Result folder. By default, one under results/.")]
+Workspace = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Workspace. By default the current folder if it is one, else the packaged copy."),
+]
+Workers = Annotated[int, typer.Option(metavar="N", help="Local processes to value with.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Value on this Dask scheduler's workers.")]
+BlockSize = Annotated[int | None, typer.Option(metavar="N", help="Points in a block. By default, what fits memory.")]
+SkipInvalid = Annotated[bool, typer.Option("--skip-invalid", help="Value the good points, and list the others.")]
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, str]:
+    """The values of --set by name."""
+    values: dict[str, str] = {}
+    for setting in settings or ():
+        name, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals or not name:
+            raise InputError(f"--set {setting}: write it as NAME=VALUE, such as --set curve=0.03.")
+        if values.setdefault(name, value) != value:
+            raise InputError(f"--set gives {name} twice, as {values[name]} and as {value}. Give one.")
+    return values
+
+
+def job_from(
+    product: str, points: str | None, layers: list[str] | None, settings: list[str] | None, **more: Any
+) -> "Job":
+    """The job that the shared options describe. `more` goes to `make_job`."""
+    from fairmark.engine.job import make_job
+
+    return make_job(product, points, assumptions=layers, overrides=parse_settings(settings), **more)

@@ -1,0 +1,178 @@
+"""The work done on one block of points. The same functions run in this process, in workers and on a cluster."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairmark.engine.calls import CellCall
+from fairmark.engine.faults import BlockFault, not_finite, row_name
+from fairmark.engine.live import bytes_held, cells_named, lend, parameters_read
+from fairmark.engine.model_text import ModelText
+from fairmark.errors import CheckError, FormulaError
+from fairmark.inputs import Assumptions, Points
+from fairmark.kit.feed import Feed
+from fairmark.kit.spaces import cell_of, heading, line, shape_of
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What every block of a run shares. With `calls` the run evaluates just those cells; without, it values in full."""
+
+    model: ModelText
+    space: str
+    assumptions: Assumptions
+    book_size: float
+    calls: tuple[CellCall, ...] = ()
+
+
+@dataclass(frozen=True)
+class Block:
+    """Points of like term, with those of one group side by side."""
+
+    points: Points
+    groups: NDArray[np.int64]
+    steps: int
+    measure: bool = False
+    """Whether to report the memory used, from which the other blocks are sized."""
+
+
+@dataclass
+class Breach:
+    """How many rows break a `warn_` rule, and the first of them. A rule on the whole run has no rows."""
+
+    count: int = 0
+    line: int = 0
+    first: str = ""
+
+
+@dataclass
+class BlockResult:
+    """Values by point, and sums for each of `groups`."""
+
+    points: dict[str, NDArray[Any]]
+    groups: NDArray[np.int64]
+    series: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    values: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    shown_series: tuple[str, ...] = ()
+    shown_values: tuple[str, ...] = ()
+    checks: tuple[str, ...] = ()
+    breaches: dict[str, Breach] = field(default_factory=dict)
+    read: set[str] = field(default_factory=set)
+    bytes_held: int = 0
+
+
+def node_of(space: Any, name: str, *args: int) -> Any:
+    """The node of a line's value, from which its precedents can be walked."""
+    return cell_of(space, name).node(*name.split(":", 1)[1:], *args)
+
+
+def by_row(node: Any, feed: Feed, rows: int) -> NDArray[Any]:
+    """A node's value with one entry for each row. It must be finite, unless the cell is declared able to be blank."""
+    value = np.asarray(node.value)
+    if value.shape not in ((), (rows,)):
+        raise FormulaError(f"{node.obj.name} must give one value for each point, and its shape is {value.shape}.")
+    if value.dtype.kind == "f":
+        bad = np.isinf(value) if shape_of(node.obj) == "VectorOrBlank" else ~np.isfinite(value)
+        if bad.any():
+            raise not_finite(node, feed)
+    return np.broadcast_to(value, rows)
+
+
+def measure(space: Any, name: str, feed: Feed, rows: int, *args: int) -> NDArray[Any]:
+    """Calculate a line, and return it with one finite entry for each row."""
+    if line(space, name, *args) is None:
+        raise FormulaError(f"{name} gives no value. Its formula must end in a return.")
+    return by_row(node_of(space, name, *args), feed, rows)
+
+
+def run_checks(space: Any, feed: Feed) -> tuple[str, ...]:
+    """Stop at the first identity that fails, and otherwise name them all."""
+    names = cells_named(space, "check_")
+    for name in names:
+        failed = np.flatnonzero(np.logical_not(space.cells[name]()))
+        if len(failed):
+            meaning = (space.cells[name].doc or "").strip().partition("\n")[0]
+            raise CheckError(
+                f"{space.name}.{name} fails for {row_name(feed, int(failed[0]))}. It should hold that: {meaning}"
+            )
+    return tuple(names)
+
+
+def breaches(space: Any, feed: Feed) -> dict[str, Breach]:
+    """The `warn_` rules that do not hold, by their message."""
+    found = {}
+    for rule in (space.cells[name]() for name in cells_named(space, "warn_")):
+        rows = np.flatnonzero(np.logical_not(rule.holds))
+        if len(rows) and np.ndim(rule.holds) == 0:
+            found[rule.message] = Breach()
+        elif len(rows):
+            lines = feed.rows.lines[rows] if isinstance(feed.rows, Points) else rows
+            found[rule.message] = Breach(len(rows), int(lines.min()), row_name(feed, int(rows[lines.argmin()])))
+    return found
+
+
+def _sum_by_group(block: Block) -> tuple[NDArray[np.int64], Callable[[str, Any], NDArray[np.float64]]]:
+    starts = np.flatnonzero(np.diff(block.groups, prepend=-1))
+
+    def summed(name: str, value: Any) -> NDArray[np.float64]:
+        if np.shape(value)[:1] != block.groups.shape:
+            raise FormulaError(f"{name} is summed, so it must give a value for each point. Add zeros() to it.")
+        return np.add.reduceat(value, starts, axis=0, dtype=float)
+
+    return block.groups[starts], summed
+
+
+def _value(space: Any, feed: Feed, block: Block) -> BlockResult:
+    rows = len(block.points)
+    groups, summed = _sum_by_group(block)
+    result = BlockResult({name: measure(space, name, feed, rows, 0) for name in ("bel", "mvm", "fair_value")}, groups)
+    for name in space.book_lines():
+        result.series[name] = sums = np.array([summed(name, value) for value in space.series(name)])
+        if not np.isfinite(sums).all():
+            raise not_finite(node_of(space, name, int(np.argwhere(~np.isfinite(sums))[0, 0])), feed)
+    for name in space.book_totals():
+        result.values[name] = summed(name, line(space, name))
+        if not np.isfinite(result.values[name]).all():
+            raise not_finite(node_of(space, name), feed)
+    result.points |= {heading(name): measure(space, name, feed, rows) for name in space.point_measures()}
+    result.shown_series = tuple(space.projection_lines())
+    result.shown_values = tuple(name for name in space.own_totals() if result.values[name].ndim == 1)
+    result.checks = run_checks(space, feed)
+    result.breaches = breaches(space, feed)
+    return result
+
+
+def _evaluate(space: Any, feed: Feed, block: Block, calls: tuple[CellCall, ...]) -> BlockResult:
+    rows, columns = len(block.points), {}
+    for call in calls:
+        node = call.node(space)
+        if shape_of(node.obj) in ("Paths", "Draws"):
+            if not np.isfinite(node.value).all():
+                raise not_finite(node, feed)
+            columns[call.text] = np.broadcast_to(node.value.mean(axis=-1), rows)
+        else:
+            call.require_by_point(node, rows)
+            columns[call.text] = by_row(node, feed, rows)
+    return BlockResult(columns, block.groups[:0])
+
+
+def _attempt(plan: Plan, block: Block) -> BlockResult:
+    feed = Feed(plan.assumptions, block.points, plan.book_size)
+    with lend(plan.model, plan.space, feed, block.steps) as space:
+        result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block)
+        result.read = parameters_read(space)
+        result.bytes_held = bytes_held(space, len(block.points)) if block.measure else 0
+    return result
+
+
+def value_block(plan: Plan, block: Block) -> BlockResult:
+    """Value one block. If a formula fails, halve the block until the error can name a single point."""
+    try:
+        return _attempt(plan, block)
+    except BlockFault as fault:
+        for rows in np.array_split(np.arange(len(block.points)), 2):
+            value_block(plan, Block(block.points.take(rows, lean=True), block.groups[rows], block.steps))
+        raise FormulaError(str(fault)) from None

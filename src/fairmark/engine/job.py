@@ -1,0 +1,62 @@
+"""A request, resolved into everything that a calculation needs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from fairmark.engine.model_text import ModelText
+from fairmark.errors import InputError
+from fairmark.inputs import Assumptions, Points, Product, find_workspace, load_assumptions, read_points
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike: TypeAlias = str | Path
+PointSource: TypeAlias = "PathLike | pd.DataFrame | None"
+Layers: TypeAlias = PathLike | Sequence[PathLike] | None
+
+
+@dataclass(frozen=True)
+class Job:
+    """A product with its formulas, assumptions and points. Change one with `dataclasses.replace` to value a variant."""
+
+    product: Product
+    model: ModelText
+    assumptions: Assumptions
+    points: Points
+    group_by: str | None = None
+    skip_invalid: bool = False
+    layers: tuple[str, ...] = ()
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+
+
+def make_job(
+    product: str,
+    points: PointSource = None,
+    *,
+    assumptions: Layers = None,
+    overrides: Mapping[str, Any] | None = None,
+    margin: str | None = None,
+    group_by: str | None = None,
+    skip_invalid: bool = False,
+    workspace: PathLike | None = None,
+) -> Job:
+    """Read the inputs of a request. Faults in single points wait for `screen`, which reports them all at once."""
+    declared = find_workspace(workspace).product(product)
+    layers = [assumptions] if isinstance(assumptions, str | Path) else list(assumptions or ())
+    settings = dict(overrides or {})
+    if margin is not None and settings.setdefault("margin", margin) != margin:
+        raise InputError(f"The margin is given twice, as {margin} and as {settings['margin']}. Give one.")
+    loaded = load_assumptions(declared, layers, settings)
+    source = declared.sample_points if points is None else points
+    return Job(
+        product=declared,
+        model=ModelText.read(declared.workspace.model_dir).only([declared.space, declared.book]),
+        assumptions=loaded,
+        points=read_points(source, declared, loaded, keep=[group_by] if group_by else []),
+        group_by=group_by,
+        skip_invalid=skip_invalid,
+        layers=tuple(str(Path(layer).resolve()) if Path(layer).exists() else str(layer) for layer in layers),
+        overrides=settings,
+    )

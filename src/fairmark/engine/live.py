@@ -1,0 +1,154 @@
+"""Opening a model's text as a live modelx model, and lending it out with data attached."""
+
+import gc
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import modelx as mx
+
+from fairmark.engine.faults import translated
+from fairmark.engine.model_text import ModelText
+from fairmark.errors import FormulaError, InputError, Problem
+from fairmark.kit.feed import Feed, attach, forget
+
+KEPT_OPEN = 12
+# A chain of cells may be this deep, and deeper by the step. Past that it is taken to be circular, which keeps the
+# memory held by a runaway chain in proportion to the block.
+BASE_DEPTH, DEPTH_PER_STEP = 6000, 25
+
+_LOCK = threading.RLock()  # modelx has one call stack for all its models
+_OPEN: dict[str, Any] = {}
+
+
+def read_model(folder: Path, name: str) -> Any:
+    """Read a saved model under the first free form of a name."""
+    taken = mx.get_models()
+    free = next(option for number in count(1) if (option := name if number == 1 else f"{name}{number}") not in taken)
+    try:
+        with _LOCK, _no_collection():
+            return mx.read_model(str(folder), name=free)
+    except Exception as error:
+        text = ModelText.read(folder)
+        for path in (path for path in text.files if path.endswith(".py")):
+            text.parse(path)
+        raise FormulaError(f"The model cannot be read: {type(error).__name__}: {error}") from error
+
+
+def read_text(text: ModelText, name: str = "FairmarkRun") -> Any:
+    """Read a model from its text."""
+    with tempfile.TemporaryDirectory() as folder:
+        text.write(Path(folder))
+        return read_model(Path(folder), name)
+
+
+def close(model: Any) -> None:
+    """Close a model, and let go of its data."""
+    forget(model)
+    if model in mx.get_models().values():
+        model.close()
+
+
+def refuse_typed_values(model: Any) -> None:
+    """A value typed over a cell fits one set of points and no basis, so a run cannot honour it."""
+    typed = [
+        f"{space.name}.{name}({', '.join(map(repr, key))})"
+        for space in model.spaces.values()
+        for owner in (space, *space.itemspaces.values())
+        for name, cell in owner.cells.items()
+        for key in cell._impl.input_keys
+    ]
+    if typed:
+        remedy = "Put the value in the formula or in the assumptions, clear the typed value, and save the model again."
+        raise InputError(Problem(f"A value is typed over the formula of {cell}. {remedy}") for cell in typed)
+
+
+def shared_model(text: ModelText) -> Any:
+    """The open model for this text. The last few are kept, since reading one takes longer than a small run."""
+    model = _OPEN.pop(text.digest, None)
+    if model is None or model not in mx.get_models().values():
+        model = read_text(text)
+        try:
+            refuse_typed_values(model)
+        except InputError:
+            close(model)
+            raise
+    _OPEN[text.digest] = model
+    if len(_OPEN) > KEPT_OPEN:
+        close(_OPEN.pop(next(iter(_OPEN))))
+    return model
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """The dependency graph is many small objects and no garbage, so collecting while it grows only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@contextmanager
+def calculating(feed: Feed, steps: int = 0) -> Iterator[None]:
+    """Calculate with a bounded chain of cells, and with any fault in a formula put in the user's terms."""
+    with _LOCK, _no_collection(), warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # a result that is not finite is reported by itself
+        depth = mx.get_recursion()
+        mx.set_recursion(BASE_DEPTH + DEPTH_PER_STEP * steps)
+        try:
+            with translated(feed):
+                yield
+        finally:
+            mx.set_recursion(depth)
+
+
+@contextmanager
+def lend(text: ModelText, space: str, feed: Feed, steps: int = 0) -> Iterator[Any]:
+    """A live space with data attached, for the length of a block. Values that do not depend on the rows are kept."""
+    with _LOCK:
+        model = shared_model(text)
+        attach(model, space, feed)
+        try:
+            with calculating(feed, steps):
+                yield model.spaces[space]
+        except KeyboardInterrupt:
+            close(_OPEN.pop(text.digest))  # it may have been stopped half way through a change to its graph
+            raise
+        finally:
+            if text.digest in _OPEN:
+                with _no_collection():
+                    model.Data.block.clear_at(space)
+
+
+def cells_named(space: Any, prefix: str) -> list[str]:
+    """The cells without arguments whose names start with a prefix, such as check_."""
+    return [name for name, cell in space.cells.items() if name.startswith(prefix) and not cell.parameters]
+
+
+def parameters_read(space: Any) -> set[str]:
+    """The parameters that formulas have read, both bare and as basis.name."""
+    read = set()
+    for owner in (space, *space.itemspaces.values()):
+        for name in owner.parameter:
+            read |= {name, f"{owner.basis}.{name}"}
+    return read
+
+
+def bytes_held(space: Any, rows: int) -> int:
+    """The memory in a space's values, on every basis, that grows with the number of rows."""
+    arrays = {}
+    for owner in (space, *space.itemspaces.values()):
+        for cell in owner.cells.values():
+            for value in cell._impl.data.values():
+                if getattr(value, "shape", ())[:1] == (rows,):
+                    whole = value if getattr(value.base, "nbytes", None) is None else value.base
+                    arrays[id(whole)] = whole.nbytes
+    return sum(arrays.values())

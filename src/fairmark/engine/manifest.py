@@ -1,0 +1,64 @@
+"""The record of a run: enough to repeat it, and to say what has changed since."""
+
+import platform
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from fairmark.engine.job import Job
+from fairmark.engine.screening import Screened
+from fairmark.outputs.folder import new_manifest
+
+LIBRARIES = ("modelx", "numpy", "pandas", "scipy")
+
+
+def _plain(value: Any) -> Any:
+    """An override as JSON can hold it. A table given in memory is recorded by its hash alone."""
+    if hasattr(value, "item") and not getattr(value, "ndim", 0):
+        value = value.item()
+    if isinstance(value, Path):
+        return str(value.resolve())
+    return value if isinstance(value, str | int | float | None) else f"<{type(value).__name__}>"
+
+
+def describe_job(job: Job) -> dict[str, Any]:
+    """What was asked for, and the hash of everything that answered it."""
+    workspace, path = job.product.workspace, job.points.path
+    return {
+        "product": job.product.name,
+        "title": job.product.title,
+        "versions": {"python": platform.python_version()} | {name: metadata.version(name) for name in LIBRARIES},
+        "request": {
+            "workspace": None if workspace.packaged else str(workspace.root.resolve()),
+            "directory": str(Path.cwd()),
+            "points": job.points.file,
+            "assumptions": list(job.layers),
+            "overrides": {name: _plain(value) for name, value in job.overrides.items()},
+            "group_by": job.group_by,
+            "skip_invalid": job.skip_invalid,
+        },
+        "formulas": {"sha256": job.model.digest, "cells": job.model.formula_digests()},
+        "inputs": {
+            "points": {"path": path and str(path.resolve()), "sha256": job.points.digest, "rows": len(job.points)},
+            "assumptions": dict(job.assumptions.files),
+        },
+        "parameters": job.assumptions.as_used(),
+        "seed": job.assumptions.value("seed") if "seed" in job.assumptions else None,
+    }
+
+
+def make_manifest(
+    job: Job, book: Screened, steps_per_year: int, checks: list[str], notes: dict[str, str], warnings: list[str]
+) -> dict[str, Any]:
+    """The manifest of a valuation."""
+    return new_manifest(
+        "run",
+        **describe_job(job),
+        margin=job.assumptions.value("margin"),
+        steps_per_year=steps_per_year,
+        points=len(book.points),
+        rejected=len(job.points) - len(book.points),
+        warnings=warnings,
+        checks=dict.fromkeys(checks, True),
+        notes=notes,
+    )

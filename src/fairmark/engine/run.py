@@ -1,0 +1,117 @@
+"""A whole run: screen the points, value them in blocks, and have the book turn the sums into results."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fairmark.engine.blocks import Breach, breaches, measure, node_of, run_checks
+from fairmark.engine.calls import CellCall
+from fairmark.engine.faults import not_finite
+from fairmark.engine.job import Job
+from fairmark.engine.live import lend, parameters_read
+from fairmark.engine.manifest import make_manifest
+from fairmark.engine.schedule import Compute
+from fairmark.engine.screening import Screened, screen
+from fairmark.engine.totals import gather
+from fairmark.errors import InputError
+from fairmark.kit.feed import Feed
+from fairmark.kit.spaces import heading, shape_of
+from fairmark.outputs.results import Results
+
+# The readers use these, so no formula does.
+READER_OPTIONS = {"decimal_mark", "encoding", "date_order", "valuation_date"}
+
+
+def _summary(book: Any, feed: Feed, rejected: pd.DataFrame | None) -> pd.DataFrame:
+    totals, rows = feed.totals, len(feed.totals.groups)
+    columns: dict[str, Any] = {"group": totals.groups, "points": totals.counts}
+    columns |= {name: measure(book, name, feed, rows, 0) for name in ("bel", "mvm", "fair_value", "mvm_standalone")}
+    for name in book.summary_measures():
+        is_cell = name.partition(":")[0] in book.cells
+        columns[heading(name)] = measure(book, name, feed, rows) if is_cell else totals.values[name]
+    if rejected is not None:
+        columns["rejected"] = len(rejected)
+    return pd.DataFrame(columns)
+
+
+def _projection(book: Any, feed: Feed) -> pd.DataFrame:
+    groups, dates = feed.totals.groups, feed.totals.horizon + 1
+    columns: dict[str, Any] = {"group": np.repeat(groups, dates), "t": np.tile(np.arange(dates), len(groups))}
+    for name in book.projection_lines():
+        values = np.array([np.broadcast_to(value, len(groups)) for value in book.series(name)], dtype=float)
+        for t in np.flatnonzero(~np.isfinite(values).all(axis=1)).tolist():
+            node = node_of(book, name, t)
+            if shape_of(node.obj) != "VectorOrBlank" or np.isinf(values[t]).any():
+                raise not_finite(node, feed)
+        columns[heading(name)] = values.T.ravel() + 0.0  # adding 0 turns -0 into 0
+    return pd.DataFrame(columns)
+
+
+def _points(book: Any, feed: Feed, job: Job, screened: Screened) -> pd.DataFrame:
+    values = feed.totals.points
+    columns = {"point_id": screened.points.ids} | {name: values[name] for name in ("bel", "mvm", "fair_value")}
+    columns |= {"mvm_allocated": book.mvm_allocated()} | values
+    if job.group_by:
+        columns["group"] = screened.points.labels(job.group_by)
+    for name, carried in screened.points.carried.items():
+        columns[f"input_{name}" if name in columns else name] = carried
+    return pd.DataFrame(columns, copy=False)
+
+
+def _worded(found: dict[str, Breach]) -> list[str]:
+    def whom(breach: Breach) -> str:
+        others = f" and {breach.count - 1:,} more" if breach.count > 1 else ""
+        return f"For {breach.first}{others}, " if breach.count else ""
+
+    return [whom(breach) + message for message, breach in sorted(found.items())]
+
+
+def input_warnings(job: Job) -> list[str]:
+    """What the readers had to say, after any notice that the product carries."""
+    notice = [job.product.settings["notice"]] if "notice" in job.product.settings else []
+    return [*notice, *job.assumptions.warnings, *job.points.warnings]
+
+
+def _unread(overrides: Iterable[str], read: set[str]) -> list[str]:
+    names = (name for name in overrides if name.removeprefix("best_estimate.") not in read | READER_OPTIONS)
+    return [f"{name} was set, but no formula reads it under these settings, so it has no effect." for name in names]
+
+
+def require_valued(job: Job) -> None:
+    """Refuse a space, such as the company projection, that has a command of its own and no liability to value."""
+    if command := job.product.settings.get("command"):
+        raise InputError(f"{job.product.name} is not valued by a run. Use: fairmark {command}")
+
+
+def run_job(job: Job, compute: Compute | None = None) -> Results:
+    """Value a job in full."""
+    require_valued(job)
+    screened = screen(job)
+    gathered = gather(job, screened, compute or Compute())
+    feed = Feed(job.assumptions, gathered.totals)
+    with lend(job.model, job.product.book, feed, gathered.totals.horizon) as book:
+        summary, projection = _summary(book, feed, screened.rejected), _projection(book, feed)
+        points = _points(book, feed, job, screened)
+        exhibits = {name: pd.DataFrame(book.cells[name]()) for name in book.exhibits()}
+        checks = [f"{job.product.space}.{name}" for name in gathered.checks]
+        checks += [f"{book.name}.{name}" for name in run_checks(book, feed)]
+        warnings = input_warnings(job) + _worded(gathered.breaches) + _worded(breaches(book, feed))
+        notes, steps_per_year = dict(book.notes()), book.steps_per_year()
+        warnings += _unread(job.overrides, gathered.read | parameters_read(book))
+    if screened.rejected is not None and len(screened.rejected):
+        left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
+        warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")
+    manifest = make_manifest(job, screened, steps_per_year, checks, notes, warnings)
+    return Results(summary, points, projection, manifest, exhibits, screened.rejected, job, gathered.totals)
+
+
+def evaluate_job(job: Job, cells: Sequence[str], compute: Compute | None = None) -> pd.DataFrame:
+    """Evaluate some cells for every point, and nothing else. A stochastic cell gives its mean."""
+    calls = tuple(CellCall.parse(text) for text in ([cells] if isinstance(cells, str) else cells))
+    if not calls:
+        raise InputError('Name at least one cell, such as cells=["bel(0)"].')
+    screened = screen(job)
+    columns = gather(job, screened, compute or Compute(), calls).totals.points
+    return pd.DataFrame(columns, index=pd.Index(screened.points.ids, name="point_id"), copy=False)

@@ -1,0 +1,95 @@
+"""Cutting a book into blocks that fit in memory, and streaming them through workers."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairmark.engine.blocks import Block, BlockResult, Plan, value_block
+from fairmark.engine.screening import Screened
+from fairmark.engine.workers import open_workers
+from fairmark.errors import InputError
+
+BLOCK_BYTES = 500e6
+"""What the cached values of one block may take."""
+
+ARRAY_VALUES = 40_000
+"""Longer arrays fall out of the processor's cache. Shorter ones pay modelx's cost per cell too often."""
+
+GUESSED_BYTES = 8 * 150
+"""Memory for each point, step and scenario, until a first block has measured it."""
+
+
+@dataclass(frozen=True)
+class Compute:
+    """Where and how a run is calculated. None of it changes the results."""
+
+    workers: int = 1
+    scheduler: Any = None
+    """The address of a Dask scheduler, or a Dask client."""
+    block_size: int | None = None
+    progress: Callable[[int, int], None] | None = None
+    """Called with the points done and the points in all."""
+
+    def __post_init__(self) -> None:
+        for name, value in (("workers", self.workers), ("block size", self.block_size)):
+            if value is not None and value < 1:
+                raise InputError(f"The {name} must be at least 1, and {value} was given.")
+
+
+def _fit(steps: int, bytes_per_step: float, scenarios: int) -> int:
+    """How many points go in a block that runs for so many steps."""
+    by_memory = BLOCK_BYTES / (bytes_per_step * (steps + 1))
+    return max(1, int(min(by_memory, ARRAY_VALUES / scenarios)))
+
+
+def _cut(order: NDArray[np.int64], size: Callable[[NDArray[np.int64]], int]) -> list[NDArray[np.int64]]:
+    pieces = []
+    while len(order):
+        piece, order = np.split(order, [size(order)])
+        pieces.append(piece)
+    return pieces
+
+
+def stream(
+    plan: Plan, book: Screened, groups: NDArray[np.int64], compute: Compute
+) -> Iterator[tuple[NDArray[np.int64], BlockResult]]:
+    """Value the book block by block, longest terms first, and yield each block's rows and result in a fixed order."""
+    order = np.argsort(-book.steps.astype(np.int16), kind="stable")
+    done = 0
+
+    def block(rows: NDArray[np.int64], measure: bool = False) -> Block:
+        return Block(book.points.take(rows, lean=True), groups[rows], int(book.steps[rows].max()), measure)
+
+    def by_group(rows: NDArray[np.int64]) -> NDArray[np.int64]:
+        return rows[np.argsort(groups[rows], kind="stable")]
+
+    def report(rows: NDArray[np.int64]) -> None:
+        nonlocal done
+        done += len(rows)
+        if compute.progress:
+            compute.progress(done, len(book.points))
+
+    def size(rows: NDArray[np.int64]) -> int:
+        return compute.block_size or _fit(int(book.steps[rows[0]]), bytes_per_step, book.scenarios)
+
+    bytes_per_step = float(GUESSED_BYTES * book.scenarios)
+    is_large = size(order) < len(order)
+    with open_workers(plan, compute.workers if is_large else 1, compute.scheduler) as value_all:
+        if is_large and not compute.block_size:
+            # A block from the middle of the book shows what the formulas really hold. It runs while workers start.
+            middle = len(order) // 2
+            taken = slice(middle, middle + size(order[middle:]))
+            rows, order = by_group(order[taken]), np.delete(order, taken)
+            probe = block(rows, measure=True)
+            result = value_block(plan, probe)
+            if probe.steps > 1:
+                bytes_per_step = max(result.bytes_held / (len(rows) * (probe.steps + 1)), 1.0)
+            report(rows)
+            yield rows, result
+        pieces = [by_group(rows) for rows in _cut(order, size)]
+        for rows, result in zip(pieces, value_all(map(block, pieces)), strict=True):
+            report(rows)
+            yield rows, result

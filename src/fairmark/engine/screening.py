@@ -1,0 +1,102 @@
+"""The last look at the points before they are valued: the model's own rules, on top of the reader's checks."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairmark.engine.faults import row_problem
+from fairmark.engine.job import Job
+from fairmark.engine.live import cells_named, lend
+from fairmark.errors import SHOWN_PROBLEMS, InputError, Problem, nearest
+from fairmark.inputs import Points
+from fairmark.kit.feed import Feed
+from fairmark.kit.rules import Rule
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_STEPS = 2400
+CHUNK = 100_000
+
+
+@dataclass(frozen=True)
+class Screened:
+    """The points fit to value, with what a run must know of the whole book before it cuts it into blocks."""
+
+    points: Points
+    rows: NDArray[np.int64]
+    """Where each of those points stands in the input."""
+    steps: NDArray[np.int64]
+    scenarios: int
+    book_size: float
+    rejected: "pd.DataFrame | None"
+
+
+def _problem(rule: Rule, feed: Feed, row: int) -> Problem:
+    if not rule.column:
+        return row_problem(feed, row, rule.message)
+    points = feed.points
+    value = points[rule.column][row]
+    shown = f"{value:.15g}" if isinstance(value, float) else str(value)
+    if not points.given(rule.column)[row]:
+        shown = f"{shown} (the default)" if value else "a value"
+    hint = f" {nearest(shown, rule.choices)}" if rule.choices else ""
+    return row_problem(feed, row, f"{shown} {rule.message}{hint}", points.header(rule.column))
+
+
+def _refuse_too_long(feed: Feed, steps: NDArray[np.int64]) -> None:
+    rows = np.flatnonzero(steps > MAX_STEPS)
+    if len(rows):
+        remedy = f"steps, and the limit is {MAX_STEPS:,}. Shorten its term."
+        shown = (row_problem(feed, row, f"it runs for {steps[row]:,} {remedy}") for row in rows[:SHOWN_PROBLEMS])
+        raise InputError(shown, len(rows))
+
+
+def _rejected(points: Points, rows: NDArray[np.int64], problems: list[Problem]) -> "pd.DataFrame":
+    """The rows left out as they were written, each with its line and the reasons."""
+    reasons = defaultdict(list)
+    for problem in problems:
+        reasons[problem.line].append(f"{problem.column}: {problem.message}" if problem.column else problem.message)
+    frame = points.rejected_frame(rows).reset_index(drop=True)
+    lines = points.lines[rows]
+    frame.insert(0, "line", lines, allow_duplicates=True)
+    frame.insert(len(frame.columns), "reason", [" ".join(reasons[line]) for line in lines], allow_duplicates=True)
+    return frame
+
+
+def screen(job: Job) -> Screened:
+    """Apply the product's `require_` cells. Report every bad point at once, or set them aside if the job allows."""
+    points, limit = job.points, None if job.skip_invalid else SHOWN_PROBLEMS
+    problems, count = points.problems(limit), points.problem_count
+    valid = ~points.invalid
+    steps, sizes, scenarios = np.zeros(len(points), dtype=np.int64), np.zeros(len(points)), 1
+    readable = np.flatnonzero(valid)
+    for start in range(0, len(readable), CHUNK):
+        rows = readable[start : start + CHUNK]
+        feed = Feed(job.assumptions, points.take(rows, lean=True))
+        with lend(job.model, job.product.space, feed) as space:
+            steps[rows], sizes[rows], scenarios = space.steps_left(), space.size(), space.scenario_count()
+            _refuse_too_long(feed, steps[rows])
+            rules = [space.cells[name]() for name in cells_named(space, "require_")]
+        for rule in rules:
+            if np.ndim(rule.holds) == 0 and not rule.holds:
+                raise InputError(rule.message)
+            broken = np.flatnonzero(np.logical_not(rule.holds))
+            valid[rows[broken]] = False
+            count += len(broken)
+            problems += [_problem(rule, feed, int(row)) for row in broken[:limit]]
+    problems.sort(key=lambda problem: problem.line or 0)
+    if count and not (job.skip_invalid and valid.any()):
+        raise InputError(problems[:SHOWN_PROBLEMS], count)
+    kept = np.flatnonzero(valid)
+    return Screened(
+        points=points.take(kept) if count else points,
+        rows=kept,
+        steps=steps[kept],
+        scenarios=scenarios,
+        book_size=float(sizes[kept].sum()),
+        rejected=_rejected(points, np.flatnonzero(~valid), problems) if job.skip_invalid else None,
+    )

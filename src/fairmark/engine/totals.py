@@ -1,0 +1,99 @@
+"""Gathering the blocks' results into values by point and sums by group."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fairmark.engine.blocks import BlockResult, Breach, Plan
+from fairmark.engine.calls import CellCall
+from fairmark.engine.job import Job
+from fairmark.engine.schedule import Compute, stream
+from fairmark.engine.screening import Screened
+from fairmark.errors import InputError, Problem
+from fairmark.inputs import Points
+from fairmark.kit.feed import Totals
+
+TOTAL = "total"
+BLANK_GROUP = "(blank)"
+MAX_GROUPS = 10_000
+
+
+@dataclass
+class Gathered:
+    """All that the product's space gave for a book."""
+
+    totals: Totals
+    checks: tuple[str, ...] = ()
+    breaches: dict[str, Breach] = field(default_factory=dict)
+    read: set[str] = field(default_factory=set)
+
+
+def _in_natural_order(names: list[str]) -> list[str]:
+    try:
+        return sorted(names, key=float)
+    except ValueError:
+        return sorted(names)
+
+
+def group_points(points: Points, column: str | None) -> tuple[list[str], NDArray[np.int64]]:
+    """The groups' names in order, and the number of each point's group. With no column there are no names."""
+    if column is None:
+        return [], np.zeros(len(points), dtype=np.int64)
+    codes, found = pd.factorize(points.labels(column))
+    labels = [str(label) or BLANK_GROUP for label in found]
+    if len(labels) > MAX_GROUPS:
+        raise InputError(f"{column} has {len(labels):,} groups, and the limit is {MAX_GROUPS:,}. Use a coarser column.")
+    if TOTAL in labels:
+        row = int(np.argmax(codes == labels.index(TOTAL)))
+        message = f"{TOTAL} is the name of the last row of the results. Give the group another name."
+        raise InputError(Problem(message, points.file, int(points.lines[row]), str(points.ids[row]), column))
+    names = _in_natural_order(list(set(labels)))
+    return names, pd.Index(names).get_indexer(pd.Index(labels)).astype(np.int64)[codes]
+
+
+def _add_points(columns: dict[str, NDArray[Any]], rows: NDArray[np.int64], result: BlockResult, count: int) -> None:
+    for name, values in result.points.items():
+        kind = np.dtype(object) if values.dtype.kind in "OUT" else values.dtype
+        held = columns.setdefault(name, np.zeros(count, dtype=kind))
+        columns[name] = held = held.astype(np.result_type(held.dtype, kind), copy=False)
+        held[rows] = values
+
+
+def _add_sums(totals: Totals, result: BlockResult) -> None:
+    groups = len(totals.groups)
+    for name, sums in result.series.items():
+        held = totals.series.get(name, np.zeros((0, groups, *sums.shape[2:])))
+        if len(sums) > len(held):
+            held = np.concatenate([held, np.zeros((len(sums) - len(held), *held.shape[1:]))])
+        held[: len(sums), result.groups] += sums
+        totals.series[name] = held
+        totals.horizon = max(totals.horizon, len(sums) - 1)
+    for name, sums in result.values.items():
+        totals.values.setdefault(name, np.zeros((groups, *sums.shape[1:])))[result.groups] += sums
+
+
+def gather(job: Job, book: Screened, compute: Compute, calls: tuple[CellCall, ...] = ()) -> Gathered:
+    """Value every block, or with `calls` evaluate just those cells, and put the results together."""
+    names, groups = group_points(book.points, job.group_by)
+    counts = np.append(np.bincount(groups)[: len(names)], len(groups))
+    gathered = Gathered(totals := Totals((*names, TOTAL), counts, 0, {}, {}, {}, (), ()))
+    plan = Plan(job.model, job.product.space, job.assumptions, book.book_size, calls)
+    for rows, result in stream(plan, book, groups, compute):
+        _add_points(totals.points, rows, result, len(groups))
+        _add_sums(totals, result)
+        totals.shown_series, totals.shown_values = result.shown_series, result.shown_values
+        gathered.checks = result.checks
+        gathered.read |= result.read
+        for message, breach in result.breaches.items():
+            earlier = gathered.breaches.setdefault(message, Breach(0, breach.line, breach.first))
+            first = min(earlier, breach, key=lambda found: found.line)
+            gathered.breaches[message] = Breach(earlier.count + breach.count, first.line, first.first)
+    if names:
+        for sums in totals.series.values():
+            sums[:, -1] = sums[:, :-1].sum(axis=1)
+        for sums in totals.values.values():
+            sums[-1] = sums[:-1].sum(axis=0)
+    return gathered

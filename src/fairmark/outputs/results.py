@@ -1,0 +1,52 @@
+"""The results of a run, in memory and as a folder."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from fairmark.outputs.folder import result_folder
+from fairmark.outputs.tables import write_csv, write_parquet
+
+if TYPE_CHECKING:
+    from fairmark.engine.job import Job
+    from fairmark.kit.feed import Totals
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A valuation. Each table is written to the file of the same name."""
+
+    summary: pd.DataFrame
+    points: pd.DataFrame = field(repr=False)
+    projection: pd.DataFrame = field(repr=False)
+    manifest: dict[str, Any] = field(repr=False)
+    exhibits: dict[str, pd.DataFrame] = field(repr=False)
+    """The product's further tables."""
+    rejected: pd.DataFrame | None = field(repr=False)
+    """The points left out, where the run was allowed to skip them."""
+    job: "Job" = field(repr=False)
+    totals: "Totals" = field(repr=False)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader of these results should know."""
+        return list(self.manifest["warnings"])
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by the name of its file."""
+        rejected = {} if self.rejected is None else {"rejected": self.rejected}
+        return (
+            {"summary": self.summary, "points": self.points, "projection": self.projection} | self.exhibits | rejected
+        )
+
+    def write(self, folder: str | Path, *, parquet: bool = False) -> Path:
+        """Write the results as a folder, which appears whole or not at all. `parquet` adds each table in that form."""
+        with result_folder(Path(folder), self.manifest) as staged:
+            for name, table in self.tables.items():
+                write_csv(table, staged / f"{name}.csv")
+                if parquet:
+                    write_parquet(table, staged / f"{name}.parquet")
+        return Path(folder)

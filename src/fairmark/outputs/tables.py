@@ -1,0 +1,61 @@
+"""Tables as files: numbers at full precision, and text that no spreadsheet will take for a formula."""
+
+import csv
+import io
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+# Text that starts like a formula gains an apostrophe. So does text that would look as if it had gained one.
+_FORMULA = r"^('*[\s]*[=+\-@]|'*[\t\r])"
+_NUMBER = r"^[+\-]?(\d+\.?\d*|\.\d+)([eE][+\-]?\d+)?$"
+
+
+def _as_text(column: Any) -> Any:
+    risky = pc.and_not(pc.match_substring_regex(column, _FORMULA), pc.match_substring_regex(column, _NUMBER))
+    if not pc.any(risky).as_py():
+        return column
+    return pc.if_else(risky, pc.replace_substring_regex(column, "^((?s).)", r"'\1", max_replacements=1), column)
+
+
+def _is_text(column: Any) -> bool:
+    return bool(pa.types.is_string(column.type) or pa.types.is_large_string(column.type))
+
+
+def _columns(frame: pd.DataFrame) -> list[Any]:
+    return [pa.array(frame.iloc[:, position], from_pandas=True) for position in range(frame.shape[1])]
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Write a table without its index. A blank measure is an empty field."""
+    columns = [_as_text(column) if _is_text(column) else column for column in _columns(frame)]
+    quoted = any(pc.any(pc.match_substring_regex(column, '[",\r\n]')).as_py() for column in columns if _is_text(column))
+    names = _as_text(pa.array([str(name) for name in frame.columns], pa.string())).to_pylist()
+    header = io.StringIO()
+    csv.writer(header, lineterminator="\n").writerow(names)
+    options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="needed" if quoted else "none")
+    with path.open("wb") as file:
+        file.write(header.getvalue().encode())
+        pyarrow.csv.write_csv(pa.table(columns, names=names), file, options)
+
+
+def write_parquet(frame: pd.DataFrame, path: Path) -> None:
+    """Write a table without its index, with its text as it is."""
+    import pyarrow.parquet as pq
+
+    pq.write_table(pa.table(_columns(frame), names=[str(name) for name in frame.columns]), path)
+
+
+def read_csv(path: Path, text: tuple[str, ...] = ("group", "point_id")) -> pd.DataFrame:
+    """Read back a table that `write_csv` wrote, to the last digit. The columns named stay text."""
+    frame = pd.read_csv(
+        path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""], float_precision="round_trip"
+    )
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        column = frame[name].fillna("")
+        frame[name] = column.mask(column.str.match("'" + _FORMULA[1:]), column.str[1:])
+    return frame
