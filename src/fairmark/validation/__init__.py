@@ -1,0 +1,1 @@
+"""Recalculating published figures from a workspace's cells."""
