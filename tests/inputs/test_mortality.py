@@ -71,7 +71,7 @@ def test_faults_in_a_table(table, refusal, source, message):
 
 
 @pytest.mark.filterwarnings("ignore:The inplace keyword")
-@pytest.mark.parametrize(("number", "select_years"), [(2360, 2), (2581, 0), (3252, 25), (2319, 2)])
+@pytest.mark.parametrize(("number", "select_years"), [(2581, 0), (3252, 25), (2319, 2)])
 def test_published_tables_agree_with_pymort(table, number, select_years):
     path = package_path(f"pymort/table_xml/t{number}.xml")
     mortality = table("mortality_male", f"soa:{number}")
@@ -81,6 +81,13 @@ def test_published_tables_agree_with_pymort(table, number, select_years):
     for rates in select:
         ages, years = (rates.index.get_level_values(level).to_numpy() for level in (0, 1))
         assert mortality.rate(ages + years - 1, years - 1).tolist() == rates.tolist()
+
+
+def test_the_92_series_is_held_by_attained_age(table):
+    am92 = table("mortality_male", "soa:2360")
+    assert am92.rate([60, 61, 62], [0, 1, 2]).tolist() == [0.005774, 0.00868, 0.010112]
+    # Read by age at entry, TM92 would give a life of 60 one rate for four years running.
+    assert (np.diff(table("mortality_male", "soa:2362").rate(60 + np.arange(6), np.arange(6))) > 0).all()
 
 
 def test_a_single_select_year(table):

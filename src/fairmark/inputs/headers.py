@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 HEADER_SEARCH_ROWS = 100
 UNIT_NOTE = re.compile(r"\s*[(\[]\s*(?:[$£€¥]|USD|EUR|GBP|CHF|years?|yrs)\s*[)\]]$", re.IGNORECASE)
@@ -10,6 +11,7 @@ SCALE_NOTE = re.compile(r"(?i)[$£€'\u2019]\s?000|\b000s\b|\b(?:thousands|mill
 NUMBER = re.compile(r"[-+]?[\d.,]*\d%?")
 
 
+@lru_cache(maxsize=4096)
 def squash(header: str) -> str:
     """A header without case, spacing, punctuation or a currency: `Sum Assured (£)` and `sum_assured` are the same."""
     text = UNIT_NOTE.sub("", unicodedata.normalize("NFKC", header).strip())

@@ -10,8 +10,10 @@ from fairmark.inputs.options import MAX_AGE
 from fairmark.inputs.reader import File, is_file, open_file, package_path
 
 INNER_AXIS = "{*}Values/{*}Axis/{*}Axis"
-# AM92, AF92, TM92 and TF92. In the last two, a row holds one rate for four policy years running.
-ROWS_BY_ATTAINED_AGE = ("2360", "2361", "2362", "2363")
+# The 92 series holds select rates by attained age, not by age at entry as is usual. AF92, TM92 and TF92 say so in
+# these words; AM92 is laid out like them but does not.
+BY_ATTAINED_AGE = "q[x-t]+t"
+AM92 = "2360"
 
 
 def is_xml(file: File) -> bool:
@@ -53,7 +55,9 @@ def read_xtbml(file: File) -> MortalityTable:
     except (KeyError, ValueError) as error:
         raise refusal(f"an age or a rate is missing or not a number ({error}). Correct it.") from None
     first = min([1, *(duration for _, duration, _ in select)])
-    entries += [(age + duration - first, duration - first, rate) for age, duration, rate in select]
+    is_am92 = root.findtext(".//{*}TableIdentity", "").strip() == AM92
+    attained = is_am92 or BY_ATTAINED_AGE in tables[0].findtext(".//{*}TableDescription", "")
+    entries += [(age if attained else age + year - first, year - first, rate) for age, year, rate in select]
     if not entries or len({entry[:2] for entry in entries}) < len(entries):
         raise refusal("it has no rates, or two for one age. Give one rate for each age.")
     for age, duration, rate in entries:
@@ -63,10 +67,10 @@ def read_xtbml(file: File) -> MortalityTable:
     warnings = []
     if not any(word in content.lower() for word in ("mortality", "cso", "life table", "group life")):
         warnings.append(f"{file.name} describes itself as {content}. Check that it is a mortality table.")
-    if root.findtext(".//{*}TableIdentity", "").strip() in ROWS_BY_ATTAINED_AGE:
+    if is_am92:
         warnings.append(
-            f"{file.name}: its select rates were read by age at entry, as XTbML defines them, but seem to have been "
-            "entered by attained age. That would make those after the first year too light: check the printed table."
+            f"{file.name}: AM92's select rates were read by attained age, like the rest of its series. "
+            "A program that reads them by age at entry has lighter rates in the second year."
         )
     ages, durations, rates = (np.array(column) for column in zip(*entries, strict=True))
     return MortalityTable.of(file.name, ages, durations, rates, warnings=tuple(warnings))
@@ -77,7 +81,7 @@ def _rates(parent: ElementTree.Element) -> list[tuple[int, float]]:
 
 
 def _select_rates(table: ElementTree.Element) -> list[tuple[int, int, float]]:
-    """Age at entry, duration as the file counts it, and rate. A single select year has no inner axis."""
+    """Age, duration as the file counts it, and rate. A single select year has no inner axis."""
     if table.find(INNER_AXIS) is None:
         return [(age, 0, rate) for age, rate in _rates(table)]
     axes = table.iterfind("{*}Values/{*}Axis")
