@@ -1,0 +1,29 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""Groups of term policies."""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = [
+    ".Book"
+]
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def own_notes() -> "dict[str, str]":
+    """A book with no premiums may be a file whose premiums were not found."""
+    if pv_premiums()[-1] > 0:
+        return {}
+    return {"Premiums": "none are still to come. To add them, give a column premium_pp or set premium_table"}
+
+
