@@ -6,7 +6,7 @@ import signal
 import threading
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,16 @@ from fairmark.version import __version__
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
+
+
+class WriteError(FairmarkError):
+    """A result could not be written, as on a full disk."""
+
+    def __init__(self, path: Path, reason: OSError) -> None:
+        super().__init__(
+            f"{path} could not be written: {reason.strerror or reason}. Any earlier result there is unchanged."
+        )
+        self.reason = reason
 
 
 def new_manifest(kind: str, **entries: Any) -> dict[str, Any]:
@@ -95,9 +105,23 @@ def result_folder(folder: Path, manifest: dict[str, Any]) -> Iterator[Path]:
         with _uninterrupted():
             _swap(target, staged, earlier)
     except OSError as error:
-        reason = error.strerror or error
-        raise FairmarkError(
-            f"{folder} could not be written: {reason}. Any earlier result there is unchanged."
-        ) from None
+        raise WriteError(folder, error) from None
+    except WriteError as error:
+        raise WriteError(folder, error.reason) from None
     finally:
         shutil.rmtree(staged, ignore_errors=True)
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """A file to write. When the block ends it takes the place of `path`."""
+    staged = path.parent / f".{uuid.uuid4().hex[:8]}.new"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield staged
+        staged.replace(path)
+    except OSError as error:
+        raise WriteError(path, error) from None
+    finally:
+        with suppress(OSError):
+            staged.unlink()

@@ -12,20 +12,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from fairmark.outputs.figures import amount as amount
+
 if TYPE_CHECKING:
     from fairmark.outputs.results import Results
 
 SHOWN_GROUPS = 30
 QUIET_SECONDS = 2.0
 _WIDE = 10_000
-
-
-def amount(value: float, scale: float | None = None) -> str:
-    """An amount as it reads most easily: whole units from 100,000 up, and otherwise two decimals."""
-    if math.isnan(value):
-        return ""
-    decimals = 0 if abs(value if scale is None else scale) >= 100_000 else 2
-    return f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
 def say(text: str = "") -> None:
