@@ -12,6 +12,7 @@ _formula = None
 _bases = [
     ".BookResults",
     ".Solvency",
+    ".ImpliedRate",
     ".BookCapital",
     ".CostOfCapital",
     ".ThreeRoutes",

@@ -48,7 +48,8 @@ def summary_measures() -> "Names":
 
 def projection_lines() -> "Names":
     """The columns of projection.csv."""
-    return *totals().shown_series, *own_lines(), "capital_standalone", "mvm_standalone"
+    costs = ("capital_cost_today",) if charges_for_capital() else ()
+    return *totals().shown_series, *own_lines(), "capital_standalone", "mvm_standalone", *costs
 
 
 def series(line: str) -> "list[Any]":

@@ -1,13 +1,13 @@
 """A request, resolved into everything that a calculation needs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fairmark.engine.model_text import ModelText
 from fairmark.errors import InputError
-from fairmark.inputs import Assumptions, Points, Product, find_workspace, load_assumptions, read_points
+from fairmark.inputs import BEST_ESTIMATE, Assumptions, Points, Product, find_workspace, load_assumptions, read_points
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +29,15 @@ class Job:
     skip_invalid: bool = False
     layers: tuple[str, ...] = ()
     overrides: Mapping[str, Any] = field(default_factory=dict)
+
+
+def with_settings(job: Job, settings: Mapping[str, Any]) -> Job:
+    """The job with further parameters set, by name or basis.name."""
+    assumptions = job.assumptions
+    for key, value in settings.items():
+        basis, _, name = key.rpartition(".")
+        assumptions = assumptions.replace(name, value, basis or BEST_ESTIMATE)
+    return replace(job, assumptions=assumptions, overrides={**job.overrides, **settings})
 
 
 def make_job(

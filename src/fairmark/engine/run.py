@@ -1,6 +1,6 @@
 """A whole run: screen the points, value them in blocks, and have the book turn the sums into results."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -74,8 +74,9 @@ def input_warnings(job: Job) -> list[str]:
     return [*notice, *job.assumptions.warnings, *job.points.warnings]
 
 
-def _unread(overrides: Iterable[str], read: set[str]) -> list[str]:
-    names = (name for name in overrides if name.removeprefix("best_estimate.") not in read | READER_OPTIONS)
+def unread_warnings(job: Job, read: set[str]) -> list[str]:
+    """A warning for each parameter that the user set and no formula read."""
+    names = (name for name in job.overrides if name.removeprefix("best_estimate.") not in read | READER_OPTIONS)
     return [f"{name} was set, but no formula reads it under these settings, so it has no effect." for name in names]
 
 
@@ -99,7 +100,7 @@ def run_job(job: Job, compute: Compute | None = None) -> Results:
         checks += [f"{book.name}.{name}" for name in run_checks(book, feed)]
         warnings = input_warnings(job) + _worded(gathered.breaches) + _worded(breaches(book, feed))
         notes, steps_per_year = dict(book.notes()), book.steps_per_year()
-        warnings += _unread(job.overrides, gathered.read | parameters_read(book))
+        warnings += unread_warnings(job, gathered.read | parameters_read(book))
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")

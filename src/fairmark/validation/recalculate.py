@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fairmark.analysis.calibration import solve
 from fairmark.engine.job import Job, PathLike, make_job
 from fairmark.engine.live import lend
 from fairmark.engine.schedule import Compute
@@ -63,12 +64,13 @@ def case_job(case: dict[str, Any], workspace: PathLike | None) -> Job:
     return replace(job, assumptions=_with_values_of(job.assumptions, load_assumptions(shipped, layers, overrides)))
 
 
-def _recalculate(job: Job, in_book: bool, todo: list[Task]) -> list[float]:
+def _recalculate(job: Job, in_book: bool, calibrated: bool, todo: list[Task]) -> list[float]:
+    solved = {solution.parameter: solution.value for solution in solve(job)} if calibrated else {}
     screened = screen(job)
     rows = gather(job, screened, Compute()).totals if in_book else screened.points
     name = job.product.book if in_book else job.product.space
     with lend(job.model, name, Feed(job.assumptions, rows), int(screened.steps.max())) as space:
-        cells = {"np": np, **space.cells}
+        cells = {"np": np, "solved": solved, **space.cells}
         # The expressions come from the package's own files, never from a user's.
         values = [eval(task.expression, cells | task.names | {"t": task.figure.t}) for task in todo]
     return [float(np.asarray(value).item()) for value in values]
@@ -77,13 +79,13 @@ def _recalculate(job: Job, in_book: bool, todo: list[Task]) -> list[float]:
 def recalculate(name: str, workspace: PathLike | None = None, sources: Sequence[str] = ()) -> Iterator[Outcome]:
     """The outcome of every figure that one recipe file covers, in all the sources or in those named."""
     file = read_recipes(name)
-    by_case: dict[tuple[str, bool], list[Task]] = defaultdict(list)
+    by_case: dict[tuple[str, bool, bool], list[Task]] = defaultdict(list)
     for recipe in file["recipe"]:
         if not sources or recipe["figures"] in sources:
-            by_case[recipe["case"], recipe.get("book", False)] += tasks(recipe)
-    for (case, in_book), todo in by_case.items():
+            by_case[recipe["case"], recipe.get("book", False), recipe.get("calibrated", False)] += tasks(recipe)
+    for (case, in_book, calibrated), todo in by_case.items():
         try:
-            values = _recalculate(case_job(file["cases"][case], workspace), in_book, todo)
+            values = _recalculate(case_job(file["cases"][case], workspace), in_book, calibrated, todo)
         except (FairmarkError, NameError, TypeError) as error:  # the last two where a cell was removed or reshaped
             yield from (Outcome(task.figure, case, error=str(error)) for task in todo)
         else:

@@ -16,6 +16,7 @@ A recipe file in published/recipes holds:
     statuses = ["reproduced"]         optional: only rows of these statuses
     case = "NAME"
     book = true                       optional: use the cells of the run's book, not of the product
+    calibrated = true                 optional: `solved` holds the product's calibrations, by parameter
     cells = {opening_assets = "assets(t - 1)"}
 
 Each entry of `cells` is an expression of the space's cells, `np` and the row's `t`, and gives one number. Its key is

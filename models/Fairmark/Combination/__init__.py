@@ -1,0 +1,81 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""Runs of different products as one company. A cell gives one value for each run, unless it says otherwise.
+
+The rule is the book's: capital is diversified afresh at each date, and every charge on it falls in proportion. Each
+run keeps its own curve and its own rate.
+"""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = []
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def totals() -> "Totals":
+    """The total of each run, on the finest of their steps."""
+    return Data.block(kit.home_name(_space)).totals
+
+
+def run_value(line: str, t: int) -> "Vector":
+    """A column of each run's projection."""
+    return totals().at(line, t)
+
+
+def correlations() -> "Array":
+    """The correlation between each two runs."""
+    return totals().values["correlations"]
+
+
+def holds_risk_capital() -> "Vector":
+    """1 where a run's capital measures risk. A buyer's capital is a share of value, and just adds up."""
+    return totals().values["holds_risk_capital"]
+
+
+def diversification_ratio(t: int) -> float:
+    """The company's capital for risk as a share of the sum of the runs'."""
+    capitals = run_value("capital", t) * holds_risk_capital()
+    combined = np.sqrt(abs(capitals @ correlations() @ capitals))
+    return float(kit.ratio(combined, capitals.sum(), otherwise=1))
+
+
+def capital(t: int) -> "Vector":
+    """Each run's part of the company's capital."""
+    return run_value("capital", t) * np.where(holds_risk_capital(), diversification_ratio(t), 1)
+
+
+def charges_left(t: int) -> "Vector":
+    """Value today of the charges on the run's own capital from t on. Nil if its margin is not a cost of capital."""
+    return run_value("capital_cost_today", t) + (charges_left(t + 1) if t < totals().horizon else 0)
+
+
+def charges_saved(t: int) -> "Vector":
+    """The part of those charges that diversification saves."""
+    saved = run_value("capital_cost_today", t) * (1 - diversification_ratio(t))
+    return saved + (charges_saved(t + 1) if t < totals().horizon else 0)
+
+
+def mvm(t: int) -> "Vector":
+    """Each run's part of the company's margin."""
+    return run_value("mvm", t) * (1 - kit.ratio(charges_saved(t), charges_left(t)))
+
+
+def fair_value(t: int) -> "Vector":
+    """Best estimate plus that part of the margin."""
+    return run_value("bel", t) + mvm(t)
+
+
+# ---------------------------------------------------------------------------
+# References
+
+Data = ("Interface", ("..", "Data"), "absolute")
