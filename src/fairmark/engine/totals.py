@@ -79,7 +79,7 @@ def gather(job: Job, book: Screened, compute: Compute, calls: tuple[CellCall, ..
     """Value every block, or with `calls` evaluate just those cells, and put the results together."""
     names, groups = group_points(book.points, job.group_by)
     counts = np.append(np.bincount(groups)[: len(names)], len(groups))
-    gathered = Gathered(totals := Totals((*names, TOTAL), counts, 0, {}, {}, {}, (), ()))
+    gathered = Gathered(totals := Totals((*names, TOTAL), counts, horizon=0))
     plan = Plan(job.model, job.product.space, job.assumptions, book.book_size, calls)
     for rows, result in stream(plan, book, groups, compute):
         _add_points(totals.points, rows, result, len(groups))

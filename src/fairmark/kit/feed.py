@@ -1,6 +1,6 @@
 """The data attached to a live model. It is held here, outside the model, so that saving can never write it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ from fairmark.errors import InputError
 from fairmark.kit.rules import Refusal
 
 if TYPE_CHECKING:
-    from fairmark.inputs import Assumptions, Points
+    from fairmark.inputs import Points
 
 
 @dataclass
@@ -21,14 +21,14 @@ class Totals:
     groups: tuple[str, ...]
     counts: NDArray[np.int64]
     horizon: int
-    series: dict[str, NDArray[np.float64]]
+    series: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     """Sums of the cells of t, with the date as their first axis."""
-    values: dict[str, NDArray[np.float64]]
+    values: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     """Sums of the cells without t."""
-    points: dict[str, NDArray[Any]]
+    points: dict[str, NDArray[Any]] = field(default_factory=dict)
     """The columns of points.csv, not summed."""
-    shown_series: tuple[str, ...]
-    shown_values: tuple[str, ...]
+    shown_series: tuple[str, ...] = ()
+    shown_values: tuple[str, ...] = ()
 
     def at(self, line: str, t: int) -> NDArray[np.float64]:
         """A summed cell at t. It is nil past the horizon."""
@@ -40,7 +40,8 @@ class Totals:
 class Feed:
     """What one space reads: assumptions, with a block of points for a product or with sums for a book."""
 
-    assumptions: "Assumptions"
+    assumptions: Any
+    """The checked `Assumptions`, or None for a space that reads no parameter."""
     rows: "Points | Totals"
     book_size: float | None = None
 

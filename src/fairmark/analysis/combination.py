@@ -1,0 +1,179 @@
+"""Joining the result folders of several runs into one company view."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fairmark.engine.job import PathLike
+from fairmark.engine.live import lend
+from fairmark.engine.model_text import ModelText
+from fairmark.engine.totals import TOTAL
+from fairmark.errors import InputError, Problem
+from fairmark.inputs import Column, find_workspace, read_sheet, read_table
+from fairmark.kit.arrays import correlation_matrix
+from fairmark.kit.feed import Feed, Totals
+from fairmark.kit.rules import Refusal
+from fairmark.outputs.folder import new_manifest, read_manifest
+from fairmark.outputs.tables import read_csv
+
+SPACE = "Combination"
+BALANCES = ("bel", "mvm", "capital")
+COST = "capital_cost_today"
+
+
+@dataclass(frozen=True)
+class Run:
+    """The total of one result folder."""
+
+    folder: Path
+    manifest: dict[str, Any]
+    projection: pd.DataFrame
+
+    @classmethod
+    def read(cls, folder: Path) -> "Run":
+        """Read a folder that `fairmark run` wrote."""
+        manifest = read_manifest(folder)
+        if manifest.get("kind") != "run":
+            raise InputError(f"{folder} holds a {manifest.get('kind')}, not one run. Name folders from fairmark run.")
+        path = folder / "projection.csv"
+        try:
+            rows = read_csv(path).loc[lambda table: table["group"] == TOTAL]
+            figures = rows[["t", "liability_cf", *BALANCES, *([COST] if COST in rows else [])]].astype(float)
+        except (OSError, ValueError, KeyError) as error:
+            raise InputError(f"{path} cannot be read ({error}). Run the valuation again.") from None
+        is_whole = (
+            len(rows) and np.array_equal(figures["t"], np.arange(len(rows))) and np.isfinite(figures).all(axis=None)
+        )
+        if not is_whole or figures[list(BALANCES)].iloc[-1].any():
+            raise InputError(f"{path} is cut short or has gaps. Run the valuation again.")
+        return cls(folder, manifest, figures)
+
+    def setting(self, name: str) -> Any:
+        """A parameter as the run used it."""
+        return self.manifest["parameters"].get(name, {}).get("best_estimate")
+
+    def on_steps(self, line: str, steps_per_year: int, dates: int) -> NDArray[np.float64]:
+        """A column on steps as fine as its own or finer. A year's capital is held, and charged for, all through it."""
+        values = self.projection[line].to_numpy() if line in self.projection else np.zeros(1)
+        parts = steps_per_year // self.manifest["steps_per_year"]
+        fine = np.repeat(values, parts) / (parts if line == COST else 1)
+        if line == "liability_cf":
+            fine[np.arange(len(fine)) % parts > 0] = 0
+        return np.pad(fine, (0, max(dates - len(fine), 0)))[:dates]
+
+
+@dataclass(frozen=True)
+class Combined:
+    """The company view: tables by file name, and their manifest."""
+
+    tables: dict[str, pd.DataFrame]
+    manifest: dict[str, Any]
+
+
+def _correlations(path: str, runs: Sequence[Run]) -> tuple[list[str], NDArray[np.float64], str]:
+    """Each run's name in the file, which is its folder's or else its product's; their matrix; and the file's hash."""
+    sheet = read_sheet(path, None, [name for run in runs for name in (run.folder.name, run.manifest["product"])])
+    key, *headers = sheet.headers
+    columns = [Column(key, "text"), *(Column(name, "rate", minimum=-1, maximum=1) for name in headers)]
+    table = read_table(sheet, columns, key=[key])
+    if sorted(table[key]) != sorted(headers):
+        raise sheet.error(f"the rows are {', '.join(table[key])}, and the columns differ. Name both alike.")
+    names = [name if (name := run.folder.resolve().name) in headers else run.manifest["product"] for run in runs]
+    for run, name in zip(runs, names, strict=True):
+        if name not in headers or names.count(name) > 1:
+            remedy = f"Add a row and a column named {run.folder.resolve().name}."
+            raise InputError(Problem(f"the run {run.folder} has no row of its own. {remedy}", sheet.file))
+    try:
+        whole = correlation_matrix(table, headers, key)
+    except Refusal as refusal:
+        raise InputError(str(refusal)) from None
+    chosen = [headers.index(name) for name in names]
+    return names, whole[np.ix_(chosen, chosen)], sheet.digest
+
+
+def _warnings(names: Sequence[str], runs: Sequence[Run]) -> list[str]:
+    found = []
+    for name, run in zip(names, runs, strict=True):
+        found += [f"{name}: {warning}" for warning in run.manifest["warnings"]]
+        if COST not in run.projection:
+            found.append(
+                f"{name}: the margin {run.manifest['margin']} is not a cost of capital, so it is added with no "
+                "diversification. To diversify it, run with --margin cost_of_capital or a preset."
+            )
+    if len({str(run.setting("curve")) for run in runs}) > 1:
+        found.append("The runs use different risk-free curves. Each keeps its own.")
+    if len({run.setting("valuation_date") for run in runs} - {None}) > 1:
+        raise InputError("The runs have different valuation dates, so they are not one company. Run them at one date.")
+    return found
+
+
+def _projection(space: Any, names: Sequence[str], totals: Totals, stride: int) -> pd.DataFrame:
+    """Each run as it stands alone, then the company, at the dates that all the runs share."""
+    dates = range(0, totals.horizon + 1, stride)
+    alone = {line: totals.series[line][::stride] for line in BALANCES}
+    alone["liability_cf"] = np.diff(totals.series["liability_cf"].cumsum(axis=0)[::stride], axis=0, prepend=0)
+    shared = {line: np.array([space.cells[line](t) for t in dates]) for line in ("capital", "mvm", "fair_value")}
+    by_run = {
+        "liability_cf": (alone["liability_cf"], alone["liability_cf"]),
+        "bel": (alone["bel"], alone["bel"]),
+        "capital": (alone["capital"], shared["capital"]),
+        "mvm": (alone["mvm"], shared["mvm"]),
+        "fair_value": (alone["bel"] + alone["mvm"], shared["fair_value"]),
+        "capital_standalone": (alone["capital"], alone["capital"]),
+        "mvm_standalone": (alone["mvm"], alone["mvm"]),
+        "mvm_allocated": (shared["mvm"], shared["mvm"]),
+    }
+    columns = {name: np.append(own.T, part.sum(axis=1)) for name, (own, part) in by_run.items()}
+    keys = {"group": np.repeat([*names, TOTAL], len(dates)), "t": np.tile(np.arange(len(dates)), len(names) + 1)}
+    return pd.DataFrame(keys | columns)
+
+
+def combine(folders: Sequence[Path], correlation: str, workspace: PathLike | None = None) -> Combined:
+    """Diversify the capital of several runs at every date, and charge each for its part."""
+    if len(folders) < 2 or len({folder.resolve() for folder in folders}) < len(folders):
+        raise InputError("Name at least two result folders, each once.")
+    runs = [Run.read(folder) for folder in folders]
+    names, matrix, digest = _correlations(correlation, runs)
+    warnings = _warnings(names, runs)
+    steps = [run.manifest["steps_per_year"] for run in runs]
+    finest, stride = max(steps), max(steps) // min(steps)
+    longest = max((len(run.projection) - 1) * finest // own for run, own in zip(runs, steps, strict=True))
+    horizon = -(-longest // stride) * stride
+    series = {
+        line: np.column_stack([run.on_steps(line, finest, horizon + 1) for run in runs])
+        for line in ("liability_cf", *BALANCES, COST)
+    }
+    is_risk = np.array([run.manifest["margin"] != "required_return" for run in runs], dtype=float)
+    counts = np.array([run.manifest["points"] for run in runs])
+    values = {"correlations": matrix, "holds_risk_capital": is_risk}
+    totals = Totals(tuple(names), counts, horizon, series, values)
+    model = ModelText.read(find_workspace(workspace).model_dir).only([SPACE])
+    with lend(model, SPACE, Feed(None, totals), horizon) as space:
+        projection = _projection(space, names, totals, stride)
+    today = ["bel", "mvm", "fair_value", "mvm_standalone", "mvm_allocated", "capital", "capital_standalone"]
+    summary = projection.loc[projection["t"] == 0, ["group", *today]].reset_index(drop=True)
+    summary.insert(1, "points", np.append(counts, counts.sum()))
+    if any(rejected := [run.manifest["rejected"] for run in runs]):
+        summary["rejected"] = [*rejected, sum(rejected)]
+    manifest = new_manifest(
+        "combination",
+        runs={
+            name: {
+                "folder": str(run.folder.resolve()),
+                "margin": run.manifest["margin"],
+                "sha256": hashlib.sha256((run.folder / "projection.csv").read_bytes()).hexdigest(),
+            }
+            for name, run in zip(names, runs, strict=True)
+        },
+        correlation={"file": correlation, "sha256": digest, "matrix": matrix.tolist()},
+        formulas={"sha256": model.digest},
+        steps_per_year=min(steps),
+        warnings=warnings,
+    )
+    return Combined({"summary": summary, "projection": projection}, manifest)
