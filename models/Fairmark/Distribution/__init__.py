@@ -23,16 +23,21 @@ def liability_distribution() -> str:
     return parameter("liability_distribution")
 
 
+def risk_mean(t: int) -> "Vector":
+    """The mean of the distribution from which capital and margins are read."""
+    return bel(t)
+
+
 def log_variance(t: int) -> "Vector":
     """Variance of the logarithm, for a lognormal with the liability's mean and standard deviation."""
-    return np.log1p(kit.ratio(liability_sd(t), bel(t)) ** 2)
+    return np.log1p(kit.ratio(liability_sd(t), risk_mean(t)) ** 2)
 
 
 def margin_score() -> "Vector":
     """Where fair value lies in the distribution, as a standard normal deviate."""
     if liability_distribution() == "normal":
         return kit.ratio(mvm(0), liability_sd(0))
-    loading = np.maximum(1 + kit.ratio(mvm(0), abs(bel(0))), np.finfo(float).tiny)
+    loading = np.maximum(1 + kit.ratio(mvm(0), abs(risk_mean(0))), np.finfo(float).tiny)
     return kit.ratio(np.log(loading) + log_variance(0) / 2, np.sqrt(log_variance(0)))
 
 

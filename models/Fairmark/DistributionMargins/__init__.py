@@ -42,7 +42,7 @@ def liability_sd(t: int) -> "Vector":
 
 def percentile_margin(t: int) -> "Vector":
     """The quantile of the liability less its mean."""
-    return kit.quantile_excess(liability_distribution(), bel(t), liability_sd(t), margin_level())
+    return kit.quantile_excess(liability_distribution(), risk_mean(t), liability_sd(t), margin_level())
 
 
 def cte_margin(t: int) -> "Vector":
@@ -50,7 +50,7 @@ def cte_margin(t: int) -> "Vector":
     z, tail = kit.normal_quantile(margin_level()), 1 - margin_level()
     if liability_distribution() == "normal":
         return liability_sd(t) * kit.normal_density(z) / tail
-    return abs(bel(t)) * (kit.normal_cdf(np.sqrt(log_variance(t)) - z) / tail - 1)
+    return abs(risk_mean(t)) * (kit.normal_cdf(np.sqrt(log_variance(t)) - z) / tail - 1)
 
 
 def standard_deviation_margin(t: int) -> "Vector":

@@ -66,9 +66,8 @@ def rate_to_match(job: Job, settings: Mapping[str, Any]) -> Solution:
     """The cost-of-capital rate that gives the margin which the book has under other settings."""
     other = run_job(with_settings(job, {"margin": "cost_of_capital", **settings}))
     target = float(other.summary["mvm"].iloc[-1])
-    title = (
-        f"Rate that gives the margin of {target:,.2f} found with {', '.join(f'{k}={v}' for k, v in settings.items())}"
-    )
+    changes = ", ".join(f"{name}={value}" for name, value in settings.items())
+    title = f"Rate that gives the margin of {target:,.2f} found with {changes}"
     return _implied(job, title, "rate_for_margin", target, tuple(other.warnings))
 
 
