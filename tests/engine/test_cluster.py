@@ -13,7 +13,6 @@ from fairmark.engine.run import run_job
 from fairmark.engine.schedule import Compute
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.xdist_group("cluster")
 BOOK = ROOT / "model_points" / "gi_runoff_book.csv"
 OPTIONS = {"margin": "cost_of_capital", "overrides": {"correlation": 0.4}, "group_by": "line"}
 
