@@ -65,6 +65,18 @@ _spaces = [
     "TermLifeStresses",
     "TermLifeValue",
     "ThreeRoutes",
+    "UnitLinked",
+    "UnitLinkedAsPublished",
+    "UnitLinkedBook",
+    "UnitLinkedExits",
+    "UnitLinkedExpenses",
+    "UnitLinkedFund",
+    "UnitLinkedPolicy",
+    "UnitLinkedProfit",
+    "UnitLinkedReplication",
+    "UnitLinkedRisk",
+    "UnitLinkedStatutory",
+    "UnitLinkedTables",
     "Valuation",
     "YieldCurve"
 ]

@@ -1,0 +1,71 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""The unit-linked annuity with the three slips behind the tables of Biffis (2003). It is for reconciliation only."""
+
+from modelx.serialize.jsonvalues import *
+
+def _formula(basis="best_estimate", stress="none"):
+    return None
+
+
+_bases = [
+    ".UnitLinked"
+]
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def check_bel_rolls_forward() -> "Mask":
+    """The replicating assets fall short of the cash flows by just the charge counted twice."""
+    return kit.agree([bel(0), policy_count() * second_charge_value_pp(0)], [risk_neutral_value()])
+
+
+def net_income(t: int) -> "Vector":
+    """The income that the published profit implies. With the slips it is not that of the cash flows."""
+    return statutory_profit(t) + statutory_reserve(t) - statutory_reserve(t - 1) * (1 + earned_rate(t))
+
+
+def death_cost_pp(t: int) -> "Vector":
+    """Second slip: a cost for a policy in force is weighted by best-estimate survival all the same."""
+    surviving = kit.ratio(kit.home(_space).pols_if(max(t - 1, 0)), policy_count())
+    return death_uplift() * unit_fund_pp(t) * mort_rate(t) * surviving
+
+
+def reserve_survival(t: int) -> "Vector":
+    """Third slip: the closing reserve is weighted by the survival rate of the year before."""
+    return survival_rate(t - 1)
+
+
+def annuity_profit_pp(t: int) -> "Vector":
+    """Profit of a year after retirement, with the charge counted twice in the first."""
+    invested = annuity_reserve_pp(t - 1) + lump_sum_pp(t - 1) - outgo_pp(t - 1) + second_charge_pp(t - 1)
+    return invested * (1 + earned_rate(t)) - survival_rate(t) * annuity_reserve_pp(t)
+
+
+def annuity_value_pp(t: int) -> "Vector":
+    """Third part of the liability, less the charge counted twice."""
+    if t >= horizon():
+        return zeros()
+    annuity = unstressed().forward_annuity_pp(t) * value_of("annuity_outgo", horizon(), "discount_matrix")[:, t]
+    return annuity - second_charge_value_pp(t)
+
+
+def second_charge_pp(t: int) -> "Vector":
+    """First slip: the conversion charge counted as income at retirement, though the annuity is already net of it."""
+    return conversion_charge() * (unit_fund_pp(t) - lump_sum_pp(t)) * is_retiring(t)
+
+
+def second_charge_value_pp(t: int) -> "Vector":
+    """Value at t of that income, in units."""
+    if t >= last_retirement():
+        return second_charge_pp(t)
+    return second_charge_pp(t) + survival_rate(t + 1) * second_charge_value_pp(t + 1) / (1 + unit_growth())
+
+

@@ -1,0 +1,155 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""A policy's own terms, and where it stands between issue, retirement and the end of life."""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = []
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def age_at_entry() -> "Whole":
+    """Age when the premium was paid."""
+    return field("age_at_entry")
+
+
+def sex() -> "Labels":
+    """M or F."""
+    return field("sex")
+
+
+def retirement_age() -> "Whole":
+    """Age at which the fund becomes an annuity."""
+    return field("retirement_age")
+
+
+def premium() -> "Vector":
+    """The single premium of one policy, already received."""
+    return field("premium")
+
+
+def policy_count() -> "Vector":
+    """Policies in force today."""
+    return field("policy_count")
+
+
+def duration() -> "Whole":
+    """Whole years since issue."""
+    return field("duration")
+
+
+def unit_fund() -> "Vector":
+    """One policy's fund today or, once retirement is past, on that day and before any lump sum."""
+    return field("unit_fund")
+
+
+def conversion_factor() -> "Vector":
+    """The yearly annuity guaranteed for each 1 of fund, before the conversion charge."""
+    return field("conversion_factor")
+
+
+def lump_sum_fraction() -> "Vector":
+    """The share of the fund taken in cash at retirement."""
+    return field("lump_sum_fraction")
+
+
+def annuity_in_payment() -> "Vector":
+    """One policy's yearly annuity, where retirement is past and the amount is known."""
+    return field("annuity_in_payment")
+
+
+def steps_elapsed() -> "Whole":
+    """Steps since issue. They are years."""
+    return duration()
+
+
+def deferment() -> "Whole":
+    """Years from issue to retirement."""
+    return retirement_age() - age_at_entry()
+
+
+def retirement_date() -> "Whole":
+    """The t at which the first annuity payment falls due. It is negative if that is past."""
+    return deferment() - duration()
+
+
+def last_retirement() -> int:
+    """The date from which no policy of the block is deferred, and the cells of the unit fund can rest."""
+    return max(int(retirement_date().max()), 0)
+
+
+def is_new() -> "Mask":
+    """Policies issued today, whose initial expenses are still to be paid."""
+    return duration() == 0
+
+
+def is_deferred(t: int) -> "Mask":
+    """Policies that hold units from t to t + 1."""
+    return t < retirement_date()
+
+
+def is_retiring(t: int) -> "Mask":
+    """Policies whose fund is converted at t."""
+    return retirement_date() == t
+
+
+def is_in_payment(t: int) -> "Mask":
+    """Policies that pay an annuity at t if the life has survived."""
+    return (retirement_date() <= t) & (t < steps_left())
+
+
+def size() -> "Vector":
+    """A point's size is its premiums."""
+    return policy_count() * premium()
+
+
+def require_deferment() -> "Rule":
+    """The contract is a deferred annuity."""
+    remedy = (
+        "is not above age_at_entry. For an annuity in payment, give the age at which the policy was issued, "
+        "and a duration that runs past retirement."
+    )
+    return kit.Rule(deferment() > 0, remedy, "retirement_age")
+
+
+def require_annuity_after_retirement() -> "Rule":
+    """Until retirement is past, the annuity follows from the fund."""
+    remedy = "is given, but retirement is not yet past. Give unit_fund instead, or correct duration."
+    return kit.Rule((annuity_in_payment() == 0) | (retirement_date() < 0), remedy, "annuity_in_payment")
+
+
+def require_benefit() -> "Rule":
+    """An annuitant holds no units, and a file that says so must not be read as a nil annuity."""
+    empty = (retirement_date() < 0) & given("unit_fund") & (unit_fund() == 0) & (annuity_in_payment() == 0)
+    remedy = "leaves an annuity in payment with no amount. Give the fund at retirement, or annuity_in_payment."
+    return kit.Rule(~empty | (deferment() <= 0), remedy, "unit_fund")
+
+
+def warn_fund_estimated() -> "Rule":
+    """Past growth is a fact, and an assumption is a poor stand-in for it."""
+    message = (
+        "it is in force and has no unit_fund, so its fund is estimated from the premium as if units had grown at "
+        "unit_growth since issue. Give unit_fund."
+    )
+    return kit.Rule(is_new() | given("unit_fund") | (annuity_in_payment() > 0), message)
+
+
+def warn_fund_above_premium() -> "Rule":
+    """A new policy's units are bought from its premium."""
+    message = (
+        "it is valued as issued today, but its unit_fund is above its premium. Give both for one policy, "
+        "and give duration if it is in force."
+    )
+    return kit.Rule(~is_new() | (unit_fund() <= premium()), message)
+
+

@@ -1,0 +1,136 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""The liability as the price of the bonds and units that replicate it: expenses, unit benefits and the annuity.
+
+Values at t are for a policy then in force, before that date's payments. Every basis and stress starts from the fund
+that the best estimate expects at t.
+"""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = []
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def unstressed() -> "Space":
+    """This basis without the stress, where amounts that no stress moves are worked out once."""
+    return kit.home(_space) if basis == "best_estimate" else on_basis(basis)
+
+
+def amounts(line: str, dates: int) -> "Timeline":
+    """The named cell at the first so many dates."""
+    return np.array([kit.line(_space, line, t) for t in range(dates)]).T
+
+
+def survival_index() -> "Timeline":
+    """Its ratio between two dates is the chance of staying in force. It passes over a year that no one survives."""
+    index = np.ones((horizon(), len(zeros())))
+    for t in range(1, horizon()):
+        index[t] = index[t - 1] * np.where(survival_rate(t) > 0, survival_rate(t), 1)
+    return index.T
+
+
+def certain_exits() -> "Array":
+    """By point and date, the years so far that no one survives. Another basis may have policies left to value."""
+    years = [(survival_rate(t) <= 0) & (t < steps_left()) for t in range(horizon())]
+    return np.cumsum(years, axis=0, dtype=np.int16).T
+
+
+def value_of(line: str, dates: int, prices: str) -> "Timeline":
+    """Value at each date of the named amounts, each paid if the policy is then in force, by one matrix product.
+
+    The named matrix holds the price at t of 1 due at s. Nothing beyond a certain exit counts before it.
+    """
+    index, exits, matrix = survival_index()[:, :dates].T, certain_exits()[:, :dates].T, kit.line(_space, prices)
+    expected, matrix = unstressed().amounts(line, dates).T * index, matrix[:dates, :dates]
+    if not exits[-1].any():
+        return (matrix @ expected / index).T
+    return (sum(matrix @ (expected * (exits == n)) * (exits == n) for n in range(exits.max() + 1)) / index).T
+
+
+def expense_value_pp(t: int) -> "Vector":
+    """First part: expenses until the annuity starts, matched by bonds."""
+    if t > last_retirement():
+        return zeros()
+    return value_of("policy_expense_pp", last_retirement() + 1, "discount_matrix")[:, t]
+
+
+def unit_share(t: int) -> "Vector":
+    """The share of the units held at t that will be paid out in cash. Units match it, so it needs no discounting."""
+    cash = lump_sum_fraction() * unstressed().is_retiring(t)
+    if t >= last_retirement():
+        return cash
+    later = exit_payout(t + 1) + survival_rate(t + 1) * unit_share(t + 1)
+    return np.where(unstressed().is_deferred(t), (1 - fund_charge()) * later, cash)
+
+
+def unit_value_pp(t: int) -> "Vector":
+    """Second part: benefits on death, surrender and transfer, and the lump sum."""
+    return kit.home(_space).unit_fund_pp(t) * unit_share(t) if t <= last_retirement() else zeros()
+
+
+def forward_annuity_pp(t: int) -> "Vector":
+    """The annuity that can be locked in at t, by selling forward the units that will be left at retirement."""
+    expected = kit.home(_space)
+    if t >= last_retirement():
+        return expected.annuity_pp()
+    date = np.maximum(retirement_date(), t)
+    forward_fund = expected.unit_fund_pp(t) * (1 - fund_charge()) ** (date - t) / discount_matrix()[t, date]
+    return np.where(is_deferred(t), annuity_rate() * forward_fund, expected.annuity_pp())
+
+
+def annuity_value_pp(t: int) -> "Vector":
+    """Third part: the annuity and its running costs, matched by bonds."""
+    if t >= horizon():
+        return zeros()
+    return unstressed().forward_annuity_pp(t) * value_of("annuity_outgo", horizon(), "discount_matrix")[:, t]
+
+
+def bel_pp(t: int) -> "Vector":
+    """The liability for a policy in force at t, on this basis."""
+    if t > last_retirement():
+        return annuity_value_pp(t)
+    return expense_value_pp(t) + unit_value_pp(t) + annuity_value_pp(t)
+
+
+def bel(t: int) -> "Vector":
+    """Best-estimate liability. Today's does not depend on unit growth; later ones do, through the fund."""
+    return pols_if(t) * bel_pp(t)
+
+
+def bel_part(part: str, t: int = 0) -> "Vector":
+    """The expense, unit or annuity part of the best estimate."""
+    return pols_if(t) * kit.line(_space, f"{part}_value_pp", t)
+
+
+def risk_adjusted_part(part: str, t: int = 0) -> "Vector":
+    """The same part on the risk-adjusted basis."""
+    return pols_if(t) * kit.line(on_basis("risk_adjusted"), f"{part}_value_pp", t)
+
+
+def risk_neutral_value() -> "Vector":
+    """Today's value of the projected flows, rescaled to a fund that grows at forward rates."""
+    prices = np.array([discount_factor(t) for t in range(horizon() + 1)])
+    rescale = 1 / (prices * (1 + unit_growth()) ** np.arange(horizon() + 1))
+    deferred = range(last_retirement() + 1)
+    expenses = sum(pols_if(t) * policy_expense_pp(t) * prices[t] for t in deferred)
+    on_exit = sum(closing_cf(t) * (rescale[t] * prices[t]) for t in deferred)
+    from_retirement = sum(opening_cf(t + 1) * prices[t] for t in range(horizon())) - expenses
+    return expenses + on_exit + from_retirement * rescale[np.maximum(retirement_date(), 0)]
+
+
+def check_bel_rolls_forward() -> "Mask":
+    """The replicating assets pay every cash flow and leave nothing, when units grow at forward rates."""
+    return kit.agree([bel(0)], [risk_neutral_value()])
+
+

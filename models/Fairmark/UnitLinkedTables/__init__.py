@@ -1,0 +1,149 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""Where each basis's mortality table closes, and the life-table factors that price the contract and its reserves.
+
+Factors are worked out once for each distinct life, by policy year.
+"""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = []
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def least_closing_rate() -> float:
+    """The lowest last rate with which a table can be taken to run to the end of life."""
+    return parameter("least_closing_rate")
+
+
+def technical_rate() -> float:
+    """The fixed interest at which this basis values an annuity."""
+    rate = interest_rate()
+    if rate is None:
+        raise kit.Refusal(f"The {basis} basis needs a fixed rate. Give it with --set {basis}.interest_rate=RATE.")
+    return rate
+
+
+def life_table(female: bool) -> "MortalityTable":
+    """This basis's table for one sex."""
+    return mortality_female() if female else mortality_male()
+
+
+def closing_age(female: bool) -> int:
+    """The table age at which death is certain: the first with no rate, or with one that has collapsed."""
+    return life_table(female).collapse_age or life_table(female).last_age + 1
+
+
+def closing_years() -> "Array":
+    """Completed policy years when each distinct life reaches that age."""
+    return np.where(lives().female, closing_age(True), closing_age(False)) - age_shift() - lives().age
+
+
+def closing_year() -> "Whole":
+    """Completed policy years at the start of the point's last year of life."""
+    return closing_years()[lives().index]
+
+
+def steps_left() -> "Whole":
+    """Years to the end of life, on the longer of the two bases of fair value."""
+    last = np.maximum(kit.home(_space).closing_year(), on_basis("risk_adjusted").closing_year())
+    return np.maximum(last + 1 - duration(), 0)
+
+
+def policy_years() -> "Whole":
+    """Every completed policy year that the block can reach, or that this basis's table covers."""
+    return np.arange(max(duration().max() + horizon(), deferment().max(), closing_years().max()) + 1)
+
+
+def table_ended() -> "Array":
+    """Where death is certain whatever the mortality factor, by life and policy year."""
+    return (policy_years() >= closing_years()[:, None]) | ~(table_mort_rates() < 1)
+
+
+def life_annuity_due(year: int) -> "Array":
+    """For each distinct life, the value after so many policy years of 1 a year in advance until death."""
+    if year >= len(policy_years()):
+        return np.zeros(len(lives().age))
+    return 1 + (1 - annual_mort_rates()[:, year]) * life_annuity_due(year + 1) / (1 + technical_rate())
+
+
+def annuity_due_table() -> "Array":
+    """Those values by life and policy year."""
+    return np.column_stack([life_annuity_due(year) for year in range(len(policy_years()))])
+
+
+def annuity_due(t: int) -> "Vector":
+    """Value at t of 1 a year in advance for life, on this basis."""
+    return annuity_due_table().ravel()[t:].take(mort_position()) if t < horizon() else zeros()
+
+
+def annuity_due_at_retirement() -> "Vector":
+    """Value at retirement of 1 a year in advance for life, on this basis."""
+    return annuity_due_table()[lives().index, deferment()]
+
+
+def deferment_mortality() -> "Vector":
+    """Chance at issue of death before retirement, on this basis."""
+    return 1 - np.cumprod(1 - annual_mort_rates(), axis=1)[lives().index, deferment() - 1]
+
+
+def first_year_covered() -> "Whole":
+    """The policy year from which the table has a rate for every age until it closes."""
+    missing = np.isnan(table_mort_rates()) & (policy_years() < closing_years()[:, None])
+    return (missing * (policy_years() + 1)).max(axis=1)[lives().index]
+
+
+def valuation_bases() -> "list[Space]":
+    """The bases on which lives are followed from today."""
+    return [kit.home(_space), on_basis("prudential"), on_basis("risk_adjusted")]
+
+
+def require_age_in_table() -> "Rule":
+    """A life too young for a table has no rate to be valued with."""
+    holds = np.all([duration() >= space.first_year_covered() for space in valuation_bases()], axis=0)
+    holds &= given("conversion_factor") | (deferment() <= 0) | (deferment() >= on_basis("pricing").first_year_covered())
+    holds &= given("unit_fund") | (on_basis("mortality_charge").first_year_covered() == 0)
+    remedy = (
+        f"needs a rate below the first age of a mortality table, which is read at age {age_shift():+d}. "
+        "Correct the age, or give a table that starts younger."
+    )
+    return kit.Rule(holds, remedy, "age_at_entry")
+
+
+def require_life_within_table() -> "Rule":
+    """A life older than the table allows cannot be in force."""
+    holds = np.all([duration() <= space.closing_year() for space in valuation_bases()], axis=0)
+    return kit.Rule(holds, "takes the life past the end of the mortality table. Correct it or the age.", "duration")
+
+
+def require_retirement_within_table() -> "Rule":
+    """An annuity must be able to start."""
+    spaces = [*valuation_bases(), on_basis("pricing")]
+    holds = np.all([deferment() <= space.closing_year() for space in spaces], axis=0)
+    return kit.Rule(holds, "is past the end of the mortality table. Correct it.", "retirement_age")
+
+
+def require_complete_table() -> "Rule":
+    """Closing a table early would end annuities that still have years to run."""
+    for space in [*valuation_bases(), on_basis("pricing")]:
+        for female in np.unique(lives().female).tolist():
+            table, age = space.life_table(female), space.closing_age(female) - 1
+            if (rate := float(table.rate(age, table.select_years))) < least_closing_rate():
+                return kit.Rule(
+                    False,
+                    f"{table.file}: the rates end, or fall by more than half, after {rate:.4g} at age {age}, when many "
+                    "annuitants are still alive. Give rising rates to the end of life, or end the table with a 1.",
+                )
+    return kit.Rule(True, "")
+
+
