@@ -1,5 +1,6 @@
-"""Plots as static SVG. leather lays out the scales and axes; the page's style sheet gives the fonts."""
+"""Plots as static SVG. leather lays out the plot and draws its axes; the page's style sheet gives the fonts."""
 
+import math
 import re
 import xml.etree.ElementTree as ET
 from collections.abc import Iterable, Sequence
@@ -59,6 +60,14 @@ def show(value: float, unit: str) -> str:
     return percentage(value) if unit in ("share", "rate") else amount(value)
 
 
+def _round_figures(low: float, high: float, most: int, whole: bool = False) -> list[float]:
+    """The multiples of 1, 2 or 5 times a power of ten that cut a range into `most` parts or fewer."""
+    least = max((high - low) / most, float(whole))
+    power = 10.0 ** math.floor(math.log10(least))
+    step = next(power * digit for digit in (1, 2, 5, 10) if power * digit >= least)
+    return [step * count for count in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+
+
 def value_axis(values: Iterable[float], unit: str, title: str = "", room: float = 0.0, zero: bool = True) -> Axis:
     """An axis in round figures, whose title gives the unit. `room` is a share of its length left free at the top."""
     covered = [*values, 0.0] if zero else list(values)
@@ -70,10 +79,9 @@ def value_axis(values: Iterable[float], unit: str, title: str = "", room: float 
     else:
         divisor, multiple = next((pair for pair in _MULTIPLES if largest(covered) >= 2 * pair[0]), (1.0, ""))
         suffix, name = "", ", ".join(filter(None, [title or ("Amount" if unit == "money" else ""), multiple]))
-    # A round figure far past the data would leave much of the plot empty.
-    reach = (high - low) / 5
-    rounded = (float(tick) * divisor for tick in leather.Linear(low / divisor, high / divisor).ticks())
-    ticks = [tick for tick in rounded if low - reach <= tick <= high + reach]
+    # The axis reaches out to a round figure only if it is near, or much of the plot would be empty.
+    reach = (high - low) / 10
+    ticks = _round_figures(low - reach, high + reach, 7)
     labels = [f"{tick / divisor + 0.0:,.10g}{suffix}" for tick in ticks]
     scale = _Exact(min([low, *ticks]), max([high + room * (high - low), *ticks]))
     return Axis(scale, leather.Axis(ticks, lambda _, i, __: labels[i], name or None))
@@ -83,11 +91,7 @@ def number_axis(values: Sequence[float], title: str, margin: float = 0.0) -> Axi
     """An axis of years or the like, that spans its values and `margin` more at each end."""
     low, high = min(values) - margin, max(values) + margin
     low, high = (low - 1, high + 1) if low == high else (low, high)
-    span = high - low
-    steps = [step * 10.0**power for power in range(-6, 16) for step in (1, 2, 5)]
-    whole = all(float(value).is_integer() for value in values)
-    step = next(step for step in steps if span / step <= 10 and (step >= 1 or not whole))
-    ticks = [step * count for count in range(int(-(-low // step)), int(high / step + 1e-9) + 1)]
+    ticks = _round_figures(low, high, 10, whole=all(float(value).is_integer() for value in values))
     return Axis(_Exact(low, high), leather.Axis(ticks, lambda tick, *_: f"{tick:.10g}", title or None))
 
 

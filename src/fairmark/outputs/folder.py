@@ -47,8 +47,11 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 def check_destination(folder: Path) -> list[str]:
     """Refuse a place that holds anything but an earlier result, and list the files of that result."""
-    if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
-        return []
+    try:
+        if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
+            return []
+    except OSError as error:
+        raise InputError(f"{folder} cannot be used: {error.strerror}. Choose another --out.") from None
     if Path.cwd().is_relative_to(folder.resolve()):
         raise InputError(f"{folder} holds the current folder, and cannot be replaced. Choose another --out.")
     try:
@@ -81,12 +84,16 @@ def _swap(folder: Path, staged: Path, earlier: list[str]) -> None:
     except OSError:
         old.rename(folder)
         raise
-    for path in sorted(old.rglob("*")):
-        name = path.relative_to(old)
-        if (path.is_symlink() or not path.is_dir()) and name.as_posix() not in earlier:
-            kept = folder / name
-            kept.parent.mkdir(parents=True, exist_ok=True)
-            path.rename(kept.with_name(f"{kept.name}.kept") if kept.exists() else kept)
+    try:
+        for path in sorted(old.rglob("*")):
+            name = path.relative_to(old)
+            if (path.is_symlink() or not path.is_dir()) and name.as_posix() not in earlier:
+                kept = folder / name
+                kept.parent.mkdir(parents=True, exist_ok=True)
+                path.rename(kept.with_name(f"{kept.name}.kept") if kept.exists() else kept)
+    except OSError as error:
+        reason = f"the files that you had added to it could not be moved ({error.strerror})"
+        raise FairmarkError(f"{folder} was written, but {reason}. They are in {old}.") from None
     shutil.rmtree(old, ignore_errors=True)
 
 

@@ -23,9 +23,9 @@ from fairmark.version import __version__
 SHOWN_ROWS = 60
 
 
-def _cells(column: "pd.Series[Any]", percent: bool) -> list[str]:
+def _cells(column: "pd.Series[Any]", percent: bool, scale: float | None) -> list[str]:
     if pd.api.types.is_float_dtype(column):
-        decimals = decimals_for(column)
+        decimals = decimals_for(column if scale is None else [max(scale, 10)])
         return [percentage(value) if percent else fixed(value, decimals) for value in column]
     if pd.api.types.is_integer_dtype(column) and "year" not in str(column.name):
         return ["" if pd.isna(value) else f"{value:,}" for value in column]
@@ -49,18 +49,23 @@ class Table:
         frame: pd.DataFrame,
         *,
         percent: Collection[str] = (),
+        scales: Mapping[Any, float] | None = None,
         total: bool = False,
         limit: int = SHOWN_ROWS,
         file: str = "the CSV file",
     ) -> "Table":
-        """A frame with its figures rounded. Past `limit` rows, a note points to `file`; a total always shows."""
+        """A frame with its figures rounded. Past `limit` rows, a note points to `file`; a total always shows.
+
+        A column's decimals suit its own figures, or else an amount of the size that `scales` gives for it.
+        """
         hidden = len(frame) - total - limit
         if hidden > 0:
             frame = frame.iloc[[*range(limit), *[-1] * total]]
         columns = [frame.iloc[:, position] for position in range(frame.shape[1])]
+        cells = [_cells(column, column.name in percent, (scales or {}).get(column.name)) for column in columns]
         return cls(
             [words(str(name)) for name in frame.columns],
-            list(zip(*(_cells(column, column.name in percent) for column in columns), strict=True)),
+            list(zip(*cells, strict=True)),
             [position for position, column in enumerate(columns) if not pd.api.types.is_numeric_dtype(column)],
             total,
             f"{hidden:,} more rows are in {file}." if hidden > 0 else "",

@@ -26,8 +26,17 @@ def _is_text(column: Any) -> bool:
     return bool(pa.types.is_string(column.type) or pa.types.is_large_string(column.type))
 
 
+def _array(column: "pd.Series[Any]") -> Any:
+    """A column for pyarrow. One that mixes text and numbers becomes text."""
+    try:
+        array = pa.array(column, from_pandas=True)
+    except (pa.ArrowInvalid, pa.ArrowTypeError):
+        return pa.array([None if pd.isna(value) else str(value) for value in column], pa.string())
+    return array.cast(array.type.value_type) if pa.types.is_dictionary(array.type) else array
+
+
 def _columns(frame: pd.DataFrame) -> list[Any]:
-    return [pa.array(frame.iloc[:, position], from_pandas=True) for position in range(frame.shape[1])]
+    return [_array(frame.iloc[:, position]) for position in range(frame.shape[1])]
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:

@@ -1,6 +1,5 @@
 """The terminal: results on standard output, progress and warnings on standard error."""
 
-import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -13,6 +12,10 @@ from rich.table import Table
 from rich.text import Text
 
 from fairmark.outputs.figures import amount as amount
+from fairmark.outputs.figures import words
+from fairmark.outputs.summary import VALUE_HEADINGS as VALUE_HEADINGS
+from fairmark.outputs.summary import findings, scale_of
+from fairmark.outputs.summary import value_cells as value_cells
 
 if TYPE_CHECKING:
     from fairmark.outputs.results import Results
@@ -49,45 +52,23 @@ def show_notes(notes: Mapping[str, str]) -> None:
         say(f"{name}: {note}")
 
 
-VALUE_HEADINGS = ("Points", "BEL", "MVM", "Fair value", "MVM stand-alone", "Profit NPV")
-
-
-def value_cells(row: Mapping[Any, Any], scale: float) -> list[str]:
-    """One row of a summary, under `VALUE_HEADINGS`."""
-    names = ("bel", "mvm", "fair_value", "mvm_standalone", "profit_npv")
-    return [f"{row['points']:,}", *(amount(row[name], scale) for name in names)]
-
-
-def _profit_note(total: Mapping[Any, Any]) -> str:
-    margin = [] if math.isnan(total["profit_margin"]) else [f"margin on premium {total['profit_margin']:.1%}"]
-    years = total["payback_years"]
-    payback = "no payback" if math.isnan(years) else f"payback after {years:.3g} years" if years else "no strain"
-    return "; ".join([*margin, payback, f"IRR {total['irr_note'] or format(total['irr'], '.2%')}"])
-
-
 def show_results(results: "Results") -> None:
     """Print a run's summary."""
-    manifest, rows = results.manifest, results.summary.to_dict("records")
-    total, hidden = rows[-1], len(rows) - 1 - SHOWN_GROUPS
-    scale = max(abs(total["bel"]), abs(total["fair_value"]))
-    own = [name for name in results.totals.shown_values if name in results.job.product.settings.get("headline", ())]
-    rejected = [f"{manifest['rejected']:,}"] if results.rejected is not None else []
+    manifest, rows, scale = results.manifest, results.summary.to_dict("records"), scale_of(results)
+    own = [name for name in results.job.product.settings.get("headline", ()) if name in results.summary]
+    headings = ["Group", *VALUE_HEADINGS, *map(words, own)]
+    cells = [
+        [row["group"], *value_cells(row, scale), *(amount(row[name], scale) for name in own)]
+        for row in [*rows[:-1][:SHOWN_GROUPS], rows[-1]]
+    ]
+    if results.rejected is not None:
+        headings.append("Rejected")
+        cells[-1].append(f"{len(results.rejected):,}")
     say(f"{manifest['title']} ({manifest['product']}), margin by {manifest['margin']}\n")
-    show_table(
-        [
-            "Group",
-            *VALUE_HEADINGS,
-            *(name.replace("_", " ").capitalize() for name in own),
-            *["Rejected"][: len(rejected)],
-        ],
-        (
-            [row["group"], *value_cells(row, scale), *(amount(row[name], scale) for name in own), *rejected]
-            for row in [*rows[:-1][:SHOWN_GROUPS], total]
-        ),
-    )
-    say(f"{hidden:,} more groups are in summary.csv.\n" if hidden > 0 else "")
-    reporting = manifest["parameters"]["reporting_basis"]["best_estimate"]
-    show_notes({f"Profit on the {reporting} basis": _profit_note(total)} | manifest["notes"])
+    show_table(headings, cells)
+    hidden = len(rows) - len(cells)
+    say(f"{hidden:,} more groups are in summary.csv.\n" if hidden else "")
+    show_notes(findings(results))
 
 
 @contextmanager

@@ -11,11 +11,12 @@ def demo(out: options.Out = None, workers: options.Workers = 1, workspace: optio
     from fairmark.inputs import find_workspace
     from fairmark.outputs import terminal
     from fairmark.outputs.folder import new_manifest, result_folder
+    from fairmark.outputs.report import REPORT, overview, write_demo_report
 
     out = out or options.RESULTS / "demo"
     found = find_workspace(workspace)
     products = [product for product in map(found.product, found.products()) if "demo" in product.own_settings]
-    rows = []
+    runs = []
     with result_folder(out, new_manifest("demo", products=[product.name for product in products])) as staged:
         for product in products:
             asked = product.settings["demo"]
@@ -27,8 +28,9 @@ def demo(out: options.Out = None, workers: options.Workers = 1, workspace: optio
                 results = run_job(job, Compute(workers, progress=progress))
             results.write(staged / product.name)
             terminal.warn(f"{product.name}: {warning}" for warning in results.warnings)
-            total = results.summary.to_dict("records")[-1]
-            rows.append([product.name, results.manifest["margin"], *terminal.value_cells(total, total["bel"])])
+            runs.append(results)
+        write_demo_report(runs, staged / REPORT)
+    table = overview(runs)
     terminal.say("The sample books, which are synthetic\n")
-    terminal.show_table(["Product", "Margin", *terminal.VALUE_HEADINGS], rows, text_columns=2)
-    terminal.say(f"\nResults: {out}")
+    terminal.show_table(table.headings, table.rows, len(table.text))
+    terminal.say(f"\nResults: {out}\nReport: {out / REPORT}")

@@ -1,10 +1,12 @@
 """`fairmark run`."""
 
+import warnings
 from typing import Annotated
 
 import typer
 
 from fairmark.cli import options
+from fairmark.errors import FairmarkWarning
 
 
 def run(
@@ -15,6 +17,7 @@ def run(
     margin: options.Margin = None,
     group_by: options.GroupBy = None,
     out: options.Out = None,
+    xlsx: Annotated[bool, typer.Option("--xlsx", help="Also write the results as a workbook.")] = False,
     parquet: Annotated[bool, typer.Option("--parquet", help="Also write each table as Parquet.")] = False,
     workers: options.Workers = 1,
     scheduler: options.Scheduler = None,
@@ -27,14 +30,19 @@ def run(
     from fairmark.engine.schedule import Compute
     from fairmark.outputs import terminal
     from fairmark.outputs.folder import check_destination
+    from fairmark.outputs.product_charts import declared_charts
+    from fairmark.outputs.report import REPORT
 
     more = {"margin": margin, "group_by": group_by, "skip_invalid": skip_invalid, "workspace": workspace}
     job = options.job_from(product, points, assumptions, settings, **more)
     out = out or options.RESULTS / job.product.name
+    # What would stop the results from being written is found before a long run, not after it.
     check_destination(out)
+    declared_charts(job.product)
     with terminal.progress_bar(product) as progress:
         results = run_job(job, Compute(workers, scheduler, block_size, progress))
-    results.write(out, parquet=parquet)
-    terminal.warn(results.warnings)
+    with warnings.catch_warnings(record=True, action="always", category=FairmarkWarning) as caught:
+        results.write(out, xlsx=xlsx, parquet=parquet)
+    terminal.warn([*results.warnings, *(str(warning.message) for warning in caught)])
     terminal.show_results(results)
-    terminal.say(f"Results: {out}")
+    terminal.say(f"Results: {out}\nReport: {out / REPORT}")

@@ -1,0 +1,145 @@
+"""The charts of a valuation: those that every product has, and those that its product.toml declares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from fairmark.errors import InputError, Problem, nearest
+from fairmark.outputs import charts
+from fairmark.outputs.figures import words
+
+if TYPE_CHECKING:
+    from fairmark.inputs import Product
+    from fairmark.outputs.results import Results
+
+YEARS = "Years from the valuation date"
+KINDS: dict[str, Any] = {"line": charts.line, "bar": charts.bar, "stack": charts.stack, "fan": charts.fan}
+UNITS = ("money", "share", "rate", "number")
+MOST_NAMES, MOST_ROWS = 30, 2_500
+
+
+@dataclass(frozen=True)
+class Declared:
+    """One [[chart]] of a product.toml."""
+
+    title: str = ""
+    table: str = "projection"
+    kind: str = "line"
+    x: str = "t"
+    x_title: str = ""
+    y_title: str = ""
+    columns: Sequence[str] = ()
+    labels: Sequence[str] = ()
+    unit: str = "money"
+    note: str = ""
+
+
+def _fault(entry: Any) -> str:
+    if not isinstance(entry, dict):
+        return "it is not a table. Head each chart [[chart]]."
+    blank = vars(Declared())
+    for key, value in entry.items():
+        if key not in blank:
+            return f"a chart has no key {key}. {nearest(key, blank)}"
+        listed = isinstance(blank[key], tuple)
+        if isinstance(value, list) != listed or not all(isinstance(v, str) for v in (value if listed else [value])):
+            return f"{key} is {value!r}. Give {'a list of names' if listed else 'text'} in quotes."
+    chart = Declared(**entry)
+    for key, value, choices in (("kind", chart.kind, KINDS), ("unit", chart.unit, UNITS)):
+        if value not in choices:
+            return f"{key} is {value}. {nearest(value, choices)}"
+    if not chart.title or not chart.columns:
+        return "a chart needs a title and columns. Give both."
+    if chart.labels and not len(chart.labels) == len(set(chart.labels)) == len(chart.columns):
+        return "the labels do not match the columns. Give each column a label of its own."
+    return ""
+
+
+def declared_charts(product: "Product") -> list[Declared]:
+    """A product's charts, checked."""
+    given = product.settings.get("chart", [])
+    entries: list[Any] = given if isinstance(given, list) else [None]
+    file = f"assumptions/{product.name}/product.toml"
+    faults = {f"chart {number}": _fault(entry) for number, entry in enumerate(entries, start=1)}
+    if problems := [Problem(fault, file, column=place) for place, fault in faults.items() if fault]:
+        raise InputError(problems)
+    return [Declared(**entry) for entry in entries]
+
+
+def _total(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the whole book, in a table that has groups."""
+    whole = table[table["group"] == "total"] if "group" in table else table
+    return whole if len(whole) else table
+
+
+def _draw(chart: Declared, results: "Results") -> charts.Chart | None:
+    table = results.tables.get(chart.table, pd.DataFrame())
+    across = chart.table == "summary"
+    if table.empty or not {*chart.columns, *[chart.x] * (not across)} <= set(table.columns):
+        return None
+    table = table if chart.x == "group" and not across else _total(table)
+    if chart.x == "t" and not across and len(table) > 1 and not table[list(chart.columns)].iloc[0].any():
+        table = table.iloc[1:]  # flows have no step 0
+    values = table[list(chart.columns)].apply(pd.to_numeric, errors="coerce").astype(float)
+    if values.isna().all(axis=None):
+        return None
+    labels = list(chart.labels or map(words, chart.columns))
+    options: dict[str, Any] = {"unit": chart.unit, "y_title": chart.y_title, "note": chart.note}
+    if across:
+        return charts.bar(chart.title, labels, {chart.title: values.iloc[-1]}, **options)
+    x, draw, notes, steps = table[chart.x], KINDS[chart.kind], [chart.note], results.manifest["steps_per_year"]
+    named = not pd.api.types.is_numeric_dtype(x)
+    if named:
+        x, draw = x.astype(str), charts.stack if chart.kind == "stack" else charts.bar
+    elif chart.x == "t" and steps > 1:
+        x = x / steps
+        notes.append(f"There are {steps} steps a year, and a flow is that of one step.")
+    most = MOST_NAMES if named else MOST_ROWS
+    if len(table) > most:
+        notes.append(f"It shows the first {most:,} of the {len(table):,} rows of {chart.table}.csv.")
+    series = {label: values.iloc[:most, position] for position, label in enumerate(labels)}
+    options |= {"x_title": chart.x_title or (YEARS if chart.x == "t" else words(chart.x))}
+    drawn: charts.Chart = draw(chart.title, x.iloc[:most], series, **options | {"note": " ".join(notes).strip()})
+    return drawn
+
+
+def own_charts(results: "Results") -> list[charts.Chart]:
+    """The product's declared charts, less any whose columns this run lacks."""
+    drawn = (_draw(chart, results) for chart in declared_charts(results.job.product))
+    return [chart for chart in drawn if chart]
+
+
+def standard_charts(results: "Results") -> list[charts.Chart]:
+    """Cash flows, the run-off of the balances, and profit on each reporting basis."""
+    table, steps = _total(results.projection), results.manifest["steps_per_year"]
+    years = table["t"] / steps
+    # A year's flows are those of the steps that end within it.
+    yearly = table.drop(columns="group").groupby(-(-table["t"] // steps)).sum()
+    bases = results.job.assumptions.parameters["reporting_basis"].choices
+    profits = {words(basis): yearly[f"profit_{basis}"] for basis in bases if f"profit_{basis}" in yearly}
+    flows = yearly.iloc[1:] if len(yearly) > 1 and not yearly["liability_cf"].iloc[0] else yearly
+    balances = {"Fair value": table["bel"] + table["mvm"], "BEL": table["bel"]}
+    return [
+        charts.bar(
+            "Expected cash flows",
+            flows.index,
+            {"Net outgo": flows["liability_cf"]},
+            x_title="Year",
+            y_title="Amount a year",
+            note="Outgo is positive, and income negative.",
+        ),
+        charts.line("Run-off of the liability", years, balances, x_title=YEARS),
+        charts.line(
+            "Run-off of margin and capital", years, {"Capital": table["capital"], "MVM": table["mvm"]}, x_title=YEARS
+        ),
+        charts.line(
+            "Profit signature on each reporting basis",
+            yearly.index,
+            profits or {"Profit": yearly["profit_signature"]},
+            x_title="Year",
+            y_title="Amount a year",
+            note="Year 0 holds opening assets less the opening reserve.",
+        ),
+    ]
