@@ -97,8 +97,8 @@ def bel_pp(t: int) -> "Vector":
     """Best-estimate liability of a policy in force at t, or still to be issued."""
     if t >= horizon():
         return zeros()
+    on_survival = bel_pp(t + 1) * survival_rate(t + 1) * step_discount(t + 1)
     on_death = mort_rate(t + 1) * sum_assured() * claim_discount(t + 1)
-    on_survival = survival_rate(t + 1) * bel_pp(t + 1) * step_discount(t + 1)
     return np.where(t < steps_left(), expenses_pp(t + 1) - income_pp(t + 1) + on_death + on_survival, 0)
 
 
