@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fairmark.analysis.recorded import Recorded
 from fairmark.engine.job import PathLike
 from fairmark.engine.live import lend
 from fairmark.engine.model_text import ModelText
@@ -19,44 +21,23 @@ from fairmark.inputs import Column, find_workspace, read_sheet, read_table
 from fairmark.kit.arrays import correlation_matrix
 from fairmark.kit.feed import Feed, Totals
 from fairmark.kit.rules import Refusal
-from fairmark.outputs.folder import new_manifest, read_manifest
-from fairmark.outputs.tables import read_csv
+from fairmark.outputs.folder import new_manifest
 
 SPACE = "Combination"
 BALANCES = ("bel", "mvm", "capital")
 COST = "capital_cost_today"
 
 
-@dataclass(frozen=True)
-class Run:
-    """The total of one result folder."""
+class Run(Recorded):
+    """A result folder, of which only the total's projection is needed."""
 
-    folder: Path
-    manifest: dict[str, Any]
-    projection: pd.DataFrame
-
-    @classmethod
-    def read(cls, folder: Path) -> "Run":
-        """Read a folder that `fairmark run` wrote."""
-        manifest = read_manifest(folder)
-        if manifest.get("kind") != "run":
-            raise InputError(f"{folder} holds a {manifest.get('kind')}, not one run. Name folders from fairmark run.")
-        path = folder / "projection.csv"
-        try:
-            rows = read_csv(path).loc[lambda table: table["group"] == TOTAL]
-            figures = rows[["t", "liability_cf", *BALANCES, *([COST] if COST in rows else [])]].astype(float)
-        except (OSError, ValueError, KeyError) as error:
-            raise InputError(f"{path} cannot be read ({error}). Run the valuation again.") from None
-        is_whole = (
-            len(rows) and np.array_equal(figures["t"], np.arange(len(rows))) and np.isfinite(figures).all(axis=None)
-        )
-        if not is_whole or figures[list(BALANCES)].iloc[-1].any():
-            raise InputError(f"{path} is cut short or has gaps. Run the valuation again.")
-        return cls(folder, manifest, figures)
-
-    def setting(self, name: str) -> Any:
-        """A parameter as the run used it."""
-        return self.manifest["parameters"].get(name, {}).get("best_estimate")
+    @cached_property
+    def projection(self) -> pd.DataFrame:
+        """The total's rows, which run from today until nothing is left."""
+        rows = self.table("projection", "t", "liability_cf", *BALANCES).loc[lambda table: table["group"] == TOTAL]
+        if not len(rows) or list(rows["t"]) != list(range(len(rows))) or rows[list(BALANCES)].iloc[-1].any():
+            raise InputError(f"{self.folder / 'projection.csv'} is cut short or has gaps. Run the valuation again.")
+        return rows
 
     def on_steps(self, line: str, steps_per_year: int, dates: int) -> NDArray[np.float64]:
         """A column on steps as fine as its own or finer. A year's capital is held, and charged for, all through it."""

@@ -31,6 +31,9 @@ Workspace = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Workspace. By default the current folder if it is one, else the packaged copy."),
 ]
+RecordedWorkspace = Annotated[
+    Path | None, typer.Option("--workspace", metavar="DIR", help="Workspace. By default, the one that the run used.")
+]
 Workers = Annotated[int, typer.Option(metavar="N", help="Local processes to value with.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Value on this Dask scheduler's workers.")]
 BlockSize = Annotated[int | None, typer.Option(metavar="N", help="Points in a block. By default, what fits memory.")]
@@ -47,6 +50,13 @@ def parse_settings(settings: list[str] | None) -> dict[str, str]:
         if values.setdefault(name, value) != value:
             raise InputError(f"--set gives {name} twice, as {values[name]} and as {value}. Give one.")
     return values
+
+
+def apart_from(out: Path, runs: list[Path]) -> Path:
+    """The result folder, unless writing it would replace a run that the command reads."""
+    if any(run.resolve().is_relative_to(out.resolve()) for run in runs):
+        raise InputError(f"{out} holds one of the runs, which would be lost. Choose another --out.")
+    return out
 
 
 def job_from(

@@ -40,6 +40,11 @@ def with_settings(job: Job, settings: Mapping[str, Any]) -> Job:
     return replace(job, assumptions=assumptions, overrides={**job.overrides, **settings})
 
 
+def product_model(product: Product) -> ModelText:
+    """The formulas that a product and its book need."""
+    return ModelText.read(product.workspace.model_dir).only([product.space, product.book])
+
+
 def make_job(
     product: str,
     points: PointSource = None,
@@ -61,7 +66,7 @@ def make_job(
     source = declared.sample_points if points is None else points
     return Job(
         product=declared,
-        model=ModelText.read(declared.workspace.model_dir).only([declared.space, declared.book]),
+        model=product_model(declared),
         assumptions=loaded,
         points=read_points(source, declared, loaded, keep=[group_by] if group_by else []),
         group_by=group_by,

@@ -7,6 +7,7 @@ from typing import Any
 
 from fairmark.engine.job import Job
 from fairmark.engine.screening import Screened
+from fairmark.inputs import Assumptions
 from fairmark.outputs.folder import new_manifest
 
 LIBRARIES = ("modelx", "numpy", "pandas", "scipy")
@@ -21,6 +22,17 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, str | int | float | None) else f"<{type(value).__name__}>"
 
 
+def table_digests(assumptions: Assumptions) -> dict[str, dict[str, str]]:
+    """The hash of each table's content, by parameter and basis. Unlike a file's, it does not depend on the form."""
+    return {
+        name: {
+            basis: table.digest for basis in assumptions.bases if (table := assumptions.value(name, basis)) is not None
+        }
+        for name, parameter in assumptions.parameters.items()
+        if parameter.is_table
+    }
+
+
 def describe_job(job: Job) -> dict[str, Any]:
     """What was asked for, and the hash of everything that answered it."""
     workspace, path = job.product.workspace, job.points.path
@@ -32,6 +44,7 @@ def describe_job(job: Job) -> dict[str, Any]:
             "workspace": None if workspace.packaged else str(workspace.root.resolve()),
             "directory": str(Path.cwd()),
             "points": job.points.file,
+            "sample": path.name if path and path.parent == job.product.sample_points.parent else None,
             "assumptions": list(job.layers),
             "overrides": {name: _plain(value) for name, value in job.overrides.items()},
             "group_by": job.group_by,
@@ -41,7 +54,9 @@ def describe_job(job: Job) -> dict[str, Any]:
         "inputs": {
             "points": {"path": path and str(path.resolve()), "sha256": job.points.digest, "rows": len(job.points)},
             "assumptions": dict(job.assumptions.files),
+            "tables": table_digests(job.assumptions),
         },
+        "bases": list(job.assumptions.bases),
         "parameters": job.assumptions.as_used(),
         "seed": job.assumptions.value("seed") if "seed" in job.assumptions else None,
     }

@@ -16,20 +16,30 @@ def combine(
 ) -> None:
     """Join runs of different products into one diversified company view."""
     from fairmark.analysis import combination
-    from fairmark.errors import InputError
-    from fairmark.outputs import terminal
+    from fairmark.outputs import charts, pages, terminal
     from fairmark.outputs.folder import result_folder
     from fairmark.outputs.tables import write_csv
 
-    out = out or options.RESULTS / "combined"
-    if any(run.resolve().is_relative_to(out.resolve()) for run in runs):
-        raise InputError(f"{out} holds one of the runs, which would be lost. Choose another --out.")
+    out = options.apart_from(out or options.RESULTS / "combined", runs)
     combined = combination.combine(runs, correlation, workspace)
+    summary, company = combined.tables["summary"], combined.tables["projection"].query("group == 'total'")
+    years = company["t"] / combined.manifest["steps_per_year"]
+    drawn = [
+        charts.line(
+            title,
+            years,
+            {"Diversified": company[name], "Sum of the runs": company[f"{name}_standalone"]},
+            x_title="Years",
+        )
+        for name, title in (("capital", "Capital"), ("mvm", "Market value margin"))
+    ]
+    items: list[pages.Item] = [*map(pages.Notice, combined.manifest["warnings"]), pages.Table.of(summary, total=True)]
     with result_folder(out, combined.manifest) as staged:
+        pages.write_page(staged / "report.html", "Company view", [*items, pages.Section("Run-off", drawn)])
         for name, table in combined.tables.items():
             write_csv(table, staged / f"{name}.csv")
     terminal.warn(combined.manifest["warnings"])
-    rows = combined.tables["summary"].to_dict("records")
+    rows = summary.to_dict("records")
     names, scale = ("bel", "mvm", "fair_value", "mvm_standalone", "capital"), rows[-1]["fair_value"]
     terminal.show_table(
         ["Run", "Points", "BEL", "MVM", "Fair value", "MVM stand-alone", "Capital"],

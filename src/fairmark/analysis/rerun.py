@@ -1,0 +1,64 @@
+"""Repeating a run from its manifest."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fairmark.analysis.recorded import Differences, Recorded, differences
+from fairmark.engine.job import Job, PathLike, product_model
+from fairmark.engine.manifest import describe_job
+from fairmark.engine.run import run_job
+from fairmark.engine.schedule import Compute
+from fairmark.errors import FairmarkError
+from fairmark.kit import ROUNDING, SPECK
+from fairmark.outputs.folder import new_manifest
+
+TABLES = ("summary", "points", "projection")
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """What has changed in a run's inputs and formulas, and where its results now differ."""
+
+    changes: Differences
+    mismatches: list[str]
+
+
+def _mismatches(name: str, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
+    """The first difference in each column of a table. Columns that a later release adds do not count."""
+    if len(old) != len(new):
+        yield f"{name}.csv: {len(old):,} rows, now {len(new):,}"
+        return
+    scale = float(new["bel"].abs().max())
+    for column in old:
+        if column not in new:
+            yield f"{name}.csv: the column {column} is gone"
+            continue
+        before, after = old[column].to_numpy(), new[column].to_numpy()
+        if pd.api.types.is_numeric_dtype(new[column]):
+            figures = pd.to_numeric(old[column], errors="coerce").to_numpy(float)
+            is_amount = np.nanmax(np.abs(after), initial=0) > 1 or "profit" in str(column)
+            same = np.isclose(figures, after, ROUNDING, SPECK * scale if is_amount else ROUNDING, equal_nan=True)
+        else:
+            same = (before == after) | (column not in ("group", "point_id"))
+        if not same.all():
+            row = int(same.argmin())
+            yield f"{name}.csv, line {row + 2}, {column}: {before[row]}, now {after[row]}"
+
+
+def rerun(folder: Path, workspace: PathLike | None = None, compute: Compute | None = None) -> Repeat:
+    """Value a folder's request again with the files as they are now."""
+    record = Recorded.read(folder)
+    request, product = record.manifest["request"], record.product(workspace)
+    assumptions = record.assumptions(product)
+    points = record.points(product, assumptions)
+    job = Job(product, product_model(product), assumptions, points, request["group_by"], request["skip_invalid"])
+    changes = differences(record.manifest, new_manifest("run", **describe_job(job)))
+    try:
+        tables = run_job(job, compute).tables
+    except FairmarkError as error:
+        return Repeat(changes, [f"The run now fails: {error}"])
+    return Repeat(changes, [line for name in TABLES for line in _mismatches(name, record.table(name), tables[name])])
