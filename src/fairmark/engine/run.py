@@ -100,12 +100,15 @@ def run_job(job: Job, compute: Compute | None = None) -> Results:
         checks += [f"{book.name}.{name}" for name in run_checks(book, feed)]
         warnings = input_warnings(job) + _worded(gathered.breaches) + _worded(breaches(book, feed))
         notes, steps_per_year = dict(book.notes()), book.steps_per_year()
-        warnings += unread_warnings(job, gathered.read | parameters_read(book))
+        read = gathered.read | parameters_read(book)
+    warnings += unread_warnings(job, read)
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")
     manifest = make_manifest(job, screened, steps_per_year, checks, notes, warnings)
-    return Results(summary, points, projection, manifest, exhibits, screened.rejected, job, gathered.totals)
+    return Results(
+        summary, points, projection, manifest, exhibits, screened.rejected, job, gathered.totals, frozenset(read)
+    )
 
 
 def evaluate_job(job: Job, cells: Sequence[str], compute: Compute | None = None) -> pd.DataFrame:
