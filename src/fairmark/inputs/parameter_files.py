@@ -75,7 +75,7 @@ class Stack:
         described_at = {word: place for word in DESCRIPTIONS if (place := sheet.find(word)) is not None}
         descriptions = {word: sheet.text(place) for word, place in described_at.items()}
         columns = self._basis_columns(sheet, layer, {name_column, *described_at.values()})
-        cells = {basis: _cells(sheet, place) for basis, place in columns.items()}
+        cells = {basis: written_cells(sheet, place) for basis, place in columns.items()}
         seen: dict[str, int] = {}
         for row, (name, line) in enumerate(zip(sheet.text(name_column), sheet.lines.tolist(), strict=True)):
             words = {word: texts[row] for word, texts in descriptions.items() if texts[row]}
@@ -179,7 +179,8 @@ def described(value: object) -> str:
     return "" if value is None else "DataFrame" if hasattr(value, "iloc") else str(getattr(value, "file", value))
 
 
-def _cells(sheet: Sheet, place: int) -> list[Written]:
+def written_cells(sheet: Sheet, place: int) -> list[Written]:
+    """A column of mixed words and numbers, as values that `Assumptions.replace` takes."""
     texts = sheet.text(place).tolist()
     values, faults = sheet.numbers(place)
     reasons = {int(row): fault.message(n) for fault in faults for n, row in enumerate(fault.rows)}
