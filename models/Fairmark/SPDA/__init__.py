@@ -1,0 +1,54 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""A single premium deferred annuity, whose crediting rate has a floor and whose lapses follow the market."""
+
+from modelx.serialize.jsonvalues import *
+
+def _formula(basis="best_estimate", stress="none"):
+    return None
+
+
+_bases = [
+    ".SPDAMethods",
+    ".SPDACapital",
+    ".SPDAValue",
+    ".SPDAPaths",
+    ".SPDAContract",
+    ".OptionalMortality",
+    ".ScenarioValues",
+    ".HullWhite",
+    ".Product"
+]
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def own_lines() -> "Names":
+    """The annuity's own columns of projection.csv."""
+    capitals = (f"lapse_capital:{method}" for method in lapse_methods())
+    return "account_balance", "death_claims", "surrenders", "maturities", "expenses", *capitals
+
+
+def own_measures() -> "Names":
+    """The annuity's own columns of points.csv."""
+    return "bel_se", "intrinsic_value", "time_value", *method_measures()
+
+
+def own_totals() -> "Names":
+    """The parts of the best estimate, and the scenarios' values from which a group's standard error comes."""
+    return "intrinsic_value", "time_value", "scenario_values"
+
+
+def own_book_lines() -> "Names":
+    """What the book needs to diversify each method's capital."""
+    cells = ("pooled", "pool_parts") if correlation() < 1 else ("pooled",)
+    return tuple(f"{cell}:{method}_capital" for cell in cells for method in lapse_methods())
+
+

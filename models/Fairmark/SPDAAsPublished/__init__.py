@@ -1,0 +1,39 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""The annuity on a basis fitted to the source's figures. It is a guess at the authors' model, for comparison only."""
+
+from modelx.serialize.jsonvalues import *
+
+def _formula(basis="best_estimate", stress="none"):
+    return None
+
+
+_bases = [
+    ".SPDA"
+]
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def account_growth(rates: str, t: int) -> "Paths":
+    """Expenses come off the account's growth, even where that takes it below the guarantee."""
+    return 1 + np.maximum(guaranteed_rate()[:, None], market_rate(rates, t) - spread()[:, None]) - expense_rate()
+
+
+def lapse_limits() -> "tuple[float | None, float]":
+    """With no floor, about one lapse rate in six is negative."""
+    return None, 1
+
+
+def insurer_expense_rate() -> float:
+    """Expenses are never counted as outgo, which understates the liability."""
+    return 0.0
+
+
