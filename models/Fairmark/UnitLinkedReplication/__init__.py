@@ -32,30 +32,38 @@ def amounts(line: str, dates: int) -> "Timeline":
     return np.array([kit.line(_space, line, t) for t in range(dates)]).T
 
 
+def survival_rates() -> "Timeline":
+    """The chance of staying in force through the step that ends at each date."""
+    return np.array([survival_rate(t) for t in range(horizon())]).T
+
+
 def survival_index() -> "Timeline":
     """Its ratio between two dates is the chance of staying in force. It passes over a year that no one survives."""
-    index = np.ones((horizon(), len(zeros())))
+    index = np.where(survival_rates() > 0, survival_rates(), 1)
     for t in range(1, horizon()):
-        index[t] = index[t - 1] * np.where(survival_rate(t) > 0, survival_rate(t), 1)
-    return index.T
+        index[:, t] *= index[:, t - 1]
+    return index
 
 
 def certain_exits() -> "Array":
-    """By point and date, the years so far that no one survives. Another basis may have policies left to value."""
-    years = [(survival_rate(t) <= 0) & (t < steps_left()) for t in range(horizon())]
-    return np.cumsum(years, axis=0, dtype=np.int16).T
+    """By point and date, the years before the end of life that no one survives.
+
+    Another basis may still have policies to be valued after such a year.
+    """
+    return (survival_rates() <= 0) & (np.arange(horizon())[:, None] < steps_left()).T
 
 
 def value_of(line: str, dates: int, prices: str) -> "Timeline":
     """Value at each date of the named amounts, each paid if the policy is then in force, by one matrix product.
 
-    The named matrix holds the price at t of 1 due at s. Nothing beyond a certain exit counts before it.
+    The named matrix holds the price at t of 1 due at s. Certain exits cut the dates into spells, valued apart.
     """
-    index, exits, matrix = survival_index()[:, :dates].T, certain_exits()[:, :dates].T, kit.line(_space, prices)
-    expected, matrix = unstressed().amounts(line, dates).T * index, matrix[:dates, :dates]
-    if not exits[-1].any():
+    index, matrix = survival_index()[:, :dates].T, kit.line(unstressed(), prices)[:dates, :dates]
+    expected = unstressed().amounts(line, dates).T * index
+    if not certain_exits().any():
         return (matrix @ expected / index).T
-    return (sum(matrix @ (expected * (exits == n)) * (exits == n) for n in range(exits.max() + 1)) / index).T
+    spell = np.cumsum(certain_exits()[:, :dates].T, axis=0)
+    return (sum(matrix @ (expected * (spell == n)) * (spell == n) for n in range(spell.max() + 1)) / index).T
 
 
 def expense_value_pp(t: int) -> "Vector":
@@ -84,8 +92,9 @@ def forward_annuity_pp(t: int) -> "Vector":
     expected = kit.home(_space)
     if t >= last_retirement():
         return expected.annuity_pp()
-    date = np.maximum(retirement_date(), t)
-    forward_fund = expected.unit_fund_pp(t) * (1 - fund_charge()) ** (date - t) / discount_matrix()[t, date]
+    years = np.arange(last_retirement() + 1 - t)
+    forward_prices = (1 - fund_charge()) ** years / discount_matrix()[t, t + years]
+    forward_fund = expected.unit_fund_pp(t) * forward_prices[np.maximum(retirement_date() - t, 0)]
     return np.where(is_deferred(t), annuity_rate() * forward_fund, expected.annuity_pp())
 
 

@@ -147,3 +147,14 @@ def require_complete_table() -> "Rule":
     return kit.Rule(True, "")
 
 
+def warn_age_shift() -> "Rule":
+    """The shipped age shift belongs to the shipped tables, and would move another table unnoticed."""
+    pricing = on_basis("pricing")
+    same = all(life_table(female).file == pricing.life_table(female).file for female in (False, True))
+    message = (
+        f"Your mortality table is read at age {age_shift():+d}, as the pricing table is. "
+        "To read it at the age itself, add --set age_shift=0."
+    )
+    return kit.Rule(same or age_shift() == 0 or age_shift() != pricing.age_shift(), message)
+
+
