@@ -17,6 +17,7 @@ _name = "Fairmark"
 _allow_none = True
 
 _spaces = [
+    "AdjustedRate",
     "Book",
     "BookCapital",
     "BookResults",

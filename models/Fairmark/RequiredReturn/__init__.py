@@ -9,7 +9,9 @@ from modelx.serialize.jsonvalues import *
 
 _formula = None
 
-_bases = []
+_bases = [
+    ".AdjustedRate"
+]
 
 _allow_none = None
 
@@ -17,21 +19,6 @@ _spaces = []
 
 # ---------------------------------------------------------------------------
 # Cells
-
-def capital_ratio() -> float:
-    """The buyer's capital as a share of fair value."""
-    return parameter("capital_ratio")
-
-
-def required_spread() -> float:
-    """The buyer's required return less the risk-free rate, per step."""
-    return parameter("required_spread") / steps_per_year()
-
-
-def adjusted_rate(t: int) -> float:
-    """The rate for step t at which discounted outgo is fair value. It may be negative."""
-    return forward_rate(t) - capital_ratio() * required_spread()
-
 
 def adjusted_rate_margin(t: int) -> "Vector":
     """The cost of capital that is a share of best estimate plus this margin, solved for the margin."""
