@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, cli, sample_book, total, write_formula
 
 import fairmark
-from fairmark.engine import schedule
+from fairmark.engine import schedule, workers
 from fairmark.engine.job import make_job
 from fairmark.engine.model_text import ModelText
 from fairmark.engine.run import run_job
@@ -157,3 +157,14 @@ def test_init_never_overwrites(workspace, monkeypatch):
     points = workspace / "model_points" / "gi_runoff.csv"
     points.write_text(points.read_text().replace("1000001", "0"))
     assert total(fairmark.run("gi_runoff"))["bel"] == 0
+
+
+def test_values_that_evaluate_does_not_keep_change_no_result(monkeypatch):
+    book, options = sample_book("term_life", 200), {"overrides": {"steps_per_year": 12}}
+    whole = fairmark.evaluate("term_life", book, ["bel(0)"], block_size=200, **options)
+    monkeypatch.setattr(schedule, "BLOCK_BYTES", 2e5)
+    blocks, value_block = [], workers.value_block
+    monkeypatch.setattr(workers, "value_block", lambda plan, block: blocks.append(block) or value_block(plan, block))
+    assert fairmark.evaluate("term_life", book, ["bel(0)"], **options).equals(whole)
+    assert len(blocks) > 1
+    assert all(block.passing for block in blocks)

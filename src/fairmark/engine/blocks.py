@@ -1,7 +1,7 @@
 """The work done on one block of points. The same functions run in this process, in workers and on a cluster."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fairmark.engine.calls import CellCall
 from fairmark.engine.faults import BlockFault, not_finite, row_name
 from fairmark.engine.live import bytes_held, cells_named, lend, parameters_read
+from fairmark.engine.memory import keep_freed_memory, passing_cells, uncached
 from fairmark.engine.model_text import ModelText
 from fairmark.errors import CheckError, FormulaError
 from fairmark.inputs import Assumptions, Points
@@ -37,6 +38,8 @@ class Block:
     steps: int
     measure: bool = False
     """Whether to report the memory used, from which the other blocks are sized."""
+    passing: tuple[str, ...] = ()
+    """Cells whose values need not be kept."""
 
 
 @dataclass
@@ -62,6 +65,7 @@ class BlockResult:
     breaches: dict[str, Breach] = field(default_factory=dict)
     read: set[str] = field(default_factory=set)
     bytes_held: int = 0
+    passing: tuple[str, ...] = ()
 
 
 def node_of(space: Any, name: str, *args: int) -> Any:
@@ -160,11 +164,17 @@ def _evaluate(space: Any, feed: Feed, block: Block, calls: tuple[CellCall, ...])
 
 
 def _attempt(plan: Plan, block: Block) -> BlockResult:
+    keep_freed_memory()
     feed = Feed(plan.assumptions, block.points, plan.book_size)
-    with lend(plan.model, plan.space, feed, block.steps) as space:
+    with lend(plan.model, plan.space, feed, block.steps) as space, uncached(space, block.passing):
         result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block)
         result.read = parameters_read(space)
-        result.bytes_held = bytes_held(space, len(block.points)) if block.measure else 0
+        if block.measure:
+            result.bytes_held = bytes_held(space, len(block.points))
+            asked = {call.cell for call in plan.calls}
+            result.passing = (
+                tuple(n for n in passing_cells(space, len(block.points)) if n not in asked) if asked else ()
+            )
     return result
 
 
@@ -172,7 +182,11 @@ def value_block(plan: Plan, block: Block) -> BlockResult:
     """Value one block. If a formula fails, halve the block until the error can name a single point."""
     try:
         return _attempt(plan, block)
-    except BlockFault as fault:
+    except FormulaError as fault:
+        if block.passing:  # a fault is traced through the values kept
+            return value_block(plan, replace(block, passing=()))
+        if not isinstance(fault, BlockFault):
+            raise
         for rows in np.array_split(np.arange(len(block.points)), 2):
             value_block(plan, Block(block.points.take(rows, lean=True), block.groups[rows], block.steps))
         raise FormulaError(str(fault)) from None

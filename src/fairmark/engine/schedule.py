@@ -59,9 +59,10 @@ def stream(
     """Value the book block by block, longest terms first, and yield each block's rows and result in a fixed order."""
     order = np.argsort(-book.steps.astype(np.int16), kind="stable")
     done = 0
+    passing: tuple[str, ...] = ()
 
     def block(rows: NDArray[np.int64], measure: bool = False) -> Block:
-        return Block(book.points.take(rows, lean=True), groups[rows], int(book.steps[rows].max()), measure)
+        return Block(book.points.take(rows, lean=True), groups[rows], int(book.steps[rows].max()), measure, passing)
 
     def by_group(rows: NDArray[np.int64]) -> NDArray[np.int64]:
         return rows[np.argsort(groups[rows], kind="stable")]
@@ -85,6 +86,7 @@ def stream(
             rows, order = by_group(order[taken]), np.delete(order, taken)
             probe = block(rows, measure=True)
             result = value_block(plan, probe)
+            passing = result.passing
             if probe.steps > 1:
                 bytes_per_step = max(result.bytes_held / (len(rows) * (probe.steps + 1)), 1.0)
             report(rows)
