@@ -195,12 +195,13 @@ def histogram(
     """The share of the values in each of equal bands. `markers` draws named upright lines, such as the mean."""
     sample = np.fromiter(values, float)
     sample = sample[np.isfinite(sample)]
-    flat = not sample.size or np.ptp(sample) <= 1e-9 * abs(sample).max()
-    counts, edges = np.histogram(sample[:1] if flat else sample, bins)
+    low, high = (sample.min(), sample.max()) if sample.size else (0.0, 0.0)
+    width = max(high - low, 1e-6 * abs(low)) or 1.0  # equal values have no range of their own
+    counts, edges = np.histogram(sample, bins, (low, max(high, low + width)))
     shares = counts / max(counts.sum(), 1)
     marks = [
-        Mark(box(low, high, 0, share), COLOURS[4], f"{show(low, unit)} to {show(high, unit)}: {share:.1%}")
-        for low, high, share in zip(edges, edges[1:], shares, strict=False)
+        Mark(box(left, right, 0, share), COLOURS[4], f"{show(left, unit)} to {show(right, unit)}: {share:.1%}")
+        for left, right, share in zip(edges, edges[1:], shares, strict=False)
         if share
     ]
     legend = []

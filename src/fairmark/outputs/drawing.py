@@ -89,7 +89,7 @@ def value_axis(values: Iterable[float], unit: str, title: str = "", room: float 
 
 def number_axis(values: Sequence[float], title: str, margin: float = 0.0) -> Axis:
     """An axis of years or the like, that spans its values and `margin` more at each end."""
-    low, high = min(values) - margin, max(values) + margin
+    low, high = min(values, default=0) - margin, max(values, default=0) + margin
     low, high = (low - 1, high + 1) if low == high else (low, high)
     ticks = _round_figures(low, high, 10, whole=all(float(value).is_integer() for value in values))
     return Axis(_Exact(low, high), leather.Axis(ticks, lambda tick, *_: f"{tick:.10g}", title or None))
@@ -97,6 +97,7 @@ def number_axis(values: Sequence[float], title: str, margin: float = 0.0) -> Axi
 
 def name_axis(names: Sequence[str], title: str = "", longest: int = 44) -> Axis:
     """An axis with a name at each of 0, -1, -2 and so on, so that an upright one reads from the top."""
+    names = names or [""]
     cut = [name if len(name) <= longest else f"{name[: longest - 1]}…" for name in names]
     ticks = [-position for position in range(len(names))]
     return Axis(_Exact(0.4 - len(names), 0.6), leather.Axis(ticks, lambda _, i, __: cut[i], title or None))

@@ -14,7 +14,7 @@ from fairmark.errors import FairmarkError, InputError
 from fairmark.version import __version__
 
 FORMAT_VERSION = 1
-MANIFEST = "manifest.json"
+MANIFEST, REPORT = "manifest.json", "report.html"
 
 
 class WriteError(FairmarkError):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from fairmark.outputs.charts import Chart
 from fairmark.outputs.figures import amount, words
+from fairmark.outputs.folder import REPORT
 from fairmark.outputs.pages import Facts, Item, Link, Notice, Section, Table, write_page
 from fairmark.outputs.product_charts import own_charts, standard_charts
 from fairmark.outputs.record import alerts, record_sections
@@ -17,7 +18,6 @@ from fairmark.outputs.summary import VALUE_HEADINGS, findings, percent_columns, 
 if TYPE_CHECKING:
     from fairmark.outputs.results import Results
 
-REPORT = "report.html"
 SHOWN_GROUPS, SHOWN_COLUMNS = 40, 7
 VALUES = ("points", "bel", "mvm", "fair_value", "mvm_standalone", "diversification_benefit", "margin_confidence")
 VALUES_NOTE = (

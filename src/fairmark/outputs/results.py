@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from fairmark.errors import FairmarkWarning
-from fairmark.outputs.folder import result_folder
+from fairmark.outputs.folder import REPORT, result_folder
 from fairmark.outputs.record import parameter_table, request_facts
-from fairmark.outputs.report import REPORT, write_report
+from fairmark.outputs.report import write_report
 from fairmark.outputs.summary import findings, percent_columns
 from fairmark.outputs.tables import write_csv, write_parquet
 
@@ -35,8 +35,6 @@ class Results:
     """The points left out, where the run was allowed to skip them."""
     job: "Job" = field(repr=False)
     totals: "Totals" = field(repr=False)
-    parameters_read: frozenset[str] = field(default=frozenset(), repr=False)
-    """The parameters that a formula read, both bare and as basis.name."""
 
     @property
     def warnings(self) -> list[str]:

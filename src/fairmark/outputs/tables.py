@@ -13,6 +13,8 @@ import pyarrow.csv
 # Text that starts like a formula gains an apostrophe. So does text that would look as if it had gained one.
 _FORMULA = r"^('*[\s]*[=+\-@]|'*[\t\r])"
 _NUMBER = r"^[+\-]?(\d+\.?\d*|\.\d+)([eE][+\-]?\d+)?$"
+# From 3.1, pandas reads every digit unasked, and warns if it is asked to.
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
 
 
 def _as_text(column: Any) -> Any:
@@ -56,13 +58,16 @@ def write_parquet(frame: pd.DataFrame, path: Path) -> None:
     """Write a table without its index, with its text as it is."""
     import pyarrow.parquet as pq
 
-    pq.write_table(pa.table(_columns(frame), names=[str(name) for name in frame.columns]), path)
+    given = [str(name) for name in frame.columns]
+    # No reader of Parquet accepts a name twice, so a repeat is numbered as pandas would number it in the CSV.
+    names = [f"{name}.{given[:at].count(name)}" if name in given[:at] else name for at, name in enumerate(given)]
+    pq.write_table(pa.table(_columns(frame), names=names), path)
 
 
 def read_csv(path: Path, text: tuple[str, ...] = ("group", "point_id")) -> pd.DataFrame:
     """Read back a table that `write_csv` wrote, to the last digit. The columns named stay text."""
-    frame = pd.read_csv(
-        path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""], float_precision="round_trip"
+    frame: pd.DataFrame = pd.read_csv(
+        path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""], **_EXACT
     )
     for name in frame.select_dtypes(exclude=["number", "bool"]):
         column = frame[name].fillna("")

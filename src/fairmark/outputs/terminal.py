@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich import box
@@ -13,6 +14,7 @@ from rich.text import Text
 
 from fairmark.outputs.figures import amount as amount
 from fairmark.outputs.figures import words
+from fairmark.outputs.folder import REPORT
 from fairmark.outputs.summary import VALUE_HEADINGS as VALUE_HEADINGS
 from fairmark.outputs.summary import findings, scale_of
 from fairmark.outputs.summary import value_cells as value_cells
@@ -52,6 +54,16 @@ def show_notes(notes: Mapping[str, str]) -> None:
         say(f"{name}: {note}")
 
 
+def show_title(manifest: Mapping[str, Any]) -> None:
+    """Print what was valued."""
+    say(f"{manifest['title']} ({manifest['product']}), margin by {manifest['margin']}\n")
+
+
+def show_folder(folder: Path) -> None:
+    """Print where the results and their page are."""
+    say(f"Results: {folder}\nReport: {folder / REPORT}")
+
+
 def show_results(results: "Results") -> None:
     """Print a run's summary."""
     manifest, rows, scale = results.manifest, results.summary.to_dict("records"), scale_of(results)
@@ -64,7 +76,7 @@ def show_results(results: "Results") -> None:
     if results.rejected is not None:
         headings.append("Rejected")
         cells[-1].append(f"{len(results.rejected):,}")
-    say(f"{manifest['title']} ({manifest['product']}), margin by {manifest['margin']}\n")
+    show_title(manifest)
     show_table(headings, cells)
     hidden = len(rows) - len(cells)
     say(f"{hidden:,} more groups are in summary.csv.\n" if hidden else "")
@@ -72,12 +84,16 @@ def show_results(results: "Results") -> None:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
-    """A callback that draws a bar once a run proves long."""
+def progress_bar(title: str, runs: int = 1) -> Iterator[Callable[[int, int], None]]:
+    """A callback that draws a bar once a run, or so many in turn, proves long."""
     started = time.monotonic()
     bars: list[Any] = []
+    finished = 0
 
-    def update(done: int, total: int) -> None:
+    def update(points_done: int, points: int) -> None:
+        nonlocal finished
+        done, total = finished * points + points_done, runs * points
+        finished = min(finished + (points_done == points), runs - 1)
         if not bars and done < total and time.monotonic() - started > QUIET_SECONDS:
             from rich.progress import Progress
 

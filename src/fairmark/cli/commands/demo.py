@@ -10,8 +10,8 @@ def demo(out: options.Out = None, workers: options.Workers = 1, workspace: optio
     from fairmark.engine.schedule import Compute
     from fairmark.inputs import find_workspace
     from fairmark.outputs import terminal
-    from fairmark.outputs.folder import new_manifest, result_folder
-    from fairmark.outputs.report import REPORT, overview, write_demo_report
+    from fairmark.outputs.folder import REPORT, new_manifest, result_folder
+    from fairmark.outputs.report import overview, write_demo_report
 
     out = out or options.RESULTS / "demo"
     found = find_workspace(workspace)
@@ -33,4 +33,5 @@ def demo(out: options.Out = None, workers: options.Workers = 1, workspace: optio
     table = overview(runs)
     terminal.say("The sample books, which are synthetic\n")
     terminal.show_table(table.headings, table.rows, len(table.text))
-    terminal.say(f"\nResults: {out}\nReport: {out / REPORT}")
+    terminal.say()
+    terminal.show_folder(out)

@@ -31,7 +31,6 @@ def run(
     from fairmark.outputs import terminal
     from fairmark.outputs.folder import check_destination
     from fairmark.outputs.product_charts import declared_charts
-    from fairmark.outputs.report import REPORT
 
     more = {"margin": margin, "group_by": group_by, "skip_invalid": skip_invalid, "workspace": workspace}
     job = options.job_from(product, points, assumptions, settings, **more)
@@ -45,4 +44,4 @@ def run(
         results.write(out, xlsx=xlsx, parquet=parquet)
     terminal.warn([*results.warnings, *(str(warning.message) for warning in caught)])
     terminal.show_results(results)
-    terminal.say(f"Results: {out}\nReport: {out / REPORT}")
+    terminal.show_folder(out)
