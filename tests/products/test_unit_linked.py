@@ -180,3 +180,13 @@ def test_calibration_of_a_book_closes_both_gaps():
     for found, liability in ((mortality, "fair_value"), (rate, "bel")):
         row = total(fairmark.run(PRODUCT, points, overrides={found.parameter: found.value}))
         close(row[liability], row["opening_assets"] - row["embedded_value"])
+
+
+@pytest.mark.parametrize("product", [PRODUCT, "unit_linked_as_published"])
+def test_every_cell_of_the_product_has_a_value_at_any_date(product):
+    space = fairmark.load(product, book(POINTS), overrides=LAPSES)
+    own = {name for base in space.bases if base.name.startswith("UnitLinked") for name in base.cells}
+    for name in own - set(space.model.Product.cells):
+        if space.cells[name].parameters == ("t",):
+            for t in (0, space.horizon(), 2000):
+                assert np.isfinite(space.cells[name](t)).all(), (name, t)

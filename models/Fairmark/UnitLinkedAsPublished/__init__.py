@@ -45,6 +45,8 @@ def reserve_survival(t: int) -> "Vector":
 
 def annuity_profit_pp(t: int) -> "Vector":
     """Profit of a year after retirement, with the charge counted twice in the first."""
+    if t == 0:
+        return zeros()
     invested = annuity_reserve_pp(t - 1) + lump_sum_pp(t - 1) - outgo_pp(t - 1) + second_charge_pp(t - 1)
     return invested * (1 + earned_rate(t)) - survival_rate(t) * annuity_reserve_pp(t)
 

@@ -83,12 +83,16 @@ def sterling_reserve_pp(t: int) -> "Vector":
 
 def deferred_profit_pp(t: int) -> "Vector":
     """Profit of a year before retirement: the sterling flow, and the release of the sterling reserve."""
+    if t == 0:
+        return zeros()
     release = sterling_reserve_pp(t - 1) * (1 + earned_rate(t)) - reserve_survival(t) * sterling_reserve_pp(t)
     return sterling_cf_pp(t) + release
 
 
 def annuity_profit_pp(t: int) -> "Vector":
     """Profit of a year after retirement: what is left of the reserve after the payment and the next reserve."""
+    if t == 0:
+        return zeros()
     invested = annuity_reserve_pp(t - 1) + lump_sum_pp(t - 1) - outgo_pp(t - 1)
     return invested * (1 + earned_rate(t)) - survival_rate(t) * annuity_reserve_pp(t)
 
