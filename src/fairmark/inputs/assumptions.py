@@ -71,6 +71,14 @@ class Assumptions:
     def source(self, name: str, basis: str = BEST_ESTIMATE) -> Source:
         return self._entry(name, basis).source
 
+    def same_as(self, other: "Assumptions") -> bool:
+        """Whether a formula could not tell the two apart. Tables count only if they are the very same."""
+        return self is other or (self.parameters, self.bases, self._entries) == (
+            other.parameters,
+            other.bases,
+            other._entries,
+        )
+
     def as_used(self) -> dict[str, dict[str, Any]]:
         """Each parameter's best estimate and the bases that differ from it, as JSON values."""
         return {

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -60,6 +61,7 @@ def _doubts(file: str, rates: Floats) -> tuple[str, ...]:
     return (f"{file}: the curve reaches {rates.max():.1%} a year. If you meant {rates.max():.4g}%, add the % sign.",)
 
 
+@lru_cache(maxsize=64)
 def flat_curve(rate: float) -> Curve:
     file, values = f"flat {rate:.15g}", np.array([rate])
     return Curve(file=file, kind="spot", terms=np.ones(1), values=values, flat=True, warnings=_doubts(file, values))

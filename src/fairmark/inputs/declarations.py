@@ -1,11 +1,12 @@
 """The workspace's files that declare columns: columns.csv and table_columns.csv."""
 
 import re
+from functools import lru_cache
 from pathlib import Path
 
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs.columns import COLUMN_TYPES, NUMBER_TYPES, Column
-from fairmark.inputs.reader import open_file
+from fairmark.inputs.reader import File, open_file
 from fairmark.inputs.table import read_table
 
 LAYOUT = (
@@ -35,16 +36,21 @@ def _fault(column: Column) -> str:
 
 def read_declarations(path: Path, name: str) -> dict[str, dict[str, Column]]:
     """The declared columns by table, which is "" for model points, then by name."""
+    return _declared(open_file(path, name))
+
+
+@lru_cache(maxsize=32)
+def _declared(file: File) -> dict[str, dict[str, Column]]:
     declared: dict[str, dict[str, Column]] = {}
     problems = []
-    for row in read_table(open_file(path, name), LAYOUT).rows():
+    for row in read_table(file, LAYOUT).rows():
         line, table = row.pop("line"), row.pop("table") or ""
         fields = {field: value for field, value in row.items() if value is not None}
         fields["aliases"] = tuple(fields.get("aliases", "").split())
         fields["key"] = fields.get("key", "").replace("no", "")
         column = Column(**fields)
         if fault := _fault(column):
-            problems.append(Problem(fault, name, line, column=column.name))
+            problems.append(Problem(fault, file.name, line, column=column.name))
         declared.setdefault(table, {})[column.name] = column
     if problems:
         raise InputError(problems)

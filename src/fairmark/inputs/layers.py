@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from fairmark.inputs.scenarios import read_scenarios
 from fairmark.inputs.table import AssumptionTable, read_table
 from fairmark.inputs.workspace import Product
 from fairmark.inputs.xtbml import soa_file
+
+SMALL_FILE_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -127,13 +130,24 @@ class Shelf:
         if isinstance(value, str | Path | Written):
             source, users = self.find(str(value).strip(), from_cwd, shipped_only)
         options = self.options if users else ReadOptions()
-        if parameter.type == "mortality":
-            sex = {"male": "M", "female": "F"}.get(parameter.name.rpartition("_")[2], "")
-            return read_mortality(source, options, sex), users
-        if parameter.type == "table":
-            if parameter.name not in self.table_columns:
-                raise InputError("its columns are not declared. Add them to table_columns.csv.")
-            return read_table(source, self.table_columns[parameter.name], options=options), users
-        readers = {"curve": read_curve, "patterns": read_patterns, "scenarios": read_scenarios}
-        table: AssumptionTable = readers[parameter.type](source, options)
-        return table, users
+        read = _read_small if isinstance(source, File) and len(source.data) <= SMALL_FILE_BYTES else _read
+        return read(source, parameter, self.table_columns.get(parameter.name), options), users
+
+
+def _read(
+    source: Any, parameter: Parameter, columns: tuple[Column, ...] | None, options: ReadOptions
+) -> AssumptionTable:
+    if parameter.type == "mortality":
+        sex = {"male": "M", "female": "F"}.get(parameter.name.rpartition("_")[2], "")
+        return read_mortality(source, options, sex)
+    if parameter.type == "table":
+        if columns is None:
+            raise InputError("its columns are not declared. Add them to table_columns.csv.")
+        return read_table(source, columns, options=options)
+    readers = {"curve": read_curve, "patterns": read_patterns, "scenarios": read_scenarios}
+    table: AssumptionTable = readers[parameter.type](source, options)
+    return table
+
+
+# A File holds its bytes, so one that has changed is parsed afresh.
+_read_small = lru_cache(maxsize=64)(_read)

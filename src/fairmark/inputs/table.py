@@ -29,6 +29,13 @@ class AssumptionTable(ABC):
     lines: Integers | None = None
     warnings: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        """Lock the arrays: runs share a table, so a formula that wrote into one would change later results."""
+        for held in vars(self).values():
+            for array in held.values() if isinstance(held, dict) else [held]:
+                if isinstance(array, np.ndarray):
+                    array.flags.writeable = False
+
     @abstractmethod
     def content(self) -> dict[str, Values]:
         """The table as columns of equal length."""
