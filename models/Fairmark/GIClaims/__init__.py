@@ -9,7 +9,9 @@ from modelx.serialize.jsonvalues import *
 
 _formula = None
 
-_bases = []
+_bases = [
+    ".GIPatterns"
+]
 
 _allow_none = None
 
@@ -23,24 +25,9 @@ def unpaid_claims() -> "Vector":
     return field("unpaid_claims")
 
 
-def pattern() -> "Labels":
-    """The name of the payment pattern."""
-    return field("pattern")
-
-
 def years_developed() -> "Whole":
     """Years of the pattern that have already passed."""
     return field("years_developed")
-
-
-def patterns() -> "Patterns":
-    """The share of claims paid in each year, by pattern."""
-    return parameter("patterns")
-
-
-def pattern_row() -> "Whole":
-    """Which row of the patterns each point follows, or -1 if there is none of that name."""
-    return kit.positions(pattern(), patterns().names)
 
 
 def steps_left() -> "Whole":
@@ -84,12 +71,6 @@ def closing_cf(t: int) -> "Vector":
 def size() -> "Vector":
     """A point's size is its unpaid claims."""
     return abs(unpaid_claims())
-
-
-def require_known_pattern() -> "Rule":
-    """Every pattern named must be in the table."""
-    remedy = "is not a pattern. Add it to patterns.csv in the assumptions folder, or name another."
-    return kit.Rule(pattern_row() >= 0, remedy, "pattern", choices=patterns().names)
 
 
 def require_pattern_left() -> "Rule":
