@@ -32,8 +32,8 @@ def own_lines() -> "Names":
 
 
 def own_totals() -> "Names":
-    """Unpaid claims are shown beside their value."""
-    return ("unpaid_claims",)
+    """Unpaid claims are shown beside their value. The book counts the origins of each triangle."""
+    return "unpaid_claims", "pool_presence"
 
 
 def own_book_lines() -> "Names":

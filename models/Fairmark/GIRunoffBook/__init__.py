@@ -38,7 +38,21 @@ def own_notes() -> "dict[str, str]":
 
 def sd_source() -> str:
     """Where the standard deviation behind the confidence level comes from."""
-    return "given by the series" if capital_method() == "sd_series" else "from cv, or from capital where none is given"
+    if capital_method() == "sd_series":
+        return "given by the series"
+    if total_of("pool_presence").any():
+        return "from the triangles' total errors, and for any other point from cv or capital"
+    return "from cv, or from capital where none is given"
+
+
+def warn_part_of_triangle() -> "Rule":
+    """A triangle's total error stands for all its origins, each taken once."""
+    present = total_of("pool_presence")
+    return kit.Rule(
+        ((present == 0) | (abs(present - 1) <= kit.ROUNDING)).all(axis=1),
+        "a triangle's origins are not all there once each. Those present bear their shares of the whole triangle's "
+        "risk, which is not the risk that they have alone. mvm_standalone is the sum of their own margins.",
+    )
 
 
 def assets(t: int) -> "Vector":

@@ -1,0 +1,1 @@
+"""From a file of paid claims triangles to reserves, their errors, and the inputs of a run-off valuation."""
