@@ -26,6 +26,7 @@ def test_one_rate_is_found_on_monthly_flows(rate, income):
     ("flows", "note"),
     [
         ((-100, 230, -132), "several: 10.00%, 20.00%"),
+        ((0, 100, -110), "none: gains come before losses, so the root at 10.00%"),
         ((0, 5, 5), "none: the flows never change sign"),
         ((0, 0, 0), "none: the flows never change sign"),
         ((-100, 150, -100), "none between"),

@@ -61,6 +61,7 @@ def _rejected(points: Points, rows: NDArray[np.int64], problems: list[Problem]) 
     for problem in problems:
         reasons[problem.line].append(f"{problem.column}: {problem.message}" if problem.column else problem.message)
     frame = points.rejected_frame(rows).reset_index(drop=True)
+    frame = frame.rename(columns={"line": "input_line", "reason": "input_reason"})
     lines = points.lines[rows]
     frame.insert(0, "line", lines, allow_duplicates=True)
     frame.insert(len(frame.columns), "reason", [" ".join(reasons[line]) for line in lines], allow_duplicates=True)

@@ -49,7 +49,9 @@ def rates_of_return(flows: NDArray[np.float64], steps_per_year: int) -> Returns:
     rates, notes = np.full(len(flows), np.nan), np.full(len(flows), "", dtype=object)
     for row, series in enumerate(flows):
         roots = _roots(series, steps_per_year)
-        if len(roots) == 1:
+        if len(roots) == 1 and series[np.abs(series) > SPECK * np.abs(series).max()][0] > 0:
+            notes[row] = f"none: gains come before losses, so the root at {roots[0]:.2%} is not a return"
+        elif len(roots) == 1:
             rates[row] = roots[0]
         elif len(roots):
             notes[row] = "several: " + ", ".join(f"{root:.2%}" for root in roots)
