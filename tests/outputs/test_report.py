@@ -98,6 +98,13 @@ def test_monthly_flows_are_summed_into_years_and_balances_are_not(monkeypatch):
     assert years[12] == 1 and list(balances["BEL"]) == list(monthly["bel"])
 
 
+def test_an_opening_profit_that_would_flatten_the_rest_is_given_in_words():
+    results = fairmark.run("unit_linked")
+    opening = results.projection["profit_best_estimate"].iloc[0]
+    assert f"Best estimate {opening:,.2f}" in standard_charts(results)[-1].note
+    assert "off this scale" not in standard_charts(fairmark.run("gi_runoff"))[-1].note
+
+
 def test_a_chart_whose_columns_a_run_lacks_is_skipped(workspace):
     add_to_product(workspace, end='[[chart]]\ntitle = "Distress"\ntable = "summary"\ncolumns = ["distress_mvm"]')
     for margin, is_drawn in (("cost_of_capital", True), ("required_return", False)):

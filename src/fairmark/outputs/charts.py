@@ -160,7 +160,7 @@ def _ranges(
     return _across(title, marks, names, unit, x_title, wide)
 
 
-def tornado(title: str, changes: Steps, *, unit: str = "money", x_title: str = "Change", note: str = "") -> Chart:
+def tornado(title: str, changes: Steps, *, unit: str = "money", x_title: str = "", note: str = "") -> Chart:
     """Changes from a base, the largest at the top."""
     ranked = sorted(_pairs(changes), key=lambda pair: -abs(pair[1]))
     ranges = [(0.0, change, RISE if change > 0 else FALL) for _, change in ranked]

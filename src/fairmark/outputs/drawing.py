@@ -138,6 +138,8 @@ def plot(title: str, marks: Sequence[Mark], x: Axis, y: Axis, size: tuple[int, i
     width, height = size
     group = chart.to_svg_group(width, height)
     group.remove(group[0])  # leather's grey background
+    for upright_title in group.iterfind(".//g[@class='axis left']/text"):
+        upright_title.set("dy", "-0.5em")  # clear of the figures
     for element in group.iter():
         for name in ("font-family", "font-size", "transform", "dy"):
             if name.startswith("font") or not element.get(name):

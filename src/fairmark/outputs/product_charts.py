@@ -8,7 +8,7 @@ import pandas as pd
 
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.outputs import charts
-from fairmark.outputs.figures import words
+from fairmark.outputs.figures import amount, largest, words
 
 if TYPE_CHECKING:
     from fairmark.inputs import Product
@@ -18,6 +18,8 @@ YEARS = "Years from the valuation date"
 KINDS: dict[str, Any] = {"line": charts.line, "bar": charts.bar, "stack": charts.stack, "fan": charts.fan}
 UNITS = ("money", "share", "rate", "number")
 MOST_NAMES, MOST_ROWS = 30, 2_500
+# An opening amount this many times the size of all later ones would flatten them.
+OFF_THE_SCALE = 4
 
 
 @dataclass(frozen=True)
@@ -74,34 +76,51 @@ def _total(table: pd.DataFrame) -> pd.DataFrame:
     return whole if len(whole) else table
 
 
+def _in_scale(values: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Amounts by date, less an opening row that would flatten the rest, which is then given in words."""
+    opening, later = largest(values.iloc[0]), largest(values.iloc[1:].to_numpy().ravel())
+    if not 1e-9 * opening < OFF_THE_SCALE * later < opening:
+        return values, ""
+    amounts = "; ".join(f"{label} {amount(value, opening)}" for label, value in values.iloc[0].items())
+    return values.iloc[1:], f"At 0 the amounts are off this scale: {amounts}."
+
+
+def _by_year(values: pd.DataFrame, steps: int, unit: str) -> tuple[pd.DataFrame, list[str]]:
+    """Values by step, as they are best drawn against years, with what the reader must then be told."""
+    notes = [f"There are {steps} steps a year, and a flow is that of one step."] * (steps > 1)
+    values = values.set_axis(values.index / steps)
+    if unit != "money" or len(values) == 1 or values.index[0]:
+        return values, notes
+    values, opening = _in_scale(values) if values.iloc[0].any() else (values.iloc[1:], "")  # flows have no step 0
+    return values, [*notes, opening]
+
+
 def _draw(chart: Declared, results: "Results") -> charts.Chart | None:
     table = results.tables.get(chart.table, pd.DataFrame())
     across = chart.table == "summary"
     if table.empty or not {*chart.columns, *[chart.x] * (not across)} <= set(table.columns):
         return None
     table = table if chart.x == "group" and not across else _total(table)
-    if chart.x == "t" and not across and len(table) > 1 and not table[list(chart.columns)].iloc[0].any():
-        table = table.iloc[1:]  # flows have no step 0
     values = table[list(chart.columns)].apply(pd.to_numeric, errors="coerce").astype(float)
+    values.columns = pd.Index(chart.labels or map(words, chart.columns))
     if values.isna().all(axis=None):
         return None
-    labels = list(chart.labels or map(words, chart.columns))
-    options: dict[str, Any] = {"unit": chart.unit, "y_title": chart.y_title, "note": chart.note}
+    options: dict[str, Any] = {"unit": chart.unit, "y_title": chart.y_title}
     if across:
-        return charts.bar(chart.title, labels, {chart.title: values.iloc[-1]}, **options)
-    x, draw, notes, steps = table[chart.x], KINDS[chart.kind], [chart.note], results.manifest["steps_per_year"]
-    named = not pd.api.types.is_numeric_dtype(x)
+        return charts.bar(chart.title, values.columns, {chart.title: values.iloc[-1]}, note=chart.note, **options)
+    values.index, draw, notes = pd.Index(table[chart.x]), KINDS[chart.kind], [chart.note]
+    named = not pd.api.types.is_numeric_dtype(values.index)
     if named:
-        x, draw = x.astype(str), charts.stack if chart.kind == "stack" else charts.bar
-    elif chart.x == "t" and steps > 1:
-        x = x / steps
-        notes.append(f"There are {steps} steps a year, and a flow is that of one step.")
+        values.index, draw = values.index.astype(str), charts.stack if chart.kind == "stack" else charts.bar
+    elif chart.x == "t":
+        values, remarks = _by_year(values, results.manifest["steps_per_year"], chart.unit)
+        notes += remarks
     most = MOST_NAMES if named else MOST_ROWS
-    if len(table) > most:
+    if len(values) > most:
         notes.append(f"It shows the first {most:,} of the {len(table):,} rows of {chart.table}.csv.")
-    series = {label: values.iloc[:most, position] for position, label in enumerate(labels)}
-    options |= {"x_title": chart.x_title or (YEARS if chart.x == "t" else words(chart.x))}
-    drawn: charts.Chart = draw(chart.title, x.iloc[:most], series, **options | {"note": " ".join(notes).strip()})
+    options["x_title"] = chart.x_title or (YEARS if chart.x == "t" else words(chart.x))
+    options["note"] = " ".join(filter(None, notes))
+    drawn: charts.Chart = draw(chart.title, values.index[:most], dict(values.iloc[:most].items()), **options)
     return drawn
 
 
@@ -118,7 +137,8 @@ def standard_charts(results: "Results") -> list[charts.Chart]:
     # A year's flows are those of the steps that end within it.
     yearly = table.drop(columns="group").groupby(-(-table["t"] // steps)).sum()
     bases = results.job.assumptions.parameters["reporting_basis"].choices
-    profits = {words(basis): yearly[f"profit_{basis}"] for basis in bases if f"profit_{basis}" in yearly}
+    lines = {words(basis): yearly[f"profit_{basis}"] for basis in bases if f"profit_{basis}" in yearly}
+    profits, opening = _in_scale(pd.DataFrame(lines or {"Profit": yearly["profit_signature"]}))
     flows = yearly.iloc[1:] if len(yearly) > 1 and not yearly["liability_cf"].iloc[0] else yearly
     balances = {"Fair value": table["bel"] + table["mvm"], "BEL": table["bel"]}
     return [
@@ -136,10 +156,10 @@ def standard_charts(results: "Results") -> list[charts.Chart]:
         ),
         charts.line(
             "Profit signature on each reporting basis",
-            yearly.index,
-            profits or {"Profit": yearly["profit_signature"]},
+            profits.index,
+            {label: profits[label] for label in profits.columns},
             x_title="Year",
             y_title="Amount a year",
-            note="Year 0 holds opening assets less the opening reserve.",
+            note=f"Year 0 holds opening assets less the opening reserve. {opening}",
         ),
     ]

@@ -1,10 +1,12 @@
 """report.html: a valuation as one page, and the demo's page for all products."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from fairmark.outputs.charts import Chart
@@ -79,8 +81,8 @@ def _measures(results: "Results") -> list[Item]:
     sections: list[Item] = []
     for title, (names, text) in topics.items():
         if columns := [name for name in names if name in filled]:
-            starts = range(0, len(columns), SHOWN_COLUMNS)
-            tables = [_by_group(results, summary, columns[start : start + SHOWN_COLUMNS]) for start in starts]
+            parts = np.array_split(columns, math.ceil(len(columns) / SHOWN_COLUMNS))
+            tables = [_by_group(results, summary, part.tolist()) for part in parts]
             sections.append(Section(title, [*filter(None, [text]), *tables]))
     for name, exhibit in results.exhibits.items():
         table = Table.of(exhibit, percent=percent_columns(results), limit=SHOWN_GROUPS, file=f"{name}.csv")
