@@ -35,6 +35,8 @@ class Results:
     """The points left out, where the run was allowed to skip them."""
     job: "Job" = field(repr=False)
     totals: "Totals" = field(repr=False)
+    parameters_read: frozenset[str] = field(default=frozenset(), repr=False)
+    """The parameters that a formula read, both bare and as basis.name."""
 
     @property
     def warnings(self) -> list[str]:
