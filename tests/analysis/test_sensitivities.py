@@ -82,7 +82,7 @@ def test_a_shock_without_effect_is_said_to_be_so(shock):
     rows = ["unread,sd_multiple,set,2", "same,capital_ratio,add,0", "part,sd_multiple,set,2", "part,curve,shift,0.01"]
     done, table = shock("gi_runoff", rows)
     nothing = "It changes none of these figures."
-    unread = "sd_multiple was set, but no formula reads it under these settings, so it has no effect."
+    unread = "No formula reads sd_multiple under these settings."
     assert list(table["note"]) == ["", f"{nothing} {unread}", nothing, unread]
     assert f"same: {nothing}" in done.out
 

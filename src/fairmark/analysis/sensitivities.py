@@ -35,16 +35,14 @@ class Study:
         """Value the base."""
         base = run_job(job, compute)
         points = screen(job).points if base.manifest["rejected"] else job.points
-        return cls(base, replace(job, points=points, skip_invalid=False), compute or Compute())
+        return cls(base, replace(job, points=points, skip_invalid=False, overrides={}), compute or Compute())
 
     def _value(self, shock: Shock) -> Results | str:
         """The results under a shock, or why there are none."""
         if shock.refusal:
             return shock.refusal
-        # A run warns of each override that no formula reads.
-        job = replace(self.variant, assumptions=shock.assumptions, overrides=shock.targets)
         try:
-            return run_job(job, self.compute)
+            return run_job(replace(self.variant, assumptions=shock.assumptions), self.compute)
         except InputError as error:
             return f"{error.problems[0]}{f' ({error.count:,} faults in all)' * (error.count > 1)}"
         except (CheckError, FormulaError) as error:
@@ -69,9 +67,12 @@ class Study:
         return pd.DataFrame(changes, columns=CHANGES)
 
     def _notes(self, shock: Shock, valued: Results | str) -> list[str]:
-        if isinstance(valued, str) or np.any(self._changes(valued.summary)):
-            return shock.notes
-        return ["It changes none of these figures.", *shock.notes]
+        if isinstance(valued, str):
+            return []
+        read = valued.parameters_read | self.base.parameters_read
+        notes = [] if np.any(self._changes(valued.summary)) else ["It changes none of these figures."]
+        notes += [f"No formula reads {name} under these settings." for name in sorted(shock.targets - read)]
+        return notes + shock.notes
 
     def shocked(self, shocks: Iterable[Shock]) -> pd.DataFrame:
         """The values under each shock and their changes from the base, whose rows come first."""

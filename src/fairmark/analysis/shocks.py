@@ -31,8 +31,8 @@ class Shock:
 
     name: str
     assumptions: Assumptions
-    targets: dict[str, str] = field(default_factory=dict)
-    """The value written for each parameter, by the name that --set would take."""
+    targets: set[str] = field(default_factory=set)
+    """The parameters that it changes, by the names that --set would take."""
     changes: list[str] = field(default_factory=list)
     unmoved: dict[str, list[str]] = field(default_factory=dict)
     """The bases that keep a value of their own, for each parameter that no row names with a basis."""
@@ -114,7 +114,7 @@ def _change(shock: Shock, name: str, basis: str, action: str, value: Written, fo
         shock.assumptions = shock.assumptions.replace(name, new, each, source)
         old, new = before.value(name, each), shock.assumptions.value(name, each)
         shock.changes.append(f"{key} from {_shown(old)} to {_shown(new)}")
-    shock.targets[name if basis in (BEST_ESTIMATE, EVERY_BASIS) else f"{basis}.{name}"] = value.text
+    shock.targets.add(name if basis in (BEST_ESTIMATE, EVERY_BASIS) else f"{basis}.{name}")
     shock.unmoved[name] = shock.unmoved.get(name, own) if basis == BEST_ESTIMATE else []
 
 
