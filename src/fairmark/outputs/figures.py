@@ -30,7 +30,7 @@ def largest(values: Iterable[float]) -> float:
 def decimals_for(values: Iterable[float]) -> int:
     """The decimals that suit a column of figures whose unit is not known."""
     size = largest(values)
-    return 0 if size >= WHOLE_FROM else 4 if 0 < size < 10 else 2
+    return 0 if size >= WHOLE_FROM else 6 if 1e-6 < size < 0.01 else 4 if 0 < size < 10 else 2
 
 
 def words(name: str) -> str:

@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from fairmark.outputs.charts import Chart
-from fairmark.outputs.figures import amount, words
+from fairmark.outputs.figures import amount, largest, words
 from fairmark.outputs.folder import REPORT
 from fairmark.outputs.pages import Facts, Item, Link, Notice, Section, Table, write_page
 from fairmark.outputs.product_charts import own_charts, standard_charts
@@ -28,7 +28,10 @@ VALUES_NOTE = (
 )
 # The shared measures of summary.csv by topic, each with what a reader needs to know of them.
 TOPICS = {
-    "Profit": (("profit_npv", "profit_margin", "payback_years", "irr", "irr_note"), ""),
+    "Profit": (
+        ("profit_npv", "profit_margin", "payback_years", "irr", "irr_note"),
+        "Payback is blank if it never comes.",
+    ),
     "Solvency": (
         ("distress_mvm", "required_capital"),
         "Required capital is the change in BEL plus the change in margin over a bad first year. "
@@ -41,16 +44,21 @@ TOPICS = {
 }
 
 
+def _is_large(column: "pd.Series[Any]") -> bool:
+    """Whether a column's figures are too large to be anything but amounts."""
+    return pd.api.types.is_float_dtype(column) and largest(column) >= 1_000
+
+
 def _by_group(results: "Results", summary: pd.DataFrame, columns: Sequence[str]) -> Table:
     """Some columns of the summary, with any count of rejected points beside the total."""
     shown = summary[["group", *columns]]
     if results.rejected is not None:
         shown = shown.assign(rejected=pd.array([None] * (len(shown) - 1) + [len(results.rejected)], dtype="Int64"))
-    amounts = [name for name in columns if name in (*VALUES, "profit_npv")]
+    amounts = [name for name in columns if name in (*VALUES, "profit_npv") or _is_large(summary[name])]
     return Table.of(
         shown,
         percent=percent_columns(results),
-        scales=dict.fromkeys(amounts, scale_of(results)),
+        scales=dict.fromkeys(amounts, scale_of(results)) | {"payback_years": 0},
         total=True,
         limit=SHOWN_GROUPS,
         file="summary.csv",
