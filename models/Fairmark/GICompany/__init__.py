@@ -19,7 +19,7 @@ _bases = [
     ".GICompanyBusiness",
     ".GICompanyRates",
     ".GIPatterns",
-    ".RequiredReturn",
+    ".AdjustedRate",
     ".ModelPoints",
     ".Discounting"
 ]

@@ -57,9 +57,10 @@ def closing() -> "Array":
 
 
 def has_factor() -> "Array":
-    """For each step, whether payments add up to more than nil at both ends, so that their ratio means something."""
-    least = kit.SPECK * abs(paid()).max()
-    return (opening().sum(axis=0) > least) & (closing().sum(axis=0) > least)
+    """For each step, whether the ratio of its sums means something: both have the triangle's sign, or nothing moves."""
+    least, sign = kit.SPECK * abs(paid()).max(), 1 if paid().max() > 0 else -1
+    is_still = (opening() == closing()).all(axis=0) & (abs(opening().sum(axis=0)) > least)
+    return is_still | ((sign * opening().sum(axis=0) > least) & (sign * closing().sum(axis=0) > least))
 
 
 def is_needed() -> "Array":

@@ -44,7 +44,7 @@ def _refusal(segment: Segment, space: Any) -> Finding | None:
         opening, closing = space.opening()[:, step], space.closing()[:, step]
         sums = f"the origins that have passed this age go from {opening.sum():.15g} to {closing.sum():.15g} in all"
         if opening.any() or closing.any():
-            kind, row = "payments of nil or less", int(np.argmin(np.where(space.observed()[:, step], opening, np.inf)))
+            kind, row = "payments of nil or less", int(np.argmin(np.where((opening != 0) | (closing != 0), opening, np.inf)))
         else:
             kind, row = "no payments at an age", int(np.argmax((space.age() <= step) & (space.latest() != 0)))
         message = f"{sums}, which gives no factor for those to come. Correct it, or merge the segment with another."

@@ -130,7 +130,8 @@ def _is_cumulative(cells: Cells, table: pd.DataFrame, stated: bool | None) -> bo
         stated = "increm" not in heading
     changes = table.sort_values("age").groupby(["segment", "origin"])["value"].diff()
     rises, falls = int((changes > 0).sum()), int((changes < 0).sum())
-    if stated is None and lost > HOLDS and (lost < DIES_AWAY or 2 * falls < rises):
+    dies_away = falls > 2 * rises or (lost >= DIES_AWAY and 2 * falls >= rises)
+    if stated is None and lost > HOLDS and not dies_away:
         raise sheet.error(
             f"the amounts rise {rises:,} times and fall {falls:,} times, which does not settle whether they are "
             "cumulative. Add --cumulative or --incremental."
@@ -141,7 +142,7 @@ def _is_cumulative(cells: Cells, table: pd.DataFrame, stated: bool | None) -> bo
     counts = f"its amounts rise {rises:,} times and fall {falls:,} times"
     if stated is None and not clear:
         sheet.warnings.append(f"{read_as}, as {counts}. To be sure, add --cumulative or --incremental.")
-    elif lost >= DIES_AWAY if cumulative else clear:
+    elif (lost > HOLDS and dies_away) if cumulative else clear:
         sheet.warnings.append(f"{read_as}, but {counts}. Check that it is.")
     return cumulative
 
@@ -182,11 +183,12 @@ def _doubts(segment: Segment, listed: set[int]) -> Iterator[Finding]:
 
 
 def _drop_nil_ages(segment: Segment) -> Iterator[Finding]:
-    """Drop the last ages if only origins that have never paid reach them, since those show no development."""
-    active = segment.paid.any(axis=1)
-    if active.any() and (last := int(segment.ages[active].max())) < segment.ages.max():
-        message = "the older origins paid nothing, so development ends here unless you add a --tail."
-        yield segment.finding("short history", message, int(active.argmax()), last)
+    """Drop the last ages if every origin that reaches them stands at nil, since those show no development."""
+    reached = np.argwhere(segment.paid)
+    ends = np.minimum(reached[:, 1] + 1, segment.ages[reached[:, 0]])
+    if len(ends) and (last := int(ends.max())) < segment.ages.max():
+        message = "the older origins stand at nil, so development ends here unless you add a --tail."
+        yield segment.finding("short history", message, int(reached[ends.argmax(), 0]), last)
         segment.paid, segment.known = segment.paid[:, : last + 1], segment.known[:, : last + 1]
         segment.ages = np.minimum(segment.ages, last)
 
