@@ -90,7 +90,13 @@ def by_group(name: str, index: "tuple[Any, ...]") -> "Exhibit":
 
 def scenario_values() -> "Exhibit":
     """Each group's value in each scenario. Their mean is the best estimate."""
-    return by_group("scenario", tuple(scenario_ids())) | {"value": group_values().ravel()}
+    columns = {"value": group_values().ravel()} | {line: total_of(line).ravel() for line in scenario_lines()}
+    return by_group("scenario", tuple(scenario_ids())) | columns
+
+
+def scenario_lines() -> "Names":
+    """The product's further cells that are written out for each scenario."""
+    return ()
 
 
 def scenario_exhibits() -> "Names":
@@ -102,6 +108,8 @@ def error_note(error: float) -> str:
     """A standard error in words."""
     if np.isnan(error):
         return "unknown, with so few scenarios"
+    if error == 0:
+        return "nil, as every scenario gives the same estimate"
     share = float(kit.ratio(error, abs(bel(0)[-1])))
     return f"{error:,.{0 if error >= 100 else 3}f}, or {share:.3%} of BEL, from {scenario_count():,} scenarios"
 

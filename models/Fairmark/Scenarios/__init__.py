@@ -96,14 +96,17 @@ def independent_samples(line: str) -> "Array":
 
 
 def standard_error(line: str) -> "VectorOrBlank":
-    """Standard error of the named cell's mean over the scenarios. Blank without two independent samples."""
+    """Standard error of the named cell's mean over the scenarios. Blank without two independent samples.
+
+    Variances are taken about the first value, so that a constant has none at all.
+    """
     values, samples = kit.line(_space, line), independent_samples(line)
     if samples.shape[-1] < 2:
         return np.full(values.shape[:-1], np.nan)
     per_sample = 2 if is_antithetic() else 1
-    variance_of_sum = samples.shape[-1] * per_sample**2 * samples.var(axis=-1, ddof=1)
+    variance_of_sum = samples.shape[-1] * per_sample**2 * (samples - samples[..., :1]).var(axis=-1, ddof=1)
     if scenario_count() % per_sample:
-        variance_of_sum = variance_of_sum + values.var(axis=-1, ddof=1)
+        variance_of_sum = variance_of_sum + (values - values[..., :1]).var(axis=-1, ddof=1)
     return np.sqrt(variance_of_sum) / scenario_count()
 
 

@@ -1,0 +1,65 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""A single-premium contract whose account earns the greater of a guarantee and a share of a fund's yearly return."""
+
+from modelx.serialize.jsonvalues import *
+
+def _formula(basis="best_estimate", stress="none"):
+    return None
+
+
+_bases = [
+    ".ParticipatingStudy",
+    ".ParticipatingSolvency",
+    ".ParticipatingReserves",
+    ".ParticipatingDefault",
+    ".ParticipatingValue",
+    ".ParticipatingPaths",
+    ".ParticipatingContract",
+    ".LifeStresses",
+    ".OptionalMortality",
+    ".ScenarioValues",
+    ".EquityReturns",
+    ".Product"
+]
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def own_lines() -> "Names":
+    """The contract's own columns of projection.csv."""
+    return "pols_if", "static_reserve", "dynamic_reserve", "retrospective_reserve"
+
+
+def own_measures() -> "Names":
+    """The contract's own columns of points.csv."""
+    values = "bel_se", "bonus_value", "default_option", "default_option_se", "contract_value", "solvency_loading"
+    return *values, "default_probability", *default_measures(real_world_models()), *model_risk_measures()
+
+
+def own_totals() -> "Names":
+    """The amounts that add up, the scenarios' values, and the probabilities that a group averages."""
+    amounts = "opening_assets", "bonus_value", "default_option", "contract_value", *model_risk_measures()
+    curves = (f"shortfall_curves:{model}" for model in real_world_models())
+    averaged = *default_measures(real_world_models() + grid_markets()), *curves
+    scenarios = "scenario_values", "simulated_accounts", "default_option_values"
+    return *amounts, *scenarios, *(f"weighted:{line}" for line in averaged)
+
+
+def own_book_lines() -> "Names":
+    """The tests of the reserves that a group averages."""
+    return "tested_size", "weighted_adequacy", *(f"weighted_solvency:{measure}" for measure in solvency_measures())
+
+
+def weighted(line: str) -> "Array":
+    """The named measure times the point's size, with a row for each point."""
+    return size()[:, None] * kit.line(_space, line).reshape(len(size()), -1)
+
+

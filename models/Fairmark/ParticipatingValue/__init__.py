@@ -1,0 +1,168 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""The value of the promised benefit, with no credit for the insurer's own default.
+
+The years' returns are independent, so the account has a closed form. Only a terminal bonus needs simulation.
+"""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = []
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def option_payoff(t: int) -> "Vector":
+    """Expected credit above the guarantee in year t: a call on the fund, by Black's formula."""
+    forward, strike = participation_rate() * (1 + forward_rate(t)), participation_rate() + guaranteed_rate()
+    uncertain = (forward > 0) & (strike > 0) & (volatility() > 0)
+    d1 = kit.ratio(np.log(np.where(uncertain, kit.ratio(forward, strike), 1)) + volatility() ** 2 / 2, volatility())
+    call = forward * kit.normal_cdf(d1) - strike * kit.normal_cdf(d1 - volatility())
+    return np.where(uncertain, call, np.maximum(forward - strike, 0))
+
+
+def expected_growth(t: int) -> "Vector":
+    """One plus the expected crediting rate of year t, on lognormal risk-neutral returns."""
+    return np.where(t <= steps_left(), 1 + guaranteed_rate() + option_payoff(t), 1)
+
+
+def account_pp(t: int) -> "Vector":
+    """Expected account of a policy in force: in closed form, or as the mean over the user's scenarios."""
+    if t == 0 or t > last_step():
+        return zeros() if t else benefit_account()
+    if scenario_file() is not None:
+        return account_paths("risk_neutral", t).mean(axis=1)
+    return account_pp(t - 1) * expected_growth(t)
+
+
+def account_factor(t: int) -> "Vector":
+    """Value at t of each 1 in the account of a policy in force. At maturity it is 1."""
+    if t >= last_step():
+        return zeros() + 1
+    next_year = paid_share(t + 1) + stay_rate(t + 1) * account_factor(t + 1)
+    return np.where(t < steps_left(), next_year * expected_growth(t + 1) / (1 + forward_rate(t + 1)), 1)
+
+
+def bonus_pp() -> "Vector":
+    """Expected terminal bonus of a policy that reaches its last year."""
+    return controlled_bonus().mean(axis=1)
+
+
+def unstressed() -> "Space":
+    """This basis with no stress. Deaths and lapses leave one policy's account and bonus as they are."""
+    return kit.home(_space) if basis == "best_estimate" else on_basis(basis)
+
+
+def benefit_pp(t: int) -> "Vector":
+    """Expected payment at the end of year t, for a policy in force at its start."""
+    return paid_share(t) * unstressed().account_pp(t) + (t == steps_left()) * unstressed().bonus_pp()
+
+
+def closing_cf(t: int) -> "Vector":
+    """Benefits are the only outgo."""
+    return pols_if(t - 1) * benefit_pp(t) if t else zeros()
+
+
+def bel_pp(t: int) -> "Vector":
+    """The liability for one policy in force."""
+    if t >= last_step():
+        return zeros()
+    return (benefit_pp(t + 1) + stay_rate(t + 1) * bel_pp(t + 1)) / (1 + forward_rate(t + 1))
+
+
+def maturity_price() -> "Vector":
+    """Value today of 1 due at maturity."""
+    return np.array([discount_factor(t) for t in range(last_step() + 1)])[steps_left()]
+
+
+def bonus_weight() -> "Vector":
+    """Value today of a terminal bonus of 1 on each policy that reaches its last year."""
+    return sum((pols_if(t - 1) * (t == steps_left()) for t in maturity_steps()), zeros()) * maturity_price()
+
+
+def bonus_value() -> "Vector":
+    """The part of the best estimate that is terminal bonus."""
+    return bonus_weight() * bonus_pp()
+
+
+def payment_weight(t: int) -> "Vector":
+    """Value today, for one of today's policies, of 1 of account at the end of year t."""
+    return survival(t - 1) * paid_share(t) * discount_factor(t)
+
+
+def payment_steps() -> "list[int]":
+    """The years in which any account of the block is paid."""
+    return [t for t in range(1, last_step() + 1) if payment_weight(t).any()]
+
+
+def simulated_accounts() -> "Paths":
+    """Value today of the accounts paid in each scenario."""
+    paid = (account_paths("risk_neutral", t) * payment_weight(t)[:, None] for t in payment_steps())
+    return policy_count()[:, None] * sum(paid)
+
+
+def scenario_values() -> "Paths":
+    """Each scenario's estimate of the liability. Where the accounts have a closed form, only the bonus varies."""
+    accounts = (size() * account_factor(0))[:, None] if scenario_file() is None else simulated_accounts()
+    return accounts + bonus_weight()[:, None] * controlled_bonus()
+
+
+def risk_adjusted_value(t: int) -> "Vector":
+    """The risk-adjusted liability for the policies, and the account, that the best estimate expects at t."""
+    adjusted = on_basis("risk_adjusted")
+    return pols_if(t) * adjusted.bel_pp(t) * kit.ratio(account_pp(t), adjusted.account_pp(t), otherwise=1)
+
+
+def surrender_value_pp(t: int) -> "Vector":
+    """What a policy takes away at t, if it may."""
+    return account_pp(t) * (1 - surrender_charge()) if has_lapses() else zeros()
+
+
+def expense_loss_pp(t: int) -> "Vector":
+    """The contract has no expenses."""
+    return zeros()
+
+
+def catastrophe_loss_pp(t: int) -> "Vector":
+    """Rise in the liability when more die in the next year alone."""
+    stressed = under_stress("catastrophe")
+    return (stressed.benefit_pp(t + 1) + stressed.stay_rate(t + 1) * bel_pp(t + 1)) / (
+        1 + forward_rate(t + 1)
+    ) - bel_pp(t)
+
+
+def warn_no_capital() -> "Rule":
+    """A margin that rests on capital is nil without it, though the contract is not free of risk."""
+    uses_capital = margin() not in ("risk_adjusted_basis", "required_return", "none")
+    return kit.Rule(
+        (capital(0) > 0) | (size() == 0) | (not uses_capital) | (capital_method() != "standard_formula"),
+        "the standard formula finds no capital, so the margin is nil: it stresses only deaths and lapses, and neither "
+        "adds to this liability. Give ages or base_lapse, or a capital_series, or use --margin risk_adjusted_basis.",
+    )
+
+
+def warn_file_on_both_bases() -> "Rule":
+    """A file's returns do not move with the volatility."""
+    if margin() != "risk_adjusted_basis" or scenario_file() is None:
+        return kit.Rule(True, "")
+    return kit.Rule(
+        on_basis("risk_adjusted").scenario_file() is not scenario_file(),
+        "The risk-adjusted basis has the same scenario file, so its volatility adds nothing to the margin. Give it "
+        "its own with --set risk_adjusted.scenario_file=FILE.",
+    )
+
+
+def check_bel_per_policy() -> "Mask":
+    """The liability is that of one policy, times the policies."""
+    return kit.agree([bel(0)], [policy_count() * bel_pp(0)])
+
+
