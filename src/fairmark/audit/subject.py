@@ -1,0 +1,91 @@
+"""Whom a trail is about: one point in its product's space, or one group in the book's."""
+
+from dataclasses import dataclass, replace
+from typing import NoReturn
+
+import numpy as np
+
+from fairmark.engine.faults import row_name
+from fairmark.engine.job import Job
+from fairmark.engine.run import require_valued
+from fairmark.engine.schedule import Compute
+from fairmark.engine.screening import screen
+from fairmark.engine.totals import TOTAL, gather, group_points
+from fairmark.errors import FairmarkError, InputError, Problem, nearest
+from fairmark.inputs import Points
+from fairmark.kit.feed import Feed
+
+SEARCHED_IDS = 5000
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A space with its data, and the row of its values that is asked about."""
+
+    words: str
+    space: str
+    feed: Feed
+    points: Points
+    steps: int
+    scenarios: int
+    default_cell: str
+    row: int = 0
+    rows: int = 1
+
+
+class BookNeeded(FairmarkError):
+    """A formula asked for the size of the whole book, which takes a look at every point."""
+
+
+class _Unsized(Feed):
+    """One point of a book that has not been measured."""
+
+    @property
+    def book_size(self) -> NoReturn:
+        raise BookNeeded
+
+    @book_size.setter
+    def book_size(self, _: float | None) -> None:
+        """Feed's constructor sets it."""
+
+
+def _find(points: Points, point: str | None) -> Points:
+    if point is None and len(points) > 1:
+        remedy = f"Choose one with --point, such as --point {points.ids[0]}, or trace them all with --group total."
+        raise InputError(Problem(f"there are {len(points):,} points. {remedy}", points.file))
+    rows = np.flatnonzero(points.ids == point.strip()) if point is not None else np.arange(1)
+    if not len(rows):
+        known = [str(name) for name in points.ids[:SEARCHED_IDS]]
+        alike = [name for name in known if name.lower() == str(point).lower()]
+        remedy = f"Did you mean {alike[0]}?" if alike else nearest(str(point), known)
+        raise InputError(Problem(f"there is no point {point}. {remedy}", points.file))
+    return points.take(rows)
+
+
+def one_point(job: Job, point: str | None, measure_book: bool = False) -> Subject:
+    """A point. The rest of its file is screened only on request, for the size of the book."""
+    alone = screen(replace(job, points=_find(job.points, point)))
+    if measure_book:
+        feed = Feed(job.assumptions, alone.points, screen(job).book_size)
+    else:
+        feed = _Unsized(job.assumptions, alone.points)
+    cell = str(job.product.settings.get("explain", "bel(0)"))
+    return Subject(row_name(feed, 0), job.product.space, feed, alone.points, int(alone.steps[0]), alone.scenarios, cell)
+
+
+def one_group(job: Job, group: str, compute: Compute) -> Subject:
+    """A group, for which the whole book is valued as a run values it."""
+    require_valued(job)
+    book = screen(job)
+    names, numbers = group_points(book.points, job.group_by)
+    if group not in (*names, TOTAL):
+        remedy = nearest(group, [*names, TOTAL]) if names else "Name its column with --group-by, or use --group total."
+        raise InputError(f"There is no group {group}. {remedy}")
+    row = [*names, TOTAL].index(group)
+    points = book.points if group == TOTAL else book.points.take(numbers == row)
+    totals = gather(job, book, compute).totals
+    left_out = f"; {len(book.rejected):,} rejected" if book.rejected is not None and len(book.rejected) else ""
+    words = f"group {group} ({len(points):,} of the {len(job.points):,} points of {points.file}{left_out})"
+    feed = Feed(job.assumptions, totals)
+    rows = len(totals.groups)
+    return Subject(words, job.product.book, feed, points, totals.horizon, book.scenarios, "mvm(0)", row, rows)

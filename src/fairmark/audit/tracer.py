@@ -1,0 +1,175 @@
+"""Reading modelx's dependency graph into a trail.
+
+It works on modelx's own nodes, which are pairs of a cell and its arguments. The public wrappers bind the arguments
+afresh at every call, which is too slow for the hundred thousand nodes of a monthly policy.
+"""
+
+import inspect
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fairmark.audit.sources import SUMS, Sources, parameter_source, table_place
+from fairmark.audit.table_reads import TableLeaves, entries_read
+from fairmark.audit.trail import Cell, Node
+from fairmark.audit.values import Lens, main_shape, plain
+from fairmark.engine.faults import space_label, written_in
+from fairmark.inputs import Assumptions, AssumptionTable, Curve
+from fairmark.kit.spaces import shape_of
+
+NO_STRESS = "none"
+_PLUMBING_CELLS = ("zeros", "choices", "series")
+_DATA_SHAPES = ("Assumptions", "Feed", "Totals")
+_ON_EVERY_BASIS = ("field", "given")
+_REFERENCE = Cell("reference", doc="A constant held in the model.")
+
+
+@dataclass(frozen=True)
+class _Known:
+    """What is worked out once for each cell of each space."""
+
+    cell: Cell
+    owner: str
+    basis: str
+    is_plumbing: bool
+    references: list[Node]
+
+
+class Tracer:
+    """Makes the nodes of a space that has calculated. Plumbing is left out, and what it read goes to its readers."""
+
+    def __init__(self, space: Any, sources: Sources, lens: Lens, scenarios: int) -> None:
+        self._space, self._sources, self._lens, self._scenarios = space, sources, lens, scenarios
+        self._read_by = space.model._impl.tracegraph._pred
+        self._known: dict[Any, _Known] = {}
+        self._cells: dict[tuple[str, str], Cell] = {}
+        self._nodes: dict[Any, Node] = {}
+        self._by_id: dict[str, Node] = {}
+        self._held_tables: dict[Any, AssumptionTable] = {}
+        self._tables: dict[AssumptionTable, TableLeaves] = {}
+        self._waiting: list[tuple[Any, Node]] = []
+
+    def root(self, node: Any) -> Node:
+        """One of modelx's nodes, even if it is plumbing, with all that it rests on."""
+        root = self._node(node._impl)
+        self._finish()
+        return root
+
+    def trace(self, nodes: Iterable[Any]) -> list[Node]:
+        """Several of modelx's nodes, with all that they rest on."""
+        found = [self._node(raw) for raw in self._visible(node._impl for node in nodes)]
+        self._finish()
+        return found
+
+    def _owner(self, space: Any) -> str:
+        if space is self._space:
+            return ""
+        if space.parent is self._space and tuple(getattr(space, "argvalues", ()))[1:] == (NO_STRESS,):
+            return f"{space.argvalues[0]}."
+        return f"{space_label(space)}."
+
+    def _cell(self, cell: Any) -> Cell:
+        key = (cell.name, written_in(cell))
+        if key not in self._cells:
+            doc, shape = inspect.cleandoc(cell.doc or ""), main_shape(shape_of(cell))
+            self._cells[key] = Cell(*key, cell.formula.source.strip(), doc, tuple(cell.parameters), shape)
+        return self._cells[key]
+
+    def _references(self, cell: Any, owner: str) -> list[Node]:
+        """Leaves for the numbers and texts that a formula takes from the model's references."""
+        names, space, found = cell.formula.func.__code__.co_names, cell.parent, []
+        for name in (name for name in names if name in space.refs and name not in ("basis", "stress")):
+            if isinstance(value := space.refs[name], int | float | str):
+                source = f"the reference {name} of {owner.rstrip('.') or space.name}"
+                leaf = Node(owner + name, owner, _REFERENCE, (name,), plain(value), [], source, name)
+                found.append(self._by_id.setdefault(leaf.id, leaf))
+        return found
+
+    def _know(self, impl: Any) -> _Known:
+        if impl not in self._known:
+            live = impl.interface
+            if hasattr(live, "cells"):  # the node stands for the making of an ItemSpace
+                return self._known.setdefault(impl, _Known(Cell(live.name), "", "", True, []))
+            cell, owner = self._cell(live), self._owner(live.parent)
+            hidden = cell.name in _PLUMBING_CELLS or cell.shape in (*_DATA_SHAPES, "Space")
+            basis, references = getattr(live.parent, "basis", ""), self._references(live, owner)
+            self._known[impl] = _Known(cell, "" if cell.name in _ON_EVERY_BASIS else owner, basis, hidden, references)
+        return self._known[impl]
+
+    def _visible(self, raws: Iterable[Any]) -> list[Any]:
+        found, waiting = [], list(raws)
+        for raw in waiting:
+            if self._know(raw[0]).is_plumbing:
+                waiting += self._read_by[raw]
+            else:
+                found.append(raw)
+        return found
+
+    def _node(self, raw: Any) -> Node:
+        if raw in self._nodes:
+            return self._nodes[raw]
+        known = self._know(raw[0])
+        args = tuple([arg.item() if isinstance(arg, np.generic) else arg for arg in raw[1]])
+        name = f"{known.owner}{known.cell.name}({', '.join(map(repr, args))})"
+        if name not in self._by_id:
+            seen, stochastic = self._see(raw, known.cell)
+            self._by_id[name] = Node(name, known.owner, known.cell, args, seen, stochastic=stochastic)
+            self._waiting.append((raw, self._by_id[name]))
+        node = self._nodes[raw] = self._by_id[name]
+        return node
+
+    def _see(self, raw: Any, cell: Cell) -> tuple[Any, bool]:
+        value, shape = raw[0].data[raw[1]], cell.shape
+        if type(value) not in (float, np.ndarray) and isinstance(value, AssumptionTable):
+            if isinstance(value, Curve) and value.flat:
+                return float(value.values[0]), False  # it has no rows, so its parameter is the input
+            self._held_tables[raw] = value
+            return table_place(value), False
+        if cell.name == "point_values":
+            shape = "Array"
+        elif cell.name in SUMS and np.shape(value)[1:] == (self._scenarios,) and self._scenarios > 1:
+            shape = "Paths"
+        return self._lens.see(value, shape)
+
+    def _finish(self) -> None:
+        while self._waiting:
+            raw, node = self._waiting.pop()
+            found, known = [], self._known[raw[0]]
+            for other in self._read_by[raw]:
+                if not (its := self._know(other[0])).is_plumbing:
+                    found.append(self._node(other))
+                elif its.cell.shape in _DATA_SHAPES:
+                    self._name_source(node, known, other[0].data[other[1]])
+                else:
+                    found += map(self._node, self._visible([other]))
+            if held := self._held_tables.keys() & self._read_by[raw].keys():
+                found += entries_read(raw, {other: self._table(other) for other in self._read_by[raw] if other in held})
+            node.precedents = list(dict.fromkeys(found + known.references))
+
+    def _name_source(self, node: Node, known: _Known, data: Any) -> None:
+        """Give its source to a node that reads the data directly."""
+        name = node.cell.name
+        if name in ("parameter", *_ON_EVERY_BASIS):
+            node.input = node.args[0]
+        if not isinstance(data, Assumptions):
+            node.source = self._sources.of(name, node.args)
+        elif name == "parameter":
+            node.source = parameter_source(data, node.input, known.basis)
+        else:
+            node.source = "the parameters as a whole"
+
+    def _table(self, raw: Any) -> TableLeaves:
+        """The leaves of a node's table, named after the parameter that gave it."""
+        table = self._held_tables[raw]
+        if table not in self._tables:
+            while earlier := [other for other in self._read_by[raw] if other[0].data.get(other[1]) is table]:
+                raw = earlier[0]
+            first, assumptions = self._node(raw), self._sources.job.assumptions
+            name, label = first.cell.name, first.id
+            if name == "parameter":
+                name = first.args[0]
+                label = name if assumptions.value(name) is table else f"{raw[0].interface.parent.basis}.{name}"
+            self._tables[table] = TableLeaves(name, label, table)
+        return self._tables[table]
