@@ -20,6 +20,11 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
+def turnover() -> "Vector":
+    """The scale against which rounding is judged, with premiums and outgo kept apart."""
+    return pv_premiums() + total_of("pv_claims") + total_of("pv_expenses") + total_of("pv_commissions")
+
+
 def own_notes() -> "dict[str, str]":
     """A book with no premiums may be a file whose premiums were not found."""
     if pv_premiums()[-1] > 0:

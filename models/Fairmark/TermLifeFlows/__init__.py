@@ -85,3 +85,19 @@ def opening_assets() -> "Vector":
     return np.where((duration_mth() <= 0) & (premium_pp() > 0), 0, fair_value(0))
 
 
+def turnover() -> "Vector":
+    """Premiums and outgo may cancel within a step, so rounding is judged against their sum."""
+    return pv_premiums() + pv_claims() + pv_expenses() + pv_commissions()
+
+
+def check_bel_rolls_forward() -> "Mask":
+    """The liability found for one policy is the value of the point's cash flows."""
+    closing = (closing_cf(t) * discount_factor(t) for t in range(1, horizon() + 1))
+    return kit.agree([bel(0)], [present_value("opening_cf"), *closing], scale=turnover())
+
+
+def check_bel_parts() -> "Mask":
+    """The best estimate is the value of outgo less the value of premiums."""
+    return kit.agree([bel(0), pv_premiums()], [pv_claims(), pv_expenses(), pv_commissions()])
+
+
