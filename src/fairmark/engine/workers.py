@@ -13,6 +13,8 @@ from fairmark.errors import FairmarkError, InputError
 ValueAll: TypeAlias = Callable[[Iterable[Block]], Iterator[BlockResult]]
 
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+# A worker keeps its memory from block to block, which loky would take for a leak and answer with a restart.
+_WORKER_ENV = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 _worker_plan: list[Plan] = []
 
 
@@ -45,7 +47,7 @@ def _processes(plan: Plan, workers: int) -> Iterator[ValueAll]:
     # Unlike multiprocessing, loky does not run the caller's script again in each worker.
     import loky
 
-    pool = loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(plan,), env=_ONE_THREAD)
+    pool = loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(plan,), env=_WORKER_ENV)
     try:
         pool.submit(int)  # starts the workers
         yield partial(in_order, partial(pool.submit, _value_in_worker), 3 * workers)

@@ -67,7 +67,7 @@ def attach(model: Any, space: str, new: Feed) -> None:
     """Give a space its data, and clear the values that came from the data it had."""
     feeds = _FEEDS.setdefault(model, {})
     old = feeds.get(space)
-    if old is None or old.assumptions is not new.assumptions:
+    if old is None or old.assumptions is None or not old.assumptions.same_as(new.assumptions):
         model.Data.assumptions.clear_at(space)
     model.Data.block.clear_at(space)
     feeds[space] = new
