@@ -59,8 +59,8 @@ def test_a_guessed_code_page_is_named_and_can_be_stated(points):
     assert (czech.ids[1], czech.warnings) == ("Jiří", [])
 
 
-def test_other_scripts_are_detected(points):
-    names = ["Страхование жизни", "Накопительное страхование", "Пенсионная программа"]
+@pytest.mark.parametrize("names", [["Страхование жизни", "Пенсионная программа"], ["Муле Димула"]])
+def test_other_scripts_are_detected(points, names):
     assert points((HEADER + "".join(f"{name},M,1,0\n" for name in names)).encode("cp1251")).ids.tolist() == names
 
 

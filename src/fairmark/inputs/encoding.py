@@ -12,19 +12,8 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-]
+LATIN_PAGES = ["cp1252", "cp1250", "cp1254"]
+OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 SAMPLE_BYTES = 65_536
 
 
@@ -82,5 +71,7 @@ def _guess(data: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample.rsplit(b"\n", 1)[0], cp_isolation=CODE_PAGES).best()
+    # Latin scripts do not put four accented letters together.
+    pages = OTHER_PAGES if re.search(rb"[\x80-\xff]{4}", sample) else LATIN_PAGES + OTHER_PAGES
+    best = from_bytes(sample.rsplit(b"\n", 1)[0], cp_isolation=pages).best()
     return best.encoding if best else "cp1252"
