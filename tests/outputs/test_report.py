@@ -105,6 +105,15 @@ def test_an_opening_profit_that_would_flatten_the_rest_is_given_in_words():
     assert "off this scale" not in standard_charts(fairmark.run("gi_runoff"))[-1].note
 
 
+def test_a_long_exhibit_shows_the_whole_book_and_lends_its_unit_to_no_other_table(workspace, tmp_path):
+    add_to_product(workspace, end='[[chart]]\ntitle = "Cover"\ntable = "cover"\ncolumns = ["bel"]\nunit = "share"')
+    results = fairmark.run("gi_runoff", workspace=workspace)
+    results.exhibits["cover"] = pd.DataFrame({"group": ["a"] * 50 + ["total"], "t": 0, "bel": [0.25] * 50 + [0.75]})
+    html = report_of(results, tmp_path / "out")
+    assert "<td>75.00%</td>" in html and "<td>25.00%</td>" not in html
+    assert f"<td>{total(results)['bel']:,.0f}</td>" in html
+
+
 def test_a_chart_whose_columns_a_run_lacks_is_skipped(workspace):
     add_to_product(workspace, end='[[chart]]\ntitle = "Distress"\ntable = "summary"\ncolumns = ["distress_mvm"]')
     for margin, is_drawn in (("cost_of_capital", True), ("required_return", False)):

@@ -70,7 +70,7 @@ def declared_charts(product: "Product") -> list[Declared]:
     return [Declared(**entry) for entry in entries]
 
 
-def _total(table: pd.DataFrame) -> pd.DataFrame:
+def total_rows(table: pd.DataFrame) -> pd.DataFrame:
     """The rows of the whole book, in a table that has groups."""
     whole = table[table["group"] == "total"] if "group" in table else table
     return whole if len(whole) else table
@@ -100,7 +100,7 @@ def _draw(chart: Declared, results: "Results") -> charts.Chart | None:
     across = chart.table == "summary"
     if table.empty or not {*chart.columns, *[chart.x] * (not across)} <= set(table.columns):
         return None
-    table = table if chart.x == "group" and not across else _total(table)
+    table = table if chart.x == "group" and not across else total_rows(table)
     values = table[list(chart.columns)].apply(pd.to_numeric, errors="coerce").astype(float)
     values.columns = pd.Index(chart.labels or map(words, chart.columns))
     if values.isna().all(axis=None):
@@ -132,7 +132,7 @@ def own_charts(results: "Results") -> list[charts.Chart]:
 
 def standard_charts(results: "Results") -> list[charts.Chart]:
     """Cash flows, the run-off of the balances, and profit on each reporting basis."""
-    table, steps = _total(results.projection), results.manifest["steps_per_year"]
+    table, steps = total_rows(results.projection), results.manifest["steps_per_year"]
     years = table["t"] / steps
     # A year's flows are those of the steps that end within it.
     yearly = table.drop(columns="group").groupby(-(-table["t"] // steps)).sum()

@@ -13,7 +13,7 @@ from fairmark.outputs.charts import Chart
 from fairmark.outputs.figures import amount, largest, words
 from fairmark.outputs.folder import REPORT
 from fairmark.outputs.pages import Facts, Item, Link, Notice, Section, Table, write_page
-from fairmark.outputs.product_charts import own_charts, standard_charts
+from fairmark.outputs.product_charts import own_charts, standard_charts, total_rows
 from fairmark.outputs.record import alerts, record_sections
 from fairmark.outputs.summary import VALUE_HEADINGS, findings, percent_columns, scale_of, value_cells
 
@@ -57,7 +57,7 @@ def _by_group(results: "Results", summary: pd.DataFrame, columns: Sequence[str])
     amounts = [name for name in columns if name in (*VALUES, "profit_npv") or _is_large(summary[name])]
     return Table.of(
         shown,
-        percent=percent_columns(results),
+        percent=percent_columns(results, "summary"),
         scales=dict.fromkeys(amounts, scale_of(results)) | {"payback_years": 0},
         total=True,
         limit=SHOWN_GROUPS,
@@ -80,6 +80,14 @@ def _values(results: "Results") -> list[Item]:
     ]
 
 
+def _exhibit(results: "Results", name: str) -> Section:
+    """An exhibit, or the whole book's part of one that is too long to show for every group."""
+    exhibit, file = results.exhibits[name], f"{name}.csv"
+    shown = total_rows(exhibit) if len(exhibit) > SHOWN_GROUPS else exhibit
+    table = Table.of(shown, percent=percent_columns(results, name), limit=SHOWN_GROUPS, file=file)
+    return Section(words(name), [*[f"The groups' rows are in {file}."] * (len(shown) < len(exhibit)), table])
+
+
 def _measures(results: "Results") -> list[Item]:
     """The rest of the summary by topic, then the product's exhibits."""
     summary = results.summary
@@ -92,10 +100,7 @@ def _measures(results: "Results") -> list[Item]:
             parts = np.array_split(columns, math.ceil(len(columns) / SHOWN_COLUMNS))
             tables = [_by_group(results, summary, part.tolist()) for part in parts]
             sections.append(Section(title, [*filter(None, [text]), *tables]))
-    for name, exhibit in results.exhibits.items():
-        table = Table.of(exhibit, percent=percent_columns(results), limit=SHOWN_GROUPS, file=f"{name}.csv")
-        sections += [Section(words(name), [table])] * (not exhibit.empty)
-    return sections
+    return sections + [_exhibit(results, name) for name, exhibit in results.exhibits.items() if not exhibit.empty]
 
 
 def _checks(results: "Results") -> Section:

@@ -75,6 +75,7 @@ class Results:
             if xlsx:
                 from fairmark.outputs.workbook import write_workbook
 
-                for warning in write_workbook(staged / WORKBOOK, self._sheets(), percent_columns(self), ["summary"]):
+                percent = {name: percent_columns(self, name) for name in self.tables}
+                for warning in write_workbook(staged / WORKBOOK, self._sheets(), percent, ["summary"]):
                     warnings.warn(warning, FairmarkWarning, stacklevel=2)
         return Path(folder)

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from fairmark.outputs.figures import amount, largest
+from fairmark.outputs.product_charts import declared_charts
 
 if TYPE_CHECKING:
     from fairmark.outputs.results import Results
@@ -25,19 +26,16 @@ def value_cells(row: Any, scale: float) -> list[str]:
     return [f"{row['points']:,}", *(amount(row[name], scale) for name in names)]
 
 
-def percent_columns(results: "Results") -> set[str]:
-    """The columns that read best as percentages: by their names, or because a chart gives them such a unit."""
-    charts = results.job.product.settings.get("chart", ())
-    declared = {name for chart in charts if chart.get("unit") in ("share", "rate") for name in chart["columns"]}
-    tables = [results.summary, results.points, results.projection, *results.exhibits.values()]
-    named = [
-        (str(name), table[name].abs().max())
-        for table in tables
-        for name in table.select_dtypes("float")
-        if _PERCENT_WORDS.intersection(str(name).split("_"))
-    ]
-    amounts = {name for name, size in named if size > _LARGEST_RATIO}
-    return {"profit_margin", *declared, *(name for name, _ in named if name not in amounts)}
+def percent_columns(results: "Results", table: str) -> set[str]:
+    """A table's columns that read best as percentages: by their names, or because a chart gives them such a unit."""
+    charts = (chart for chart in declared_charts(results.job.product) if chart.table == table)
+    declared = {name for chart in charts if chart.unit in ("share", "rate") for name in chart.columns}
+    named = {
+        str(name)
+        for name, column in results.tables[table].select_dtypes("float").items()
+        if _PERCENT_WORDS.intersection(str(name).split("_")) and not column.abs().max() > _LARGEST_RATIO
+    }
+    return {"profit_margin", *declared, *named}
 
 
 def findings(results: "Results") -> dict[str, str]:

@@ -15,9 +15,7 @@ from rich.text import Text
 from fairmark.outputs.figures import amount as amount
 from fairmark.outputs.figures import words
 from fairmark.outputs.folder import REPORT
-from fairmark.outputs.summary import VALUE_HEADINGS as VALUE_HEADINGS
-from fairmark.outputs.summary import findings, scale_of
-from fairmark.outputs.summary import value_cells as value_cells
+from fairmark.outputs.summary import VALUE_HEADINGS, findings, scale_of, value_cells
 
 if TYPE_CHECKING:
     from fairmark.outputs.results import Results

@@ -104,15 +104,21 @@ def too_long(tables: Mapping[str, pd.DataFrame]) -> dict[str, str]:
 
 
 def write_workbook(
-    path: Path, tables: Mapping[str, pd.DataFrame], percent: Collection[str] = (), totals: Collection[str] = ()
+    path: Path,
+    tables: Mapping[str, pd.DataFrame],
+    percent: Collection[str] | Mapping[str, Collection[str]] = (),
+    totals: Collection[str] = (),
 ) -> list[str]:
     """Write a sheet for each table, and give any warnings. The tables named in `totals` end with a total.
 
+    `percent` names the columns to show as percentages, in all the tables or table by table.
     A table too long for a sheet is left out whole, since part of one would add up to a wrong total.
     """
     left_out = too_long(tables)
     with open_workbook(path) as book:
         for name, table in tables.items():
             shown = pd.DataFrame({"note": [left_out[name]]}) if name in left_out else table
-            add_sheet(book, name, shown, percent, name in totals)
+            add_sheet(
+                book, name, shown, percent.get(name, ()) if isinstance(percent, Mapping) else percent, name in totals
+            )
     return list(left_out.values())
