@@ -14,18 +14,24 @@ SECONDS = 60
 NOTE = """lifelib's BasicTerm_ME file at {points:,} points, on one core. Every side gives lifelib's value for every
 point within {tolerance:g} relative or {least:g} absolute, in total {total:,.2f}.
 
-Each run is a new process. Before the clock starts it has the points in a DataFrame and has valued a few, so imports,
-reading a model and compiling are left out. Fairmark's time covers the whole of `evaluate`: loading the assumptions,
-checking the points, valuing and clearing. The others have their tables loaded beforehand, check nothing, and are
-cleared afterwards. "Again" is a second call in the same process, which can reuse the memory of the first: that most
-helps the sides that need most. The plain loop makes yearly rates monthly for each policy and month, as lifelib does.
-The tuned loop, like heavylight and Fairmark, does so once for each table."""
+- Each run is a new process, with the points in a DataFrame.
+- "Set-up" is a first call on a few points. It covers imports, reading a model and its workbooks, and compiling. One
+  valuation from cold costs set-up and CPU together.
+- Fairmark's CPU covers the whole of `evaluate`: loading the assumptions, checking the points, valuing and clearing.
+  From set-up it keeps the open model, the parsed tables and what follows from them alone, such as discount factors.
+  It keeps nothing that depends on a point. The others have their tables loaded, check nothing, and are cleared
+  outside the timing.
+- "Again" is a second full call. It can reuse the memory of the first, which most helps the sides that need most.
+- The plain loop makes yearly rates monthly for each policy and month, as lifelib does. The tuned loop, like
+  heavylight and Fairmark, does so once for each table."""
 
 
-def _time(name: str, points: int, again: list[float]) -> Timing:
+def _time(name: str, points: int, set_up: list[float], again: list[float]) -> Timing:
     _, said = run_python("-m", "bench.sides", name, points, one_core=True)
-    first, second = (Timing(*json.loads(line)) for line in said.splitlines()[-2:])
+    warm_up, *calls = map(json.loads, said.splitlines()[-3:])
+    first, second = (Timing(*call) for call in calls)
     require_equal(name, second, first)
+    set_up.append(warm_up)
     again.append(second.cpu)
     return first
 
@@ -44,14 +50,16 @@ def peers(bench: Bench) -> list[Target]:
     """The best estimate alone, against the peers."""
     points = bench.scaled(POINTS)
     repeats: dict[str, list[float]] = {name: [] for name in NAMES}
-    timings = alternate({name: partial(_time, name, points, repeats[name]) for name in NAMES}, bench.rounds, SECONDS)
+    set_ups: dict[str, list[float]] = {name: [] for name in NAMES}
+    sides = {name: partial(_time, name, points, set_ups[name], repeats[name]) for name in NAMES}
+    timings = alternate(sides, bench.rounds, SECONDS)
     for name, timing in timings.items():
         require_equal(name, timing, timings["lifelib"])
     again = {name: median(seconds) for name, seconds in repeats.items()}
     show(
         "Against the peers",
         NOTE.format(points=points, tolerance=TOLERANCE, least=LEAST_AMOUNT, total=sum(timings["lifelib"].values)),
-        ["Side", *TIMING_HEADINGS, "Again: CPU, s"],
-        ([name, *timing_cells(timings[name]), f"{again[name]:.3g}"] for name in NAMES),
+        ["Side", *TIMING_HEADINGS, "Again: CPU, s", "Set-up: CPU, s"],
+        ([name, *timing_cells(timings[name]), f"{again[name]:.3g}", f"{median(set_ups[name]):.3g}"] for name in NAMES),
     )
     return _targets({name: timing.cpu for name, timing in timings.items()}, "") + _targets(again, ", again")

@@ -11,7 +11,7 @@ from bench.measure import SCRIPTS, Timing, alternate, run_python, time_command
 from bench.report import TIMING_HEADINGS, show, timing_cells
 
 QUICK_DIVISOR = 200
-SECONDS = 25
+SECONDS = 15
 """A comparison that has taken this long is not repeated."""
 
 

@@ -1,6 +1,6 @@
 """One side of the comparison with peers, in a process of its own: python -m bench.sides NAME POINTS
 
-It values a few points to warm up, and then times the workload twice. It prints each timing as a line of JSON.
+It values a few points to warm up, and then times the workload twice. It prints a line of JSON for each.
 """
 
 import gc
@@ -65,7 +65,9 @@ SIDES: dict[str, Callable[[pd.DataFrame], Side]] = {
 
 def main(name: str, count: int) -> None:
     """Time one side."""
-    SIDES[name](workload.model_points(WARM_UP_POINTS)).value()
+    few, began = workload.model_points(WARM_UP_POINTS), time.process_time()
+    SIDES[name](few).value()
+    print(time.process_time() - began)
     side = SIDES[name](workload.model_points(count))
     for _ in range(2):
         cpu, wall = time.process_time(), time.perf_counter()

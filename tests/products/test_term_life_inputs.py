@@ -121,3 +121,13 @@ def test_the_sample_book_runs_as_it_stands_and_on_the_demo_basis(tmp_path):
     results = run(sample_book("term_life"), **PRODUCT.settings["demo"]["set"])
     assert not results.warnings
     assert total(results)["bel"] < 0 < total(results)["mvm"] < total(results)["mvm_standalone"]
+
+
+def test_commission_without_premiums_gets_a_warning():
+    assert "no premiums" in run(contract(annual_premium=900), initial_commission=0.5).warnings[0]
+
+
+def test_prophet_style_headings_are_read():
+    ours = contract(duration_mth=24)
+    headings = {"policy_term": "POL_TERM_Y", "duration_mth": "DURATIONIF_M", "policy_count": "INIT_POLS_IF"}
+    assert total(run(ours.rename(columns=headings)))["bel"] == total(run(ours))["bel"]
