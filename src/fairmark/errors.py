@@ -64,7 +64,8 @@ class FairmarkWarning(UserWarning):
 def nearest(name: str, choices: Iterable[str]) -> str:
     """The remedy for an unknown name: its nearest match, or else the choices."""
     known = list(choices)
-    if matches := get_close_matches(name.lower(), known, n=1):
-        return f"Did you mean {matches[0]}?"
+    folded = {choice.casefold(): choice for choice in known}
+    if matches := get_close_matches(name.casefold(), folded, n=1):
+        return f"Did you mean {folded[matches[0]]}?"
     more = ", ..." if len(known) > SHOWN_PROBLEMS else ""
     return f"Choose from {', '.join(known[:SHOWN_PROBLEMS])}{more}."

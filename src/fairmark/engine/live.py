@@ -14,7 +14,7 @@ import modelx as mx
 
 from fairmark.engine.faults import translated
 from fairmark.engine.model_text import ModelText
-from fairmark.errors import FormulaError, InputError, Problem
+from fairmark.errors import FairmarkError, FormulaError, InputError, Problem
 from fairmark.kit.feed import Feed, attach, forget
 
 KEPT_OPEN = 12
@@ -42,9 +42,12 @@ def read_model(folder: Path, name: str) -> Any:
 
 def read_text(text: ModelText, name: str = "FairmarkRun") -> Any:
     """Read a model from its text."""
-    with tempfile.TemporaryDirectory() as folder:
-        text.write(Path(folder))
-        return read_model(Path(folder), name)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            text.write(Path(folder))
+            return read_model(Path(folder), name)
+    except OSError as error:
+        raise FairmarkError(f"The model could not be copied to a temporary folder: {error}. Free some space.") from None
 
 
 def close(model: Any) -> None:
