@@ -1,9 +1,11 @@
 """A broken formula is told as a chain of cells and a point, by explain and by run."""
 
+import pandas as pd
 import pytest
 from support import cli, sample_book, write_formula
 
 import fairmark
+from fairmark import kit
 from fairmark.errors import FormulaError
 
 
@@ -87,3 +89,14 @@ def test_a_valid_recursion_of_1200_steps_runs(workspace, graph):
     assert "(2400) counted(0) = 0" in cli("explain", *asked, "--depth", 5000).out
     values = fairmark.evaluate("gi_runoff", sample_book("gi_runoff"), ["counted(1200)"], workspace=workspace)
     assert (values["counted(1200)"] == 1200).all()
+
+
+@pytest.mark.parametrize(("cell", "step"), [("claims", "t"), ("claims", "t - 1"), ("share_unpaid", "t + 1")])
+def test_a_circular_formula_holds_little_memory_on_a_large_book(workspace, monkeypatch, cell, step):
+    held = []
+    monkeypatch.setattr(kit, "hold", lambda values: held.append(values.nbytes) or values, raising=False)
+    write_formula(workspace, "GIClaims", f"def {cell}(t):\n    return kit.hold(zeros() + 1) + {cell}({step})")
+    points = pd.DataFrame({"point_id": range(20_000), "unpaid_claims": 100.0, "pattern": "motor_reserves"})
+    with pytest.raises(FormulaError, match="circular"):
+        fairmark.run("gi_runoff", points, workspace=workspace)
+    assert 0 < sum(held) < 100e6  # on a whole block, a chain of the full depth would hold 1,000 MB

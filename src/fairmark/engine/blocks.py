@@ -1,6 +1,7 @@
 """The work done on one block of points. The same functions run in this process, in workers and on a cluster."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark.engine.calls import CellCall
-from fairmark.engine.faults import BlockFault, not_finite, row_name
+from fairmark.engine.faults import BlockFault, EndlessChain, not_finite, row_name
 from fairmark.engine.live import bytes_held, cells_named, lend, parameters_read
 from fairmark.engine.memory import keep_freed_memory, passing_cells, uncached
 from fairmark.engine.model_text import ModelText
@@ -163,10 +164,10 @@ def _evaluate(space: Any, feed: Feed, block: Block, calls: tuple[CellCall, ...])
     return BlockResult(columns, block.groups[:0])
 
 
-def _attempt(plan: Plan, block: Block) -> BlockResult:
+def _attempt(plan: Plan, block: Block, short: bool) -> BlockResult:
     keep_freed_memory()
     feed = Feed(plan.assumptions, block.points, plan.book_size)
-    with lend(plan.model, plan.space, feed, block.steps) as space, uncached(space, block.passing):
+    with lend(plan.model, plan.space, feed, block.steps, short) as space, uncached(space, block.passing):
         result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block)
         result.read = parameters_read(space)
         if block.measure:
@@ -178,15 +179,28 @@ def _attempt(plan: Plan, block: Block) -> BlockResult:
     return result
 
 
+def _part(block: Block, rows: NDArray[np.int64]) -> Block:
+    return Block(block.points.take(rows, lean=True), block.groups[rows], block.steps)
+
+
+def _attempt_warily(plan: Plan, block: Block) -> BlockResult:
+    """Follow a very long chain of cells for one point first: if it has no end, the whole block would fill memory."""
+    if len(block.points) > 1:
+        with suppress(EndlessChain):
+            return _attempt(plan, block, short=True)
+        _attempt(plan, _part(block, np.arange(1)), short=False)
+    return _attempt(plan, block, short=False)
+
+
 def value_block(plan: Plan, block: Block) -> BlockResult:
     """Value one block. If a formula fails, halve the block until the error can name a single point."""
     try:
-        return _attempt(plan, block)
+        return _attempt_warily(plan, block)
     except FormulaError as fault:
         if block.passing:  # a fault is traced through the values kept
             return value_block(plan, replace(block, passing=()))
         if not isinstance(fault, BlockFault):
             raise
         for rows in np.array_split(np.arange(len(block.points)), 2):
-            value_block(plan, Block(block.points.take(rows, lean=True), block.groups[rows], block.steps))
+            value_block(plan, _part(block, rows))
         raise FormulaError(str(fault)) from None

@@ -21,6 +21,8 @@ KEPT_OPEN = 12
 # A chain of cells may be this deep, and deeper by the step. Past that it is taken to be circular, which keeps the
 # memory held by a runaway chain in proportion to the block.
 BASE_DEPTH, DEPTH_PER_STEP = 6000, 25
+# Every link of a chain holds arrays, so a block of many points is allowed less until one point has shown that it ends.
+SHORT_DEPTH, SHORT_PER_STEP = 200, 10
 
 _LOCK = threading.RLock()  # modelx has one call stack for all its models
 _OPEN: dict[str, Any] = {}
@@ -31,7 +33,7 @@ def read_model(folder: Path, name: str) -> Any:
     taken = mx.get_models()
     free = next(option for number in count(1) if (option := name if number == 1 else f"{name}{number}") not in taken)
     try:
-        with _LOCK, _no_collection():
+        with _LOCK, no_collection():
             return mx.read_model(str(folder), name=free)
     except Exception as error:
         text = ModelText.read(folder)
@@ -88,7 +90,7 @@ def shared_model(text: ModelText) -> Any:
 
 
 @contextmanager
-def _no_collection() -> Iterator[None]:
+def no_collection() -> Iterator[None]:
     """The dependency graph is many small objects and no garbage, so collecting while it grows only costs time."""
     was_on = gc.isenabled()
     gc.disable()
@@ -100,12 +102,12 @@ def _no_collection() -> Iterator[None]:
 
 
 @contextmanager
-def calculating(feed: Feed, steps: int = 0) -> Iterator[None]:
+def calculating(feed: Feed, steps: int = 0, short: bool = False) -> Iterator[None]:
     """Calculate with a bounded chain of cells, and with any fault in a formula put in the user's terms."""
-    with _LOCK, _no_collection(), warnings.catch_warnings():
+    with _LOCK, no_collection(), warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # a result that is not finite is reported by itself
         depth = mx.get_recursion()
-        mx.set_recursion(BASE_DEPTH + DEPTH_PER_STEP * steps)
+        mx.set_recursion(SHORT_DEPTH + SHORT_PER_STEP * steps if short else BASE_DEPTH + DEPTH_PER_STEP * steps)
         try:
             with translated(feed):
                 yield
@@ -114,20 +116,20 @@ def calculating(feed: Feed, steps: int = 0) -> Iterator[None]:
 
 
 @contextmanager
-def lend(text: ModelText, space: str, feed: Feed, steps: int = 0) -> Iterator[Any]:
+def lend(text: ModelText, space: str, feed: Feed, steps: int = 0, short: bool = False) -> Iterator[Any]:
     """A live space with data attached, for the length of a block. Values that do not depend on the rows are kept."""
     with _LOCK:
         model = shared_model(text)
         attach(model, space, feed)
         try:
-            with calculating(feed, steps):
+            with calculating(feed, steps, short):
                 yield model.spaces[space]
         except KeyboardInterrupt:
             close(_OPEN.pop(text.digest))  # it may have been stopped half way through a change to its graph
             raise
         finally:
             if text.digest in _OPEN:
-                with _no_collection():
+                with no_collection():
                     model.Data.block.clear_at(space)
 
 

@@ -1,8 +1,9 @@
 """The last look at the points before they are valued: the model's own rules, on top of the reader's checks."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 MAX_STEPS = 2400
 CHUNK = 100_000
+REHEARSED_FROM = 1000
+"""In a larger book one point goes first, since a circular formula would fill memory on a whole chunk."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,14 @@ def _rejected(points: Points, rows: NDArray[np.int64], problems: list[Problem]) 
     return frame
 
 
+def _apply_rules(job: Job, feed: Feed) -> tuple[Any, Any, int, list[Rule]]:
+    """The points' steps and sizes, the number of scenarios, and the rules."""
+    with lend(job.model, job.product.space, feed) as space:
+        steps, sizes, scenarios = space.steps_left(), space.size(), space.scenario_count()
+        _refuse_too_long(feed, np.broadcast_to(steps, len(feed.points)))
+        return steps, sizes, scenarios, [space.cells[name]() for name in cells_named(space, "require_")]
+
+
 def screen(job: Job) -> Screened:
     """Apply the product's `require_` cells. Report every bad point at once, or set them aside if the job allows."""
     points, limit = job.points, None if job.skip_invalid else SHOWN_PROBLEMS
@@ -75,13 +86,13 @@ def screen(job: Job) -> Screened:
     valid = ~points.invalid
     steps, sizes, scenarios = np.zeros(len(points), dtype=np.int64), np.zeros(len(points)), 1
     readable = np.flatnonzero(valid)
+    if len(readable) > REHEARSED_FROM:
+        with suppress(InputError):  # the point's faults are told below, with the others
+            _apply_rules(job, Feed(job.assumptions, points.take(readable[:1], lean=True)))
     for start in range(0, len(readable), CHUNK):
         rows = readable[start : start + CHUNK]
         feed = Feed(job.assumptions, points.take(rows, lean=True))
-        with lend(job.model, job.product.space, feed) as space:
-            steps[rows], sizes[rows], scenarios = space.steps_left(), space.size(), space.scenario_count()
-            _refuse_too_long(feed, steps[rows])
-            rules = [space.cells[name]() for name in cells_named(space, "require_")]
+        steps[rows], sizes[rows], scenarios, rules = _apply_rules(job, feed)
         for rule in rules:
             if np.ndim(rule.holds) == 0 and not rule.holds:
                 raise InputError(rule.message)

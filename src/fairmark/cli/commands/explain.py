@@ -47,7 +47,7 @@ def explain(
     from fairmark.audit.explain import Request, explain
     from fairmark.audit.files import require_own_files, write_files
     from fairmark.audit.text import dependent_lines, precedent_lines
-    from fairmark.engine.live import _no_collection as no_collection
+    from fairmark.engine.live import no_collection
     from fairmark.engine.schedule import Compute
     from fairmark.outputs import terminal
 
