@@ -28,7 +28,7 @@ point within {tolerance:g} relative or {least:g} absolute, in total {total:,.2f}
 
 def _time(name: str, points: int, set_up: list[float], again: list[float]) -> Timing:
     _, said = run_python("-m", "bench.sides", name, points, one_core=True)
-    warm_up, *calls = map(json.loads, said.splitlines()[-3:])
+    warm_up, *calls = json.loads(said.splitlines()[-1])
     first, second = (Timing(*call) for call in calls)
     require_equal(name, second, first)
     set_up.append(warm_up)

@@ -1,6 +1,6 @@
 """One side of the comparison with peers, in a process of its own: python -m bench.sides NAME POINTS
 
-It values a few points to warm up, and then times the workload twice. It prints a line of JSON for each.
+It values a few points to warm up, and then times the workload twice. Its last line gives all three, as JSON.
 """
 
 import gc
@@ -67,7 +67,7 @@ def main(name: str, count: int) -> None:
     """Time one side."""
     few, began = workload.model_points(WARM_UP_POINTS), time.process_time()
     SIDES[name](few).value()
-    print(time.process_time() - began)
+    answer: list[Any] = [time.process_time() - began]
     side = SIDES[name](workload.model_points(count))
     for _ in range(2):
         cpu, wall = time.process_time(), time.perf_counter()
@@ -75,7 +75,8 @@ def main(name: str, count: int) -> None:
         cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
         side.clear()
         peak = peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
-        print(json.dumps([cpu, wall, peak, np.asarray(values).tolist()]))
+        answer.append([cpu, wall, peak, np.asarray(values).tolist()])
+    print(json.dumps(answer))
 
 
 if __name__ == "__main__":
