@@ -1,0 +1,93 @@
+"""Corrections to modelx 0.33, where editing or saving a live model would change its numbers without a word.
+
+They use its internals, and tests/test_model_text.py shows each at work.
+"""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from modelx.core.cells import CellsImpl
+from modelx.core.edit.pipeline import SetCellsProperty
+from modelx.serialize.serializer_8 import ModelWriter
+
+from fairmark.errors import FairmarkWarning
+
+MODEL_NAME = "Fairmark"
+
+_type_value = CellsImpl.set_value_from_key
+_write_model = ModelWriter.write_model
+
+
+def _is_ours(model: Any) -> bool:
+    return getattr(model.refs.get("kit"), "__name__", "") == __package__
+
+
+def _label(cell: Any, key: tuple[Any, ...]) -> str:
+    return f"{cell._evalrepr.partition('.')[2]}({', '.join(map(repr, key))})"
+
+
+def _cells_within(parent: Any) -> Iterator[Any]:
+    for space in (*parent.spaces.values(), *getattr(parent, "itemspaces", {}).values()):
+        yield from space.cells.values()
+        yield from _cells_within(space)
+
+
+def typed_values(model: Any) -> list[str]:
+    """The cells that hold a typed value in place of their formula's, on every basis."""
+    return sorted(_label(cell, key) for cell in _cells_within(model) for key in cell._impl.input_keys)
+
+
+def _set_formula(edit: Any, model: Any, txn: Any) -> None:
+    """Pass an edit only to the spaces that inherit this very cell. modelx also overwrites some overrides of it."""
+    for space in model.spmgr._get_subs(edit.cells.parent, skip_self=False):
+        cell = space.cells[edit.cells.name]
+        own = cell is edit.cells
+        if own or (cell.is_derived() and model.spmgr.get_deriv_bases(cell, defined_only=True)[0] is edit.cells):
+            txn.mark_dirty_base(space)
+            cell.on_set_property(edit.flags, own, edit.func, edit.enable_cache, txn)
+
+
+def _type_aloud(cell: Any, key: tuple[Any, ...], value: Any) -> None:
+    """Say how far a typed value reaches."""
+    cell.input_keys.discard(key)  # a value that is typed again is not reported as cleared
+    _type_value(cell, key, value)
+    if key in cell.input_keys and not cell.system.serializing and _is_ours(cell.model.interface):
+        warnings.warn(
+            f"A value is typed over {_label(cell.interface, key)}. No other space, basis or stress sees it, so margins "
+            "may be wrong, and a run refuses a model saved with it. Prefer --set, or edit the formula.",
+            FairmarkWarning,
+            stacklevel=4,
+        )
+
+
+def _clear_aloud(cell: Any, key: tuple[Any, ...]) -> None:
+    """Say when a typed value goes. Any edit to a formula drops those typed on a basis."""
+    del cell.data[key]
+    if key in cell.input_keys:
+        cell.input_keys.remove(key)
+        if _is_ours(cell.model.interface):
+            warnings.warn(f"The value typed over {cell.name} has been cleared.", FairmarkWarning, stacklevel=2)
+
+
+def _write_all(writer: Any) -> None:
+    """Write a value typed over an inherited cell, which modelx drops, and not the name of a second open copy."""
+    model, name = writer.model, writer.model.name
+    if _is_ours(model):
+        for cell in (cell for space in model.spaces.values() for cell in space.cells.values()):
+            if cell._impl.input_keys:
+                cell._impl._is_derived = False
+        if writer.root.name == MODEL_NAME:
+            model._impl.name = MODEL_NAME
+    try:
+        _write_model(writer)
+    finally:
+        model._impl.name = name
+
+
+def correct_modelx() -> None:
+    """Put the corrections in place."""
+    SetCellsProperty.apply = _set_formula
+    CellsImpl.set_value_from_key = _type_aloud
+    CellsImpl.on_clear_trace = _clear_aloud
+    ModelWriter.write_model = _write_all
