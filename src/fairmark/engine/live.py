@@ -15,6 +15,7 @@ import modelx as mx
 from fairmark.engine.faults import translated
 from fairmark.engine.model_text import ModelText
 from fairmark.errors import FairmarkError, FormulaError, InputError, Problem
+from fairmark.kit.editing import typed_values
 from fairmark.kit.feed import Feed, attach, forget
 
 KEPT_OPEN = 12
@@ -61,15 +62,11 @@ def close(model: Any) -> None:
 
 def refuse_typed_values(model: Any) -> None:
     """A value typed over a cell fits one set of points and no basis, so a run cannot honour it."""
-    typed = [
-        f"{space.name}.{name}({', '.join(map(repr, key))})"
-        for space in model.spaces.values()
-        for owner in (space, *space.itemspaces.values())
-        for name, cell in owner.cells.items()
-        for key in cell._impl.input_keys
-    ]
-    if typed:
-        remedy = "Put the value in the formula or in the assumptions, clear the typed value, and save the model again."
+    if typed := typed_values(model):
+        remedy = (
+            "Put the value in the formula or in the assumptions. Then open the model (fairmark ide), "
+            "clear the cell with clear_all(), and save."
+        )
         raise InputError(Problem(f"A value is typed over the formula of {cell}. {remedy}") for cell in typed)
 
 

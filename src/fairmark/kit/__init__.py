@@ -14,6 +14,7 @@ from fairmark.kit.arrays import (
     ratio,
     smith_wilson_price,
 )
+from fairmark.kit.editing import correct_modelx
 from fairmark.kit.feed import feed
 from fairmark.kit.returns import rates_of_return
 from fairmark.kit.rules import Refusal, Rule, refuse
@@ -43,3 +44,5 @@ __all__ = [
     "refuse",
     "smith_wilson_price",
 ]
+
+correct_modelx()
