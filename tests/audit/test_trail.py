@@ -122,6 +122,29 @@ def test_a_users_formula_names_the_rows_that_it_may_have_read(workspace, graph, 
     assert [line_of(row) for row in entries(found, "percentile_by_term")] == lines
 
 
+def test_many_rows_read_at_once_are_one_leaf(workspace, graph, write):
+    curve = write("curve.csv", "months,spot", *(f"{month},0.03" for month in range(1, 401)))
+    write_formula(workspace, "GIClaims", "def long_rate():\n    return float(curve().values[100:].mean())")
+    found = graph("gi_runoff", "--workspace", workspace, "--cell", "long_rate", "--set", f"curve={curve}")
+    assert [row["source"] for row in entries(found, "curve")] == [f"{curve}, lines 102 to 401, spot"]
+
+
+def test_a_space_with_its_own_command_starts_at_its_own_cell(graph, write, tmp_path):
+    header, first = (ROOT / "model_points" / "gi_company.csv").read_text().splitlines()
+    points = write("p.csv", header, "other,5000,0.6,0.3,general_liability,4000", first)
+    alone = graph("gi_company", "--xlsx", tmp_path / "a.xlsx")
+    assert alone["root"] == "gross_profit('fair_value', 1)"
+    assert graph("gi_company", points, "--point", "insurer")["value"] == pytest.approx(alone["value"], rel=1e-12)
+    assert "fairmark company" in cli("explain", "gi_company", "--group", "total").err
+
+
+def test_evidence_is_explained_with_all_its_rows(graph):
+    found = graph("loss_ratios", "--point", "1997")
+    assert "together with the rest of its file" in found["subject"]
+    cells = [found["root"]]
+    assert found["value"] == pytest.approx(fairmark.evaluate("loss_ratios", cells=cells).loc["1997"].item())
+
+
 def test_a_constant_in_the_model_is_a_leaf(workspace, graph):
     write_formula(workspace, "GIRunoff", "def loaded():\n    return bel(0) * loading")
     with (workspace / "models/Fairmark/GIRunoff/__init__.py").open("a") as file:

@@ -43,10 +43,13 @@ def _valuation(space: Any) -> list[Any]:
     def named(*cells: str) -> list[str]:
         return [name for cell in cells if cell in space.cells for name in space.cells[cell]()]
 
+    if "series" not in space.cells:  # a space with a command of its own shows its results in tables
+        tables = sorted(cells_named(space, "result_"), key=lambda name: name != "result_projection")
+        return [node for name in tables for node in CellCall.parse(name).node(space).preds]
     nodes, shown = [], named("projection_lines")
     for name in dict.fromkeys([*shown, *(["fair_value"] if "mvm" in shown else []), *named("book_lines")]):
         space.series(name)
-        nodes.append(space.series.node(name))
+        nodes += [node for node in space.series.preds(name) if node.args]
     for name in named("point_measures", "book_totals", "summary_measures"):
         if name.partition(":")[0] in space.cells:
             line(space, name)
@@ -117,8 +120,7 @@ def _trace(job: Job, request: Request, subject: Subject) -> Trail:
         if request.full or request.dependents:
             results = _valuation(space) or [_calculate(space, subject, subject.default_cell)]
             for result in results:
-                for node in result.preds if result.obj.name == "series" else [result]:
-                    _require_value(node, subject)
+                _require_value(result, subject)
             trail.results = tracer.trace(results)
             trail.checks = tracer.trace([CellCall.parse(name).node(space) for name in cells_named(space, "check_")])
             trail.warnings += [f"{check.id} fails. {check.cell.doc}" for check in trail.checks if not check.holds]

@@ -67,7 +67,7 @@ class Sources:
             return f"{args[0]} of every point of {self.points.file}. Carry on with --point {self._first}"
         if cell == "book_size":
             return f"size() summed over every point of {self.points.file}"
-        return f"the points of {self.points.file}" if len(self.points) > 1 else self._place
+        return f"the points of {self.points.file}"
 
     @cached_property
     def _first(self) -> str:

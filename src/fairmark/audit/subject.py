@@ -5,6 +5,7 @@ from typing import NoReturn
 
 import numpy as np
 
+from fairmark.audit.sources import quoted
 from fairmark.engine.faults import row_name
 from fairmark.engine.job import Job
 from fairmark.engine.run import require_valued
@@ -51,7 +52,7 @@ class _Unsized(Feed):
 
 def _find(points: Points, point: str | None) -> Points:
     if point is None and len(points) > 1:
-        remedy = f"Choose one with --point, such as --point {points.ids[0]}, or trace them all with --group total."
+        remedy = f"Choose one with --point, such as --point {quoted(str(points.ids[0]))}."
         raise InputError(Problem(f"there are {len(points):,} points. {remedy}", points.file))
     rows = np.flatnonzero(points.ids == point.strip()) if point is not None else np.arange(1)
     if not len(rows):
@@ -64,13 +65,24 @@ def _find(points: Points, point: str | None) -> Points:
 
 def one_point(job: Job, point: str | None, measure_book: bool = False) -> Subject:
     """A point. The rest of its file is screened only on request, for the size of the book."""
-    alone = screen(replace(job, points=_find(job.points, point)))
+    chosen, cell = _find(job.points, point), str(job.product.settings.get("explain", "bel(0)"))
+    if "command" in job.product.settings and len(job.points) > 1:
+        return _among_all(job, chosen, cell)
+    alone = screen(replace(job, points=chosen))
     if measure_book:
         feed = Feed(job.assumptions, alone.points, screen(job).book_size)
     else:
         feed = _Unsized(job.assumptions, alone.points)
-    cell = str(job.product.settings.get("explain", "bel(0)"))
     return Subject(row_name(feed, 0), job.product.space, feed, alone.points, int(alone.steps[0]), alone.scenarios, cell)
+
+
+def _among_all(job: Job, chosen: Points, cell: str) -> Subject:
+    """A point of a space that no run cuts into blocks, and whose formulas may therefore mix its points."""
+    whole = screen(replace(job, skip_invalid=False))
+    feed, row = Feed(job.assumptions, whole.points), int(np.argmax(whole.points.ids == chosen.ids[0]))
+    words = f"{row_name(feed, row)}, calculated together with the rest of its file"
+    steps = int(whole.steps.max())
+    return Subject(words, job.product.space, feed, chosen, steps, whole.scenarios, cell, row, len(whole.points))
 
 
 def one_group(job: Job, group: str, compute: Compute) -> Subject:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import NDArray
 
-from fairmark.audit.sources import place
+from fairmark.audit.sources import place, table_place
 from fairmark.audit.trail import Cell, Node
 from fairmark.audit.values import plain, spans
 from fairmark.inputs import AssumptionTable, MortalityTable, Patterns, Table
@@ -114,7 +114,8 @@ class TableLeaves:
         return self._leaf(args, plain(self.content[column][entry]), f"{file}{line}, {column} for {whose}")
 
     def _many(self, column: str, entries: list[int]) -> Node:
-        where = self.table.file if self.table.lines is None else place(self.table.file, self.table.lines[entries])
+        lines = None if isinstance(self.table, Patterns) else self.table.lines  # patterns may come from two files
+        where = table_place(self.table) if lines is None else place(self.table.file, lines[entries])
         which = f"{len(entries):,} rows: {spans(entry + 1 for entry in entries)}"
         return self._leaf((column, which), plain(self.content[column][entries]), f"{where}, {column}")
 

@@ -20,7 +20,7 @@ from fairmark.inputs import Assumptions, AssumptionTable, Curve
 from fairmark.kit.spaces import shape_of
 
 NO_STRESS = "none"
-_PLUMBING_CELLS = ("zeros", "choices", "series")
+_PLUMBING_CELLS = ("zeros", "choices")
 _DATA_SHAPES = ("Assumptions", "Feed", "Totals")
 _ON_EVERY_BASIS = ("field", "given")
 _REFERENCE = Cell("reference", doc="A constant held in the model.")

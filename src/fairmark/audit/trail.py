@@ -85,13 +85,14 @@ def precedents(node: Node) -> list[Node]:
     return node.precedents
 
 
-def _natural(node: Node) -> list[str]:
-    return [part.zfill(12) if part.isdecimal() else part for part in re.split(r"(\d+)", node.source or "")]
+def _input_order(node: Node) -> tuple[Any, ...]:
+    place = [part.zfill(12) if part.isdecimal() else part for part in re.split(r"(\d+)", node.source or "")]
+    return not node.cell.formula, node.cell.name == "parameter", place, node.owner
 
 
 def inputs(nodes: Iterable[Node]) -> list[Node]:
-    """The leaves that have a source, in the order of their files and lines. A value that bases share comes once."""
-    leaves = sorted((node for node in nodes if node.source), key=lambda node: (_natural(node), node.owner))
+    """The leaves with a source: points, parameters, then tables, each by file and line. Bases share a line."""
+    leaves = sorted((node for node in nodes if node.source), key=_input_order)
     distinct: dict[object, Node] = {}
     for leaf in leaves:
         distinct.setdefault((leaf.cell, leaf.args, leaf.source), leaf)

@@ -29,8 +29,9 @@ function decimalsFor(size) {
 // A value for reading. A column gives its own decimals, so that its figures line up.
 function shown(value, decimals) {
   if (typeof value === "number") {
-    if (decimals === undefined && value && Math.abs(value) < 1e-7) return value.toPrecision(6);
-    return fixed(value, decimals ?? (Number.isInteger(value) ? 0 : decimalsFor(Math.abs(value))));
+    if (decimals !== undefined) return fixed(value, decimals);
+    if (value && Math.abs(value) < 1e-7) return value.toPrecision(6);
+    return fixed(value, decimalsFor(Math.abs(value))).replace(/\.?0+$/, "");
   }
   if (value === null || value === "") return "(blank)";
   if (typeof value !== "object") return String(value);
