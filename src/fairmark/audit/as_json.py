@@ -1,33 +1,40 @@
 """A trail as JSON."""
 
 import json
-from collections.abc import Iterator
-from functools import cache
+from typing import Any
 
-from fairmark.audit.trail import Trail, precedents, within
-from fairmark.audit.values import plain
+from fairmark.audit.trail import Node, Trail, precedents, within
+
+INDENTED_UP_TO = 2000
+"""Indenting is slow, and nobody reads more nodes than this by eye."""
 
 
-def json_lines(trail: Trail, depth: int | None, dependents: bool) -> Iterator[str]:
-    """One JSON object, a node to a line. Links to nodes that are left out are dropped, and counted in `omitted`."""
-    encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
-    kept = within(trail.roots, trail.dependents.__getitem__ if dependents else precedents, depth)
-    head = {
-        "root": trail.roots[0].id if trail.roots else None,
-        **({"roots": [root.id for root in trail.roots]} if dependents else {}),
-        "subject": trail.subject,
-        "scenario": trail.scenario,
+def _record(node: Node, kept: dict[Node, int]) -> dict[str, Any]:
+    linked = [other.id for other in node.precedents if other in kept]
+    record = {
+        "cell": node.cell.name,
+        "args": node.args,
+        "space": node.cell.space,
+        "formula": node.cell.formula,
+        "value": node.value,
+        "precedents": linked,
+        "source": node.source,
     }
-    yield f'{encode(head)[:-1]}, "nodes": {{'
-    shared = cache(lambda cell: encode({"cell": cell.name, "space": cell.space, "formula": cell.formula})[:-1])
-    for number, node in enumerate(kept, 1):
-        linked = [other.id for other in node.precedents if other in kept]
-        record = {"args": plain(node.args), "value": node.value, "precedents": linked, "source": node.source}
-        if len(linked) < len(node.precedents):
-            record["omitted"] = len(node.precedents) - len(linked)
-        if node.stochastic:
-            record["stochastic"] = True
-        if dependents:
-            record["dependents"] = [other.id for other in trail.dependents[node] if other in kept]
-        yield f"{encode(node.id)}: {shared(node.cell)}, {encode(record)[1:]}{',' * (number < len(kept))}"
-    yield "}}"
+    if len(linked) < len(node.precedents):
+        record["omitted"] = len(node.precedents) - len(linked)
+    if node.stochastic:
+        record["stochastic"] = True
+    return record
+
+
+def json_text(trail: Trail, depth: int | None, dependents: bool) -> str:
+    """The graph below the roots, or above them. Links to nodes that are left out are dropped, and counted."""
+    kept = within(trail.roots, trail.dependents.__getitem__ if dependents else precedents, depth)
+    nodes = {node.id: _record(node, kept) for node in kept}
+    graph: dict[str, Any] = {"root": next(iter(nodes), None), "subject": trail.subject, "scenario": trail.scenario}
+    if dependents:
+        graph["roots"] = [root.id for root in trail.roots]
+        for node in kept:
+            nodes[node.id]["dependents"] = [other.id for other in trail.dependents[node] if other in kept]
+    indent = 2 if len(nodes) <= INDENTED_UP_TO else None
+    return json.dumps(graph | {"nodes": nodes}, indent=indent, allow_nan=False, check_circular=False)

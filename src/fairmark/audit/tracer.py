@@ -7,6 +7,7 @@ afresh at every call, which is too slow for the hundred thousand nodes of a mont
 import inspect
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,13 @@ class _Known:
     references: list[Node]
 
 
+@lru_cache(maxsize=10_000, typed=True)
+def _arguments(*key: Any) -> tuple[tuple[Any, ...], str]:
+    """A node's arguments as plain values, and as they are written in its id."""
+    args = [arg.item() if isinstance(arg, np.generic) else arg for arg in key]
+    return tuple(map(plain, args)), ", ".join(map(repr, args))
+
+
 class Tracer:
     """Makes the nodes of a space that has calculated. Plumbing is left out, and what it read goes to its readers."""
 
@@ -47,7 +55,7 @@ class Tracer:
         self._cells: dict[tuple[str, str], Cell] = {}
         self._nodes: dict[Any, Node] = {}
         self._by_id: dict[str, Node] = {}
-        self._held_tables: dict[Any, AssumptionTable] = {}
+        self._held_tables: dict[Node, AssumptionTable] = {}
         self._tables: dict[AssumptionTable, TableLeaves] = {}
         self._waiting: list[tuple[Any, Node]] = []
 
@@ -108,44 +116,45 @@ class Tracer:
         return found
 
     def _node(self, raw: Any) -> Node:
-        if raw in self._nodes:
-            return self._nodes[raw]
         known = self._know(raw[0])
-        args = tuple([arg.item() if isinstance(arg, np.generic) else arg for arg in raw[1]])
-        name = f"{known.owner}{known.cell.name}({', '.join(map(repr, args))})"
-        if name not in self._by_id:
-            seen, stochastic = self._see(raw, known.cell)
-            self._by_id[name] = Node(name, known.owner, known.cell, args, seen, stochastic=stochastic)
-            self._waiting.append((raw, self._by_id[name]))
-        node = self._nodes[raw] = self._by_id[name]
+        args, written = _arguments(*raw[1])
+        name = f"{known.owner}{known.cell.name}({written})"
+        if (node := self._by_id.get(name)) is None:
+            node = self._by_id[name] = Node(name, known.owner, known.cell, args)
+            self._fill(node, raw[0].data[raw[1]])
+            self._waiting.append((raw, node))
+        if not known.is_plumbing:
+            self._nodes[raw] = node
         return node
 
-    def _see(self, raw: Any, cell: Cell) -> tuple[Any, bool]:
-        value, shape = raw[0].data[raw[1]], cell.shape
-        if type(value) not in (float, np.ndarray) and isinstance(value, AssumptionTable):
-            if isinstance(value, Curve) and value.flat:
-                return float(value.values[0]), False  # it has no rows, so its parameter is the input
-            self._held_tables[raw] = value
-            return table_place(value), False
-        if cell.name == "point_values":
+    def _fill(self, node: Node, value: Any) -> None:
+        name, shape = node.cell.name, node.cell.shape
+        if name == "point_values":
             shape = "Array"
-        elif cell.name in SUMS and np.shape(value)[1:] == (self._scenarios,) and self._scenarios > 1:
+        elif name in SUMS and np.shape(value)[1:] == (self._scenarios,) and self._scenarios > 1:
             shape = "Paths"
-        return self._lens.see(value, shape)
+        if type(value) in (float, np.ndarray) or not isinstance(value, AssumptionTable):
+            node.value, node.stochastic = self._lens.see(value, shape)
+        elif isinstance(value, Curve) and value.flat:
+            node.value = float(value.values[0])  # it has no rows, so its parameter is the input
+        else:
+            node.value, self._held_tables[node] = table_place(value), value
 
     def _finish(self) -> None:
         while self._waiting:
             raw, node = self._waiting.pop()
-            found, known = [], self._known[raw[0]]
-            for other in self._read_by[raw]:
-                if not (its := self._know(other[0])).is_plumbing:
+            found, known, read = [], self._known[raw[0]], self._read_by[raw]
+            for other in read:
+                if made := self._nodes.get(other):
+                    found.append(made)
+                elif not (its := self._know(other[0])).is_plumbing:
                     found.append(self._node(other))
                 elif its.cell.shape in _DATA_SHAPES:
                     self._name_source(node, known, other[0].data[other[1]])
                 else:
                     found += map(self._node, self._visible([other]))
-            if held := self._held_tables.keys() & self._read_by[raw].keys():
-                found += entries_read(raw, {other: self._table(other) for other in self._read_by[raw] if other in held})
+            if not self._held_tables.keys().isdisjoint(found):
+                found += entries_read(raw, {other: self._table(other) for other in read if self._holds_table(other)})
             node.precedents = list(dict.fromkeys(found + known.references))
 
     def _name_source(self, node: Node, known: _Known, data: Any) -> None:
@@ -160,9 +169,12 @@ class Tracer:
         else:
             node.source = "the parameters as a whole"
 
+    def _holds_table(self, raw: Any) -> bool:
+        return self._nodes.get(raw) in self._held_tables
+
     def _table(self, raw: Any) -> TableLeaves:
         """The leaves of a node's table, named after the parameter that gave it."""
-        table = self._held_tables[raw]
+        table = self._held_tables[self._nodes[raw]]
         if table not in self._tables:
             while earlier := [other for other in self._read_by[raw] if other[0].data.get(other[1]) is table]:
                 raw = earlier[0]

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 Item = TypeVar("Item")
+LAST_ROW = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Node:
     owner: str
     cell: Cell
     args: tuple[Any, ...]
-    value: Any
+    value: Any = None
     precedents: list["Node"] = field(default_factory=list)
     source: str | None = None
     input: str = ""
@@ -44,7 +45,7 @@ class Node:
     def __post_init__(self) -> None:
         names = self.cell.parameters
         t = self.args[names.index("t")] if "t" in names else None
-        self.t = t if type(t) is int and t >= 0 else None
+        self.t = t if type(t) is int and 0 <= t <= LAST_ROW else None
 
     @property
     def line(self) -> str:
@@ -95,7 +96,7 @@ def inputs(nodes: Iterable[Node]) -> list[Node]:
     leaves = sorted((node for node in nodes if node.source), key=_input_order)
     distinct: dict[object, Node] = {}
     for leaf in leaves:
-        distinct.setdefault((leaf.cell, leaf.args, leaf.source), leaf)
+        distinct.setdefault((leaf.id.removeprefix(leaf.owner), leaf.source), leaf)
     return list(distinct.values())
 
 

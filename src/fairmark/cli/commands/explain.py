@@ -1,5 +1,6 @@
 """`fairmark explain`."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -43,7 +44,7 @@ def explain(
     """Trace a number, formula by formula, to its inputs."""
     from dataclasses import replace
 
-    from fairmark.audit.as_json import json_lines
+    from fairmark.audit.as_json import json_text
     from fairmark.audit.explain import Request, explain
     from fairmark.audit.files import require_own_files, write_files
     from fairmark.audit.text import dependent_lines, precedent_lines
@@ -63,8 +64,9 @@ def explain(
         write_files(trail, html, xlsx)
         terminal.warn(trail.warnings)
         if as_json:
-            terminal.say("\n".join(json_lines(trail, depth, dependents)))
+            terminal.say(json_text(trail, depth, dependents))
         else:
             written = [f"Written: {path}" for path in (html, xlsx) if path]
             lines = (dependent_lines if dependents else precedent_lines)(trail, depth)
             terminal.say("\n".join([*lines, *(written or ["To click through every value, add --html FILE."])]))
+        gc.freeze()  # the process is about to end, and a collection would only walk the whole trail
