@@ -106,10 +106,12 @@ def warn_error_dwarfs_reserve() -> "Rule":
     """The lognormal is then a poor guide."""
     if not has_errors().any() or margin() == "required_return" or liability_distribution() == "normal":
         return kit.Rule(True, "")
+    dates = range(error_grid("payment").shape[1])
+    dwarfs = np.any([ultimate_error(t) > cv_limit() * abs(error_bel(t)) for t in dates], axis=0)
     return kit.Rule(
-        error_amount("ultimate_error", 0) <= cv_limit() * error_amount("error_bel", 0),
-        "the error is over cv_limit times the reserve, so its lognormal has the larger mean that the limit allows. "
-        "Consider --set liability_distribution=normal.",
+        ~(has_errors() & (dwarfs | dwarfs[error_pool()])[origin_row()]),
+        "its error or its triangle's is at some date over cv_limit times the reserve, so the lognormal is given the "
+        "least mean that the limit allows. Consider --set liability_distribution=normal.",
     )
 
 

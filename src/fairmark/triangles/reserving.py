@@ -22,6 +22,8 @@ from fairmark.triangles.segments import Finding, Reading, Segment
 SPACE = "Triangle"
 TOTAL = "total"
 DOUBTFUL_TAIL = 2
+LEAST_NET_SHARE = 0.25
+"""A factor is refused if negative amounts cancel the sum that it divides by to less than this share of their sizes."""
 
 
 @dataclass(frozen=True)
@@ -44,11 +46,21 @@ def _refusal(segment: Segment, space: Any) -> Finding | None:
         opening, closing = space.opening()[:, step], space.closing()[:, step]
         sums = f"the origins that have passed this age go from {opening.sum():.15g} to {closing.sum():.15g} in all"
         if opening.any() or closing.any():
-            kind, row = "payments of nil or less", int(np.argmin(np.where((opening != 0) | (closing != 0), opening, np.inf)))
+            kind, row = (
+                "payments of nil or less",
+                int(np.argmin(np.where((opening != 0) | (closing != 0), opening, np.inf))),
+            )
         else:
             kind, row = "no payments at an age", int(np.argmax((space.age() <= step) & (space.latest() != 0)))
         message = f"{sums}, which gives no factor for those to come. Correct it, or merge the segment with another."
         return segment.finding(kind, message, row, step)
+    net, gross = abs(space.opening().sum(axis=0)), abs(space.opening()).sum(axis=0)
+    for step in np.flatnonzero(space.is_needed() & (net < LEAST_NET_SHARE * gross)).tolist():
+        message = (
+            f"negative amounts cut the payments at this age to {net[step]:.15g} in all, so that their factor of "
+            f"{space.link_factors()[step]:.4g} means nothing. Correct it, or merge the segment with another."
+        )
+        return segment.finding("amounts that cancel", message, int(space.opening()[:, step].argmin()), step)
     for step in np.flatnonzero(space.is_needed() & ~space.has_variance()).tolist():
         message = (
             "this is the only link ratio of its age, and no earlier age has two, so the error cannot be measured. "
