@@ -217,3 +217,10 @@ def test_a_broken_formula_stops_the_command(workspace, tmp_path, formula, messag
 def test_refusals(tmp_path, args, message):
     done = cli(*args, "--out", tmp_path / "out")
     assert (done.status, message in done.err) == (2, True)
+
+
+def test_scenarios_that_start_away_from_the_curve_are_warned_of(tmp_path):
+    scenario_frame(np.array([[0.02, 0.01, 0.03], [0.02, 0.03, 0.02]])).to_csv(tmp_path / "rates.csv", index=False)
+    args = ["company", "--set", f"scenario_file={tmp_path / 'rates.csv'}", "--set", "years=2", "--out", tmp_path / "out"]
+    assert "all on one side of the curve" in cli(*args).err
+    assert cli(*args, "--set", "curve=0.02").err == ""

@@ -24,7 +24,8 @@ def triangle(tmp_path, sample):
     def run(source, *options):
         path, out = tmp_path / "paid.csv", tmp_path / "out"
         if isinstance(source, list):
-            source = pd.DataFrame(source, index=pd.Index(2001 + np.arange(len(source)), name="origin")).reset_index()
+            rows = [dict(enumerate(row)) for row in source]
+            source = pd.DataFrame(rows, index=pd.Index(2001 + np.arange(len(source)), name="origin")).reset_index()
             options = ("--cumulative", *options)
         if isinstance(source, pd.DataFrame):
             source = source.to_csv(index=False)

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from support import cli, write_formula
 
+from fairmark.triangles.study import study
+
 TIDY = [[100, 180, 220, 240, 245], [110, 190, 240, 255], [90, 170, 200], [120, 230], [130]]
 
 
@@ -32,6 +34,7 @@ def test_one_year_errors_of_later_years(triangle, sample):
     assert np.hypot.reduce(years["one_year_se"]) == pytest.approx(108_401.39, abs=0.005)
 
 
+@pytest.mark.filterwarnings("ignore:Parsing integer")  # chainladder's own reading of its samples
 @pytest.mark.parametrize(("tail", "years"), [(None, 1), ("1.05", 1), ("1.05", 6), ("exponential", 10)])
 def test_each_origin_agrees_with_chainladder(triangle, sample, tail, years):
     import chainladder as cl
@@ -156,3 +159,24 @@ def test_every_paid_triangle_of_clrd_is_valued_or_refused(triangle, sample, tmp_
     options = ["--margin", "cost_of_capital", "--set", "capital_method=one_year", "--out", tmp_path / "run"]
     assert cli("run", "gi_runoff", *inputs, *options).status == 0
     assert pd.read_csv(tmp_path / "run" / "points.csv")[["bel", "mvm"]].notna().all(axis=None)
+
+
+@pytest.mark.parametrize("tail", [(), ("--tail", "exponential"), ("--tail", "1.1")])
+def test_random_thin_triangles_never_break_an_identity(triangle, tail):
+    random = np.random.default_rng(0)
+    cells = [
+        (segment, 2000 + origin, age, paid)
+        for segment in range(40)
+        for origin in range(random.integers(4), 7)
+        for age, paid in enumerate(random.choice([0, 0, 1, -1, 2, 50], min(7 - origin, 4 + segment % 4)).cumsum())
+    ]
+    frame = pd.DataFrame(cells, columns=["segment", "origin", "development", "values"])
+    done = triangle(frame, "--cumulative", "--skip-invalid", *tail)
+    assert np.isfinite(done.future_years.iloc[:, 2:].to_numpy(float)).all()
+    assert done.manifest["valued"] + sum(done.manifest["refused"].values()) == 40
+
+
+def test_the_live_space_of_a_segment(sample):
+    space = study(pd.read_csv(sample("mw2008"))).load()
+    assert space.total_one_year_se(2) == pytest.approx(52_222.05, abs=0.005)
+    space.model.close()

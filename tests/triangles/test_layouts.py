@@ -117,3 +117,9 @@ def test_no_segment_is_dropped_silently(triangle, raa):
     assert totals.loc["nil"].tolist()[1:] == [0, 0, 0]
     assert pd.read_csv(done.folder / "rejected.csv")["segment"].tolist() == ["holed", "blank"]
     assert "2 of 4 segments were refused" in done.err
+
+
+def test_an_incremental_segment_among_cumulative_ones_is_warned_of(triangle, raa):
+    parts = {"large": long(raa, values=100 * raa["values"]), "odd": long(raa, values=increments(raa).abs())}
+    done = triangle(pd.concat(parts, names=["segment"]).reset_index(0))
+    assert "segment odd, origin 1981, development 1981: its amounts rise" in done.err

@@ -90,21 +90,35 @@ def valuation_shift(t: int) -> "Draws":
 
 
 def valuation_rates(reporting: str, t: int) -> "Array":
-    """Scenarios by years from t: the rate at which a basis discounts through each year."""
+    """For each year from t, the rate at which a basis discounts through it, before any shift."""
     later = range(t + 1, t + 1 + patterns().shares.shape[1])
-    if reporting == "undiscounted":
-        return np.zeros((len(no_shift()), len(later)))
-    rates = [adjusted_rate(s) if reporting == "fair_value" else forward_rate(s) for s in later]
-    return valuation_shift(t)[:, None] + np.array(rates)
+    return np.array([adjusted_rate(s) if reporting == "fair_value" else forward_rate(s) for s in later])
 
 
 def prices(reporting: str, t: int) -> "Array":
     """Scenarios by years from t: the value at t, on a basis, of 1 paid at the end of each year."""
-    if (lowest := valuation_rates(reporting, t).min()) <= -1:
+    if reporting not in choices("reporting_basis"):
+        raise kit.Refusal(f"{reporting} is not a basis. Choose from {', '.join(choices('reporting_basis'))}.")
+    rates = valuation_shift(t)[:, None] + valuation_rates(reporting, t)
+    if reporting == "undiscounted":
+        return np.broadcast_to(1.0, rates.shape)
+    if rates.min() <= -1:
         raise kit.Refusal(
-            f"No {reporting} reserve exists at the end of year {t}: its rate is {lowest:.1%}. "
+            f"No {reporting} reserve exists at the end of year {t}: its rate is {rates.min():.1%}. "
             "Lower capital_ratio, required_spread or the volatility of rates."
         )
-    return np.cumprod(1 / (1 + valuation_rates(reporting, t)), axis=1)
+    return np.cumprod(1 / (1 + rates), axis=1)
+
+
+def warn_scenarios_far_from_curve() -> "Rule":
+    """The accounts, and the rate that an experiment holds still, follow the curve and not the file."""
+    if scenario_file() is None:
+        return kit.Rule(True, "")
+    first = rate_shift(min(int(parameter("scenario_file").times[0]), 1))
+    return kit.Rule(
+        first.min() <= kit.ROUNDING and first.max() >= -kit.ROUNDING,
+        "The scenario file's first rates are all on one side of the curve, which the accounts and any rate held still "
+        "follow. Give the curve that the scenarios start from with --set curve.",
+    )
 
 

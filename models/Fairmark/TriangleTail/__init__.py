@@ -40,8 +40,10 @@ def factor_trend() -> "Array":
 
 
 def tail_has_trend() -> bool:
-    """Whether factors fall with age and sigmas can be followed, so that the tail can be placed among them."""
-    return bool(factor_trend()[0] < -kit.ROUNDING and len(varying_steps()) > 1)
+    """Whether factors fall with age, and place the tail among the steps or no more than as far again past them."""
+    if factor_trend()[0] >= 0 or len(varying_steps()) < 2:
+        return False
+    return 0 <= tail_position() <= 2 * len(link_factors())
 
 
 def tail_position() -> float:

@@ -37,6 +37,11 @@ class Reserved:
     checks: tuple[str, ...]
 
 
+def feed_of(segment: Segment, assumptions: Assumptions) -> Feed:
+    """A segment as the space's data. Its origins stand where a product has points, and errors name them so."""
+    return Feed(assumptions, cast(Any, segment))
+
+
 def _refusal(segment: Segment, space: Any) -> Finding | None:
     """Why the chain ladder has no answer, at the first step that some origin needs."""
     if segment.paid.shape[1] == 1 and segment.paid.any():
@@ -94,6 +99,10 @@ def _doubts(segment: Segment, space: Any) -> Iterator[Finding]:
     yield from first_cell(
         "negative payments", segment.paid < 0, "payments to date are negative. Variance is taken to follow their size."
     )
+    if not space.total_mack_se(0):
+        yield from first_origin(
+            "no error", space.reserve(0) != 0, "there is a reserve, but link ratios that never differ give it no error."
+        )
     lone = needed & (space.ratio_counts() == 1)
     lone[-1:] &= len(space.earlier_steps(len(lone) - 1)) < 2
     yield from first_cell(
@@ -113,7 +122,7 @@ def _tail_doubts(segment: Segment, space: Any) -> Iterator[Finding]:
     if space.tail_factor() > DOUBTFUL_TAIL:
         yield segment.finding("large tail", f"the tail after this age is {space.tail_factor():.2f}. Check it.", 0, last)
     if not space.tail_has_trend():
-        message = "factors and sigmas show no trend to follow, so the tail takes the last sigma above nil, if any."
+        message = "there is no trend to follow as far as the tail, so it takes the last sigma above nil, if any."
         yield segment.finding("tail with no trend", message, 0, last)
     if ((segment.ages == last) & (space.latest() != 0)).sum() > 1:
         message = "several origins end at this age. Each gets the whole tail, from next year, however old it is."
@@ -149,11 +158,8 @@ def _results(segment: Segment, space: Any, feed: Feed) -> Reserved:
 def reserve(reading: Reading, tail: Tail | None, model: ModelText, assumptions: Assumptions) -> list[Reserved]:
     """Value the segments that have an answer, and add the findings on all of them to the reading."""
 
-    def feed(segment: Segment) -> Feed:
-        return Feed(assumptions, cast(Any, segment))
-
     def live(segment: Segment) -> AbstractContextManager[Any]:
-        return lend(model, SPACE, feed(segment))
+        return lend(model, SPACE, feed_of(segment, assumptions))
 
     fit_factors(reading.segments)
     sound, factors = [], []
@@ -174,5 +180,5 @@ def reserve(reading: Reading, tail: Tail | None, model: ModelText, assumptions: 
         segment.tail = yearly if segment.paid.any() and yearly.prod() > 1 else np.empty(0)
         with live(segment) as space:
             reading.doubts += [*_doubts(segment, space), *(_tail_doubts(segment, space) if len(segment.tail) else ())]
-            results.append(_results(segment, space, feed(segment)))
+            results.append(_results(segment, space, feed_of(segment, assumptions)))
     return results

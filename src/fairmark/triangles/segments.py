@@ -19,6 +19,7 @@ from fairmark.triangles.request import Layout
 HOLDS, DIES_AWAY = 0.1, 0.5
 CLEAR_RISES = 20
 """Rises for each fall, and at least, that put cumulative payments beyond doubt."""
+FEW_FALLS = 3
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ def _up_to_date(cells: Cells, layout: Layout) -> pd.DataFrame:
     if layout.as_at is not None:
         if not year.min() <= layout.as_at <= year.max():
             raise InputError(f"--as-at {layout.as_at}: {sheet.file} runs from {year.min()} to {year.max()}.")
-        return table[(year <= layout.as_at).to_numpy()]
+        return table.query("origin + age <= @layout.as_at")
     future = year > youngest + table["age"].min()
     if future.any() and year.max() == youngest + table["age"].max():
         if not table["value"][future].any():
@@ -172,7 +173,7 @@ def _gap(segment: Segment, cumulative: bool, dated_by: str) -> Finding | None:
     return segment.finding("missing cell", f"there is no amount{date}. {remedy}", row, age)
 
 
-def _doubts(segment: Segment, listed: set[int]) -> Iterator[Finding]:
+def _doubts(segment: Segment, listed: set[int], cumulative: bool) -> Iterator[Finding]:
     ids = set(segment.ids.tolist())
     if absent := sorted((listed | set(range(min(ids), max(ids)))) - ids):
         message = f"there are no amounts for origin {', '.join(map(str, absent))}, so the reserve leaves it out."
@@ -180,6 +181,17 @@ def _doubts(segment: Segment, listed: set[int]) -> Iterator[Finding]:
     if (late := ~segment.known[:, 0]).any():
         message = "there is no amount, so the factors use this origin only from its first."
         yield segment.finding("early history missing", message, int(late.argmax()))
+    written = segment.paid if cumulative else np.diff(segment.paid, prepend=0)
+    changes = np.diff(written)[segment.known[:, 1:] & segment.known[:, :-1]]
+    rises, falls = (changes > 0).sum(), (changes < 0).sum()
+    contrary = (
+        falls > max(rises, FEW_FALLS) and written.max() > 0 if cumulative else rises >= CLEAR_RISES * max(falls, 1)
+    )
+    if contrary and segment.name != ONLY_SEGMENT:
+        message = (
+            f"its amounts rise {rises} times and fall {falls} times. Check that they are like the other segments'."
+        )
+        yield segment.finding("may be incremental" if cumulative else "may be cumulative", message)
 
 
 def _drop_nil_ages(segment: Segment) -> Iterator[Finding]:
@@ -212,7 +224,7 @@ def arrange(cells: Cells, layout: Layout) -> Reading:
         if gap := _gap(segment, reading.cumulative, dated_by):
             reading.refusals.append(gap)
         else:
-            reading.doubts += [*_doubts(segment, listed.get(name, set())), *_drop_nil_ages(segment)]
+            reading.doubts += [*_doubts(segment, listed.get(name, set()), reading.cumulative), *_drop_nil_ages(segment)]
             reading.segments.append(segment)
     empty = pd.concat([cells.blank, cells.table]).drop_duplicates("segment")
     for cell in empty[~empty["segment"].isin(table["segment"])].to_dict("records"):

@@ -11,15 +11,17 @@ import numpy as np
 import pandas as pd
 
 from fairmark.engine.job import PathLike
+from fairmark.engine.live import read_model
 from fairmark.engine.model_text import ModelText
 from fairmark.errors import InputError, nearest
 from fairmark.inputs import ReadOptions, find_workspace, load_assumptions
 from fairmark.inputs.reader import TableSource
+from fairmark.kit.feed import Feed, attach
 from fairmark.outputs.folder import new_manifest, result_folder
 from fairmark.outputs.tables import write_csv
-from fairmark.triangles.cells import read_cells
+from fairmark.triangles.cells import ONLY_SEGMENT, read_cells
 from fairmark.triangles.request import Layout, Tail
-from fairmark.triangles.reserving import SPACE, TOTAL, Reserved, reserve
+from fairmark.triangles.reserving import SPACE, TOTAL, Reserved, feed_of, reserve
 from fairmark.triangles.segments import Finding, arrange
 
 PRODUCT = "gi_runoff"
@@ -36,10 +38,20 @@ class Study:
     manifest: dict[str, Any]
     curve: str
     """The curve that a run will use unless it is given another."""
+    feeds: dict[str, Feed]
+    model_dir: Path
 
-    def write(self, folder: Path) -> None:
+    def load(self, segment: str = ONLY_SEGMENT) -> Any:
+        """The live `Triangle` space on one segment, in a model of its own. Close it with `space.model.close()`."""
+        if segment not in self.feeds:
+            raise InputError(f"No segment {segment} was valued. {nearest(segment, self.feeds)}")
+        model = read_model(self.model_dir, "Fairmark")
+        attach(model, SPACE, self.feeds[segment])
+        return model.spaces[SPACE]
+
+    def write(self, folder: PathLike) -> None:
         """Write the folder, whole or not at all."""
-        with result_folder(folder, self.manifest) as staged:
+        with result_folder(Path(folder), self.manifest) as staged:
             (staged / "assumptions").mkdir()
             for name, table in self.tables.items():
                 write_csv(table, staged / f"{name}.csv")
@@ -98,7 +110,7 @@ def _in_brief(doubts: Sequence[Finding]) -> list[str]:
 
 def study(
     source: TableSource,
-    layout: Layout,
+    layout: Layout | None = None,
     tail: Tail | None = None,
     *,
     settings: Mapping[str, str] | None = None,
@@ -109,7 +121,7 @@ def study(
     allowed = [option.name for option in fields(ReadOptions)]
     for name in set(settings or ()) - set(allowed):
         raise InputError(f"--set {name}: here only the reader's options can be set. {nearest(name, allowed)}")
-    product = find_workspace(workspace).product(PRODUCT)
+    layout, product = layout or Layout(), find_workspace(workspace).product(PRODUCT)
     assumptions = load_assumptions(product, (), settings)
     cells = read_cells(source, layout, assumptions.options)
     reading, model = arrange(cells, layout), ModelText.read(product.workspace.model_dir).only([SPACE])
@@ -118,7 +130,7 @@ def study(
     if refusals and not (skip_invalid and results):
         advice = InputError(f"{count} cannot be valued. To value the others and list these, add --skip-invalid.")
         raise InputError([*(advice.problems if results else ()), *(refusal.problem for refusal in refusals)])
-    valued = {result.segment.name for result in results}
+    valued = {result.segment.name: feed_of(result.segment, assumptions) for result in results}
     doubts = [doubt for doubt in reading.doubts if doubt.segment in valued]
     tables, warnings = _tables(results), [*cells.sheet.warnings, *_in_brief(doubts)]
     tables |= {name: _listed(found) for name, found in (("warnings", doubts), ("rejected", refusals)) if found}
@@ -145,4 +157,5 @@ def study(
         notes=notes,
     )
     curve = assumptions.value("curve")
-    return Study(tables, manifest, f"a flat {100 * curve.values[0]:g}%" if curve.flat else curve.file)
+    described = f"a flat {100 * curve.values[0]:g}%" if curve.flat else curve.file
+    return Study(tables, manifest, described, valued, product.workspace.model_dir)
