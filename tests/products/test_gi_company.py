@@ -221,6 +221,14 @@ def test_refusals(tmp_path, args, message):
 
 def test_scenarios_that_start_away_from_the_curve_are_warned_of(tmp_path):
     scenario_frame(np.array([[0.02, 0.01, 0.03], [0.02, 0.03, 0.02]])).to_csv(tmp_path / "rates.csv", index=False)
-    args = ["company", "--set", f"scenario_file={tmp_path / 'rates.csv'}", "--set", "years=2", "--out", tmp_path / "out"]
+    args = [
+        "company",
+        "--set",
+        f"scenario_file={tmp_path / 'rates.csv'}",
+        "--set",
+        "years=2",
+        "--out",
+        tmp_path / "out",
+    ]
     assert "all on one side of the curve" in cli(*args).err
     assert cli(*args, "--set", "curve=0.02").err == ""

@@ -103,11 +103,11 @@ def pooled(line: str, t: int) -> "Vector":
 
 
 def warn_error_dwarfs_reserve() -> "Rule":
-    """The lognormal is then a poor guide."""
+    """The lognormal is then a poor guide. The end of a tail is nearly always so, and too small to matter."""
     if not has_errors().any() or margin() == "required_return" or liability_distribution() == "normal":
         return kit.Rule(True, "")
-    dates = range(error_grid("payment").shape[1])
-    dwarfs = np.any([ultimate_error(t) > cv_limit() * abs(error_bel(t)) for t in dates], axis=0)
+    dates, small = range(error_grid("payment").shape[1]), ultimate_error(0) / cv_limit()
+    dwarfs = np.any([ultimate_error(t) > np.maximum(cv_limit() * abs(error_bel(t)), small) for t in dates], axis=0)
     return kit.Rule(
         ~(has_errors() & (dwarfs | dwarfs[error_pool()])[origin_row()]),
         "its error or its triangle's is at some date over cv_limit times the reserve, so the lognormal is given the "

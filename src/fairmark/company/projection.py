@@ -14,7 +14,7 @@ from fairmark.engine.faults import not_finite
 from fairmark.engine.job import Job
 from fairmark.engine.live import lend, parameters_read
 from fairmark.engine.manifest import describe_job
-from fairmark.engine.run import input_warnings, unread_warnings, worded
+from fairmark.engine.run import input_warnings, unread_warnings
 from fairmark.engine.screening import screen
 from fairmark.errors import InputError
 from fairmark.kit.feed import Feed
@@ -117,7 +117,8 @@ def project(job: Job, year: int | None = None) -> Company:
                 table.insert(0, "point_id", feed.points.ids[0])
                 parts[name].append(table)
             checks |= {f"{space.name}.{name}": True for name in run_checks(space, feed)}
-            warnings += worded(breaches(space, feed))
+            broken = breaches(space, feed).items()
+            warnings += [f"For {found.first}, {message}" if found.count else message for message, found in broken]
             read |= parameters_read(space)
     warnings = list(dict.fromkeys(warnings + unread_warnings(job, read)))
     manifest = new_manifest("company", **describe_job(job), year=year, warnings=warnings, checks=checks)

@@ -104,12 +104,12 @@ def _up_to_date(cells: Cells, layout: Layout) -> pd.DataFrame:
     if layout.as_at is not None:
         if not year.min() <= layout.as_at <= year.max():
             raise InputError(f"--as-at {layout.as_at}: {sheet.file} runs from {year.min()} to {year.max()}.")
-        return table.query("origin + age <= @layout.as_at")
+        return table[year <= layout.as_at]
     future = year > youngest + table["age"].min()
     if future.any() and year.max() == youngest + table["age"].max():
         if not table["value"][future].any():
             sheet.warnings.append(f"{sheet.file}: the cells after {youngest} are all 0, and were read as the future.")
-            return table[~future]
+            return table.drop(index=table.index[future])
         sheet.warnings.append(
             f"{sheet.file}: even the latest origin has every age, so the chain ladder has nothing to project. "
             f"If the cells after {youngest} are forecasts or hindsight, add --as-at {youngest}."
