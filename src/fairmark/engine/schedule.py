@@ -15,7 +15,7 @@ from fairmark.errors import InputError
 BLOCK_BYTES = 500e6
 """What the cached values of one block may take."""
 
-ARRAY_VALUES = 40_000
+ARRAY_POINTS, ARRAY_VALUES = 20_000, 40_000
 """Longer arrays fall out of the processor's cache. Shorter ones pay modelx's cost per cell too often."""
 
 GUESSED_BYTES = 8 * 150
@@ -42,7 +42,7 @@ class Compute:
 def _fit(steps: int, bytes_per_step: float, scenarios: int) -> int:
     """How many points go in a block that runs for so many steps."""
     by_memory = BLOCK_BYTES / (bytes_per_step * (steps + 1))
-    return max(1, int(min(by_memory, ARRAY_VALUES / scenarios)))
+    return max(1, int(min(by_memory, ARRAY_POINTS, ARRAY_VALUES / scenarios)))
 
 
 def _cut(order: NDArray[np.int64], size: Callable[[NDArray[np.int64]], int]) -> list[NDArray[np.int64]]:

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from fairmark.kit.arrays import SPECK
 
-LOWEST, HIGHEST = -0.99, 1000.0
+# Near -100% the last flow outweighs all the others, so a tiny final loss would always add a root.
+LOWEST, HIGHEST = -0.9, 1000.0
 _GRID = 2000
 _HALVINGS = 50
 
