@@ -127,11 +127,12 @@ def test_a_changed_book_is_warned_of_or_refused(triangle, sample):
 
 
 def test_names_that_start_like_formulas_survive(triangle, sample, tmp_path):
-    names = ["=SUM(A1)", "-motor, own", "@x", "007"]
+    names = ["=SUM(A1)", "-motor, own", "@x", "'tis", "007"]
     done = triangle(pd.concat(pd.read_csv(sample("raa")).assign(segment=name) for name in names))
     assert "\n=" not in (done.folder / "model_points.csv").read_text("utf-8")
     inputs = [done.folder / "model_points.csv", "--assumptions", done.folder / "assumptions", "--group-by", "segment"]
     run = cli("run", "gi_runoff", *inputs, "--margin", "percentile", "--set", "curve=0", "--out", tmp_path / "run")
     assert (run.status, run.err) == (0, "")
     summary = read_csv(tmp_path / "run" / "summary.csv")[:-1]
-    assert summary["mvm"].tolist() == pytest.approx([excess(*done.total[:2])] * 4)
+    assert summary["mvm"].tolist() == pytest.approx([excess(*done.total[:2])] * len(names))
+    assert sorted(summary["group"]) == sorted(names)

@@ -7,7 +7,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from fairmark.errors import InputError, Problem, nearest
+from fairmark.formula_guard import GUARDED
 from fairmark.inputs.delimited import read_delimited
 from fairmark.inputs.encoding import to_utf8
 from fairmark.inputs.frames import read_frame, read_parquet
@@ -121,4 +125,12 @@ def _read_file(file: File, options: ReadOptions, expected: Collection[str]) -> S
     text, warnings = to_utf8(file.data, file.name, options.encoding)
     sheet = read_delimited(text, file.name, expected)
     sheet.warnings += warnings
+    sheet.cells = [_unguarded(column) for column in sheet.cells]
     return sheet
+
+
+def _unguarded(cells: pa.Array) -> pa.Array:
+    """Text without the apostrophe that our own CSV files put before what looks like a formula."""
+    if not pa.types.is_string(cells.type) or not pc.any(pc.starts_with(cells, "'")).as_py():
+        return cells
+    return pc.replace_substring_regex(cells, GUARDED, r"\1", max_replacements=1)

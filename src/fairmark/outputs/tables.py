@@ -10,15 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-# Text that starts like a formula gains an apostrophe. So does text that would look as if it had gained one.
-_FORMULA = r"^('*[\s]*[=+\-@]|'*[\t\r])"
+from fairmark.formula_guard import FORMULA, GUARDED
+
 _NUMBER = r"^[+\-]?(\d+\.?\d*|\.\d+)([eE][+\-]?\d+)?$"
 # From 3.1, pandas reads every digit unasked, and warns if it is asked to.
 _EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
 
 
 def _as_text(column: Any) -> Any:
-    risky = pc.and_not(pc.match_substring_regex(column, _FORMULA), pc.match_substring_regex(column, _NUMBER))
+    risky = pc.and_not(pc.match_substring_regex(column, FORMULA), pc.match_substring_regex(column, _NUMBER))
     if not pc.any(risky).as_py():
         return column
     return pc.if_else(risky, pc.replace_substring_regex(column, "^((?s).)", r"'\1", max_replacements=1), column)
@@ -71,5 +71,5 @@ def read_csv(path: Path, text: tuple[str, ...] = ("group", "point_id")) -> pd.Da
     )
     for name in frame.select_dtypes(exclude=["number", "bool"]):
         column = frame[name].fillna("")
-        frame[name] = column.mask(column.str.match("'" + _FORMULA[1:]), column.str[1:])
+        frame[name] = column.mask(column.str.match(GUARDED), column.str[1:])
     return frame
