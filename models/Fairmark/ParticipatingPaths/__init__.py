@@ -46,10 +46,10 @@ def expected_deficit(t: int) -> "Vector":
 
 
 def control_slope(payoff: str, control: str) -> "Vector":
-    """The regression of one named cell on another. An option moves by no more than what it is written on."""
+    """The regression of one named cell on another: the multiple of the control that removes the most noise."""
     y, x = independent_samples(payoff), independent_samples(control)
     x = x - x.mean(axis=1, keepdims=True)
-    return np.clip(kit.ratio((x * (y - y[:, :1])).sum(axis=1), (x * x).sum(axis=1)), -1, 1)
+    return kit.ratio((x * (y - y[:, :1])).sum(axis=1), (x * x).sum(axis=1))
 
 
 def controlled(payoff: str, control: str) -> "Paths":
