@@ -133,9 +133,15 @@ def test_a_risk_adjusted_basis_must_be_given():
     assert total(adjusted)["mvm"] == pytest.approx(total(run("required_return"))["mvm"])
 
 
+def test_a_margin_on_claims_is_that_share_of_the_best_estimate():
+    loaded = total(run("risk_adjusted_basis", curve=SLOPED, **{"risk_adjusted.claims_factor": 1.1}))
+    assert loaded["mvm"] == pytest.approx(0.1 * loaded["bel"])
+
+
 def test_capital_from_reserve_risk_needs_a_cv():
     with pytest.raises(fairmark.InputError, match="point a, cv"):
         run("cost_of_capital", LIABILITY.drop(columns="cv"))
+    assert "there is no cv" in run("none", LIABILITY.drop(columns="cv")).warnings[0]
     assert 0.5 < total(run("required_return", LIABILITY.drop(columns="cv")))["margin_confidence"] < 1
 
 

@@ -195,3 +195,9 @@ def test_any_mix_of_policies(rows):
     np.testing.assert_allclose(
         values["catastrophe_capital(3)"], rise(points, 12, 3, **STRESSES["catastrophe"]), atol=1e-6
     )
+
+
+@pytest.mark.parametrize("header", ["annual_premium", "ANNUAL_PREM"])
+def test_a_premium_under_another_header_is_warned_of(header):
+    point = {"point_id": "a", "age_at_entry": 40, "sex": "M", "policy_term": 5, "sum_assured": 1000, header: 12}
+    assert f"{header} is not used" in fairmark.run("term_life", pd.DataFrame([point])).warnings[0].replace("'", "")

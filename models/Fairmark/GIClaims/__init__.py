@@ -21,8 +21,13 @@ _spaces = []
 # Cells
 
 def unpaid_claims() -> "Vector":
-    """Claims still to be paid, undiscounted."""
-    return field("unpaid_claims")
+    """Claims still to be paid, undiscounted, on this basis."""
+    return field("unpaid_claims") * claims_factor()
+
+
+def claims_factor() -> float:
+    """The multiple of every point's claims that applies on this basis."""
+    return parameter("claims_factor")
 
 
 def years_developed() -> "Whole":

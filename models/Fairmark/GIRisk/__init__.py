@@ -44,7 +44,14 @@ def liability_sd(t: int) -> "Vector":
     if capital_method() == "sd_series":
         return series_sd(t)
     measured = np.where(has_errors(), error_amount("ultimate_error", t), cv() * abs(bel(t)))
-    return measured if is_measured().all() else np.where(is_measured(), measured, implied_sd(t))
+    if is_measured().all() or capital_needs_measure():
+        return measured
+    return np.where(is_measured(), measured, implied_sd(t))
+
+
+def capital_needs_measure() -> bool:
+    """Whether capital comes from reserve risk, and so cannot imply it."""
+    return margin() != "required_return" and capital_method() in ("ultimate", "one_year")
 
 
 def risk_mean(t: int) -> "Vector":
@@ -115,14 +122,20 @@ def warn_error_dwarfs_reserve() -> "Rule":
     )
 
 
+def warn_no_cv() -> "Rule":
+    """Where the margin does not need a cv, the capital shown still does."""
+    message = "there is no cv, so it adds nothing to capital, nor to the spread behind the confidence level."
+    return kit.Rule(is_measured() | (not capital_needs_measure()), message)
+
+
 def require_one_measure() -> "Rule":
     """A cv beside a triangle's errors would be ignored."""
     return kit.Rule(~(given("cv") & has_errors()), "is given beside errors. Keep one measure of risk.", "cv")
 
 
 def require_cv() -> "Rule":
-    """Capital from reserve risk needs a measure of that risk."""
-    needed = margin() != "required_return" and capital_method() in ("ultimate", "one_year")
+    """A margin for reserve risk needs a measure of that risk."""
+    needed = capital_needs_measure() and margin() not in ("none", "risk_adjusted_basis")
     remedy = f"is needed to measure capital under the margin {margin()}. Give the coefficient of variation."
     return kit.Rule(is_measured() | (not needed), remedy, "cv")
 

@@ -17,6 +17,7 @@ from fairmark.inputs.sheet import Sheet, as_text
 BLANK = "the cell is blank. Fill it in, or remove the row."
 TOTAL = r"(?i)^(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale):?$"
 ALIKE = 0.78
+STEM = 4
 
 
 @dataclass
@@ -108,6 +109,8 @@ def absences(
     problems, warnings = [], []
     for column in absent:
         alike = lookalike((column.name, *column.aliases), spare)
+        if column.default == "absent":  # it has no default to fall back on, so even a shared stem is worth a word
+            alike = alike or next((header for header in spare if column.name[:STEM] in header.casefold()), None)
         if column.required:
             listed = ", ".join(shown(header) for header in sheet.headers[:12])
             hint = f"Is it {shown(alike)}?" if alike else f"The headers are {listed}."
