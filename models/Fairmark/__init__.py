@@ -64,6 +64,7 @@ _spaces = [
     "ParticipatingPaths",
     "ParticipatingReserves",
     "ParticipatingSolvency",
+    "ParticipatingSpread",
     "ParticipatingStudy",
     "ParticipatingValue",
     "Product",

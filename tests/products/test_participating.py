@@ -110,6 +110,27 @@ def test_a_margin_on_no_capital_says_so():
     assert not warned(run(margin="cost_of_capital", base_lapse=0.02), "finds no capital")
 
 
+@pytest.mark.parametrize("changes", [{}, {"guaranteed_rate": -0.05, "participation_rate": 0.04}])
+def test_the_closed_form_spread_matches_the_paths(changes):
+    with live("participating", point(IN_FORCE, **changes), **EXITS) as space:
+        assert space.liability_sd(0) == pytest.approx(space.simulated_accounts().std(), rel=0.015)
+        growth = space.account_growth("risk_neutral", 7, 8) / (1 + FORWARDS[7])
+        assert space.liability_sd(7) == pytest.approx(space.retrospective_reserve(7) * growth.std(), rel=0.015)
+
+
+def test_a_terminal_bonus_has_a_spread():
+    contract = point(term=1, guaranteed_rate=-0.05, participation_rate=0, terminal_bonus_share=0.9, assets=1000)
+    row = total(run(contract, "standard_deviation", scenarios=100_000, sd_multiple=1))
+    assert row["mvm"] == pytest.approx(900 * np.sqrt(np.expm1(0.15**2)), rel=0.015)
+
+
+def test_the_percentile_margin_adds_up_and_gives_back_its_level():
+    assert total(run(margin="percentile", confidence_level=0.75))["margin_confidence"] == pytest.approx(0.75)
+    results = run(sample_book("participating", 6), "percentile", base_lapse=0.03)
+    assert total(results)["mvm"] == pytest.approx(results.points["mvm"].sum())
+    assert total(results)["margin_confidence"] == pytest.approx(0.995, abs=0.001)
+
+
 def test_a_negative_margin_is_warned_of():
     assert warned(run(**{"risk_adjusted.volatility": 0.1}), "margin is negative")
 

@@ -16,6 +16,7 @@ _bases = [
     ".ParticipatingSolvency",
     ".ParticipatingReserves",
     ".ParticipatingDefault",
+    ".ParticipatingSpread",
     ".ParticipatingValue",
     ".ParticipatingPaths",
     ".ParticipatingContract",
@@ -54,8 +55,9 @@ def own_totals() -> "Names":
 
 
 def own_book_lines() -> "Names":
-    """The tests of the reserves that a group averages."""
-    return "tested_size", "weighted_adequacy", *(f"weighted_solvency:{measure}" for measure in solvency_measures())
+    """The spread of the liability, and the tests of the reserves that a group averages."""
+    solvency = (f"weighted_solvency:{measure}" for measure in solvency_measures())
+    return "liability_sd", "tested_size", "weighted_adequacy", *solvency
 
 
 def weighted(line: str) -> "Array":

@@ -23,6 +23,11 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
+def liability_sd(t: int) -> "Vector":
+    """One fund drives every point, so their standard deviations are added."""
+    return total("liability_sd", t)
+
+
 def own_summary() -> "Names":
     """The standard errors, the loading and the default probabilities."""
     values = "bel_se", "default_option_se", "solvency_loading"
@@ -51,6 +56,14 @@ def sd_source() -> str:
     if capital_method() == "standard_formula" and margin() != "required_return":
         return "implied by the capital for deaths and lapses, with nothing for the fund's risk"
     return "given by the series" if capital_method() == "sd_series" else "implied by capital as a normal quantile"
+
+
+def mvm(t: int) -> "Vector":
+    """Only a margin on capital diversifies. The others are for the fund's risk, which all points share."""
+    if not charges_for_capital():
+        return mvm_standalone(t)
+    diversified_cost, own_cost = cost_of_capital("capital", t), cost_of_capital("capital_standalone", t)
+    return mvm_standalone(t) * kit.ratio(diversified_cost, own_cost, otherwise=1)
 
 
 def scenario_lines() -> "Names":

@@ -21,13 +21,32 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
+def option_forward(t: int) -> "Vector":
+    """The credit above the guarantee is a call on a share of the fund. This is that share's forward price."""
+    return participation_rate() * (1 + forward_rate(t))
+
+
+def option_strike() -> "Vector":
+    """The strike of that call."""
+    return participation_rate() + guaranteed_rate()
+
+
+def is_option() -> "Mask":
+    """Where the fund decides whether the guarantee applies."""
+    return (participation_rate() > 0) & (option_strike() > 0) & (volatility() > 0)
+
+
+def option_score(t: int) -> "Vector":
+    """Black's d1, where there is an option."""
+    moneyness = np.where(is_option(), kit.ratio(option_forward(t), option_strike()), 1)
+    return kit.ratio(np.log(moneyness) + volatility() ** 2 / 2, volatility())
+
+
 def option_payoff(t: int) -> "Vector":
-    """Expected credit above the guarantee in year t: a call on the fund, by Black's formula."""
-    forward, strike = participation_rate() * (1 + forward_rate(t)), participation_rate() + guaranteed_rate()
-    uncertain = (forward > 0) & (strike > 0) & (volatility() > 0)
-    d1 = kit.ratio(np.log(np.where(uncertain, kit.ratio(forward, strike), 1)) + volatility() ** 2 / 2, volatility())
+    """Expected credit above the guarantee in year t, by Black's formula."""
+    forward, strike, d1 = option_forward(t), option_strike(), option_score(t)
     call = forward * kit.normal_cdf(d1) - strike * kit.normal_cdf(d1 - volatility())
-    return np.where(uncertain, call, np.maximum(forward - strike, 0))
+    return np.where(is_option(), call, np.maximum(forward - strike, 0))
 
 
 def expected_growth(t: int) -> "Vector":
@@ -48,8 +67,12 @@ def account_factor(t: int) -> "Vector":
     """Value at t of each 1 in the account of a policy in force. At maturity it is 1."""
     if t >= last_step():
         return zeros() + 1
-    next_year = paid_share(t + 1) + stay_rate(t + 1) * account_factor(t + 1)
-    return np.where(t < steps_left(), next_year * expected_growth(t + 1) / (1 + forward_rate(t + 1)), 1)
+    return np.where(t < steps_left(), year_end_factor(t + 1) * expected_growth(t + 1) / (1 + forward_rate(t + 1)), 1)
+
+
+def year_end_factor(t: int) -> "Vector":
+    """The same value at the end of year t, just before anyone leaves."""
+    return paid_share(t) + stay_rate(t) * account_factor(t)
 
 
 def bonus_pp() -> "Vector":
@@ -142,9 +165,8 @@ def catastrophe_loss_pp(t: int) -> "Vector":
 
 def warn_no_capital() -> "Rule":
     """A margin that rests on capital is nil without it, though the contract is not free of risk."""
-    uses_capital = margin() not in ("risk_adjusted_basis", "required_return", "none")
     return kit.Rule(
-        (capital(0) > 0) | (size() == 0) | (not uses_capital) | (capital_method() != "standard_formula"),
+        (capital(0) > 0) | (size() == 0) | (not charges_for_capital()) | (capital_method() != "standard_formula"),
         "the standard formula finds no capital, so the margin is nil: it stresses only deaths and lapses, and neither "
         "adds to this liability. Give ages or base_lapse, or a capital_series, or use --margin risk_adjusted_basis.",
     )
@@ -152,10 +174,11 @@ def warn_no_capital() -> "Rule":
 
 def warn_file_on_both_bases() -> "Rule":
     """A file's returns do not move with the volatility."""
-    if margin() != "risk_adjusted_basis" or scenario_file() is None:
+    file = scenario_file()
+    if margin() != "risk_adjusted_basis" or file is None:
         return kit.Rule(True, "")
     return kit.Rule(
-        on_basis("risk_adjusted").scenario_file() is not scenario_file(),
+        getattr(on_basis("risk_adjusted").scenario_file(), "digest", None) != file.digest,
         "The risk-adjusted basis has the same scenario file, so its volatility adds nothing to the margin. Give it "
         "its own with --set risk_adjusted.scenario_file=FILE.",
     )
