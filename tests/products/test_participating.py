@@ -129,6 +129,7 @@ def test_the_percentile_margin_adds_up_and_gives_back_its_level():
     results = run(sample_book("participating", 6), "percentile", base_lapse=0.03)
     assert total(results)["mvm"] == pytest.approx(results.points["mvm"].sum())
     assert total(results)["margin_confidence"] == pytest.approx(0.995, abs=0.001)
+    assert "from the fund's risk" in results.manifest["notes"]["Confidence level of the margin"]
 
 
 def test_a_negative_margin_is_warned_of():

@@ -53,9 +53,7 @@ def exhibits() -> "Names":
 
 def sd_source() -> str:
     """Where the standard deviation behind the confidence level comes from."""
-    if capital_method() == "standard_formula" and margin() != "required_return":
-        return "implied by the capital for deaths and lapses, with nothing for the fund's risk"
-    return "given by the series" if capital_method() == "sd_series" else "implied by capital as a normal quantile"
+    return "given by the series" if capital_method() == "sd_series" else "from the fund's risk, left unhedged"
 
 
 def mvm(t: int) -> "Vector":
