@@ -1,14 +1,16 @@
-"""Corrections to modelx 0.33, where editing or saving a live model would change its numbers without a word.
+"""Guards on editing and saving a live model, where modelx 0.33 would change its numbers without a word.
 
 They use its internals, and tests/test_model_text.py shows each at work.
 """
 
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from modelx.core.cells import CellsImpl
 from modelx.core.edit.pipeline import SetCellsProperty
+from modelx.core.model import Model
 from modelx.serialize.serializer_8 import ModelWriter
 
 from fairmark.errors import FairmarkWarning
@@ -17,6 +19,7 @@ MODEL_NAME = "Fairmark"
 
 _type_value = CellsImpl.set_value_from_key
 _write_model = ModelWriter.write_model
+_set_path = Model.path.fset
 
 
 def _is_ours(model: Any) -> bool:
@@ -36,6 +39,23 @@ def _cells_within(parent: Any) -> Iterator[Any]:
 def typed_values(model: Any) -> list[str]:
     """The cells that hold a typed value in place of their formula's, on every basis."""
     return sorted(_label(cell, key) for cell in _cells_within(model) for key in cell._impl.input_keys)
+
+
+def _defined_in(space: Any, name: str) -> Any:
+    return next(base for base in (space, *space.bases) if name in base.cells and not base.cells[name]._is_derived())
+
+
+def overrides_unseen(product: Any, book: Any) -> list[str]:
+    """A warning for each cell that a product overrides and that its book still takes from a space they share."""
+    found = []
+    for name in (name for name in book.cells if name in product.cells):
+        own, books = _defined_in(product, name), _defined_in(book, name)
+        if own.formula and books in product.bases:  # only a product's own space takes a basis
+            found.append(
+                f"{own.name}.{name} overrides {books.name}.{name}, but {book.name} still uses the original for the "
+                f"measures of groups and of the total. To change both, make the edit in {books.name}."
+            )
+    return found
 
 
 def _set_formula(edit: Any, model: Any, txn: Any) -> None:
@@ -85,9 +105,15 @@ def _write_all(writer: Any) -> None:
         model._impl.name = name
 
 
+def _set_full_path(model: Any, path: str | Path) -> None:
+    """A model finds its workspace by its path, which must outlast a change of the current folder."""
+    _set_path(model, Path(path).absolute() if _is_ours(model) else path)
+
+
 def correct_modelx() -> None:
     """Put the corrections in place."""
     SetCellsProperty.apply = _set_formula
     CellsImpl.set_value_from_key = _type_aloud
     CellsImpl.on_clear_trace = _clear_aloud
     ModelWriter.write_model = _write_all
+    Model.path = Model.path.setter(_set_full_path)
