@@ -1,0 +1,159 @@
+"""The model as the IDE's kernel holds it: editing, saving and reading the inputs again."""
+
+from dataclasses import replace
+from operator import setitem
+
+import modelx as mx
+import pandas as pd
+import pytest
+from model_diff import changed_lines
+from support import total, write_formula
+
+import fairmark
+from fairmark.engine.live import close
+from fairmark.engine.model_text import ModelText
+from fairmark.ide.request import Request
+from fairmark.ide.session import Session
+
+
+@pytest.fixture
+def small(workspace):
+    """A workspace with only the spaces of two products, since a whole model takes a while to read."""
+    folder = workspace / "models" / "Fairmark"
+    text = ModelText.read(folder)
+    kept = text.only(["GIRunoff", "GIRunoffBook", "GICompany", "Book"])
+    for name in text.files.keys() - kept.files.keys():
+        (folder / name).unlink()
+    kept.write(folder)
+    return workspace
+
+
+@pytest.fixture
+def open_session(small):
+    opened, depth = [], mx.get_recursion()
+
+    def start():
+        opened.append(Session(Request(str(small), "gi_runoff"), small))
+        return opened[-1]
+
+    yield start
+    mx.set_recursion(depth)
+    for session in opened:
+        close(session.model)
+
+
+@pytest.fixture
+def session(open_session):
+    started = open_session()
+    started.read_inputs()
+    return started
+
+
+def on_disk(session):
+    return ModelText.read(session.workspace.model_dir)
+
+
+def edit(session, space, cell, old, new):
+    edited = session.model.spaces[space].cells[cell]
+    assert old in edited.formula.source
+    return session.set_formula(edited.fullname, edited.formula.source.replace(old, new))
+
+
+def test_calculating_leaves_nothing_to_save(session):
+    session.model.GIRunoff["risk_adjusted"].result_projection()
+    assert not session.has_unsaved()
+    assert session.save() == "There is nothing to save."
+    assert mx.cur_model() is session.model
+
+
+def test_a_save_changes_the_edited_line_and_leaves_other_files_alone(session, small):
+    folder = session.workspace.model_dir
+    (folder / "notes.txt").write_text("mine")
+    write_formula(small, "GIRisk", "def added_outside():\n    return 1")
+    before, line = on_disk(session), session.model.GIRunoff.own_lines.formula.source.splitlines()[-1]
+    session.model.GIRunoff.result_projection()
+    assert "override" not in edit(session, "GIRunoff", "own_lines", "return ", 'return "bel", ')
+    assert session.has_unsaved()
+    assert session.save() == "Saved GIRunoff/__init__.py."
+    assert not session.has_unsaved()
+    assert changed_lines(before, on_disk(session)) == {
+        "GIRunoff/__init__.py": [f"-{line}", "+" + line.replace("return ", 'return "bel", ')]
+    }
+    assert session.model.path == folder
+
+
+def test_an_edit_to_an_inherited_cell_is_an_override_that_reaches_the_totals(session, small):
+    ratio = session.model.GIRunoff.capital_ratio()
+    expected = total(fairmark.run("gi_runoff", overrides={"capital_ratio": 3 * ratio}, workspace=small))
+    assert edit(session, "GIRunoff", "capital_ratio", "return ", "return 3 * ").endswith("override in GIRunoff.")
+    assert session.save() == "Saved GIRunoff/__init__.py."
+    after = total(fairmark.run("gi_runoff", workspace=small))
+    assert after["mvm"] == pytest.approx(expected["mvm"])
+    assert after["fair_value"] == pytest.approx(session.model.GIRunoff.fair_value(0).sum())
+
+
+def test_an_override_that_the_book_cannot_see_is_pointed_out(session):
+    note = edit(session, "GIRunoff", "risk_discount_rate", 'parameter("risk_discount_rate")', "0.1")
+    assert "GIRunoffBook still uses the original" in note
+    assert "make the edit in Earnings" in note
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda s: setitem(s.model.GIRunoff["risk_adjusted"].bel, 0, 1), "typed over GIRunoff.'risk_adj"),
+        (lambda s: setattr(s.model.GIRunoff, "policies", pd.DataFrame({"a": [1]})), "a reference holds data"),
+        (lambda s: s.model.GIRunoff.new_cells(formula='def x():\n    """a\n\n    b\n    """'), "not be opened again"),
+        (lambda s: write_formula(s.workspace.root, "GIRunoff", "def y():\n    return 1"), "changed outside"),
+    ],
+)
+def test_a_save_that_would_leak_or_lose_something_writes_nothing(session, spoil, message):
+    edit(session, "GIRunoff", "own_lines", "return ", 'return "bel", ')
+    spoil(session)
+    before = on_disk(session)
+    with pytest.raises(fairmark.FairmarkError, match=message):
+        session.save()
+    assert on_disk(session) == before
+    assert session.has_unsaved()
+
+
+def test_an_edit_names_the_typed_values_that_it_clears(session):
+    session.model.GIRunoff["risk_adjusted"].capital_ratio[()] = 1
+    assert "cleared the value typed over GIRunoff(" in edit(session, "GIRunoff", "own_totals", "return", "return ")
+
+
+def test_a_model_saved_with_a_typed_value_can_be_repaired(open_session, small):
+    first = open_session()
+    first.model.GIRunoff.own_totals = ()
+    mx.write_model(first.model, first.workspace.model_dir, backup=False)
+    second = open_session()
+    with pytest.raises(fairmark.InputError, match="typed over"):
+        second.read_inputs()
+    second.model.GIRunoff.own_totals.clear_all()
+    second.save()
+    assert not list(second.workspace.model_dir.rglob("_data"))
+    assert "unpaid_claims" in fairmark.run("gi_runoff", workspace=small).summary
+
+
+def test_reading_the_inputs_again_follows_the_files(session, small):
+    before = session.model.GIRunoff.bel(0).sum()
+    path = small / "assumptions" / "gi_runoff" / "parameters.csv"
+    path.write_text(path.read_text().replace("curve,0.04", "curve,0"))
+    session.read_inputs()
+    assert session.model.GIRunoff.bel(0).sum() == pytest.approx(session.model.GIRunoff.unpaid_claims().sum())
+    assert session.model.GIRunoff.bel(0).sum() > before
+
+
+def test_a_circular_formula_is_named(session):
+    edit(session, "GIRunoff", "fair_value", "bel(t) + mvm(t)", "fair_value(t)")
+    with pytest.raises(fairmark.FormulaError, match="circular"):
+        session.calculate(session.model.GIRunoff.fair_value.fullname, "0")
+
+
+def test_a_space_with_a_command_of_its_own_has_a_grid_and_a_cell_to_trace(session):
+    session.request = replace(session.request, product="gi_company")
+    shown = session.read_inputs()
+    space, (cell, args) = session.model.spaces[shown["space"]], shown["traced"]
+    session.calculate(space.cells[cell].fullname, args)
+    assert len(space.cells[cell]) > 0
+    assert len(space.cells[shown["grid"]]()) > 1
