@@ -1,0 +1,25 @@
+"""`fairmark new`."""
+
+from typing import Annotated
+
+import typer
+
+from fairmark.cli import options
+
+
+def new(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The product's name, such as whole_life.")],
+    workspace: options.Workspace = None,
+) -> None:
+    """Add a small working product to a workspace, for you to make your own."""
+    from fairmark.inputs import find_workspace
+    from fairmark.scaffold import add_product
+
+    found = find_workspace(workspace)
+    formulas, assumptions, points = map(found.label, add_product(found, name))
+    where = f" --workspace {workspace}" if workspace else ""
+    print(
+        f"Added {name}, which starts as a term assurance.\n"
+        f"  Formulas:     {formulas}\n  Assumptions:  {assumptions}\n  Points:       {points}\n"
+        f"Value it with: fairmark run {name}{where}"
+    )
