@@ -1,0 +1,93 @@
+"""Write docs/formulas.md from the docstrings of the model's spaces and cells: python scripts/make_reference.py"""
+
+import ast
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from fairmark.engine.model_text import ModelText
+from fairmark.inputs import Workspace
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGE = ROOT / "docs" / "formulas.md"
+SHARED, OTHER = "Shared by products", "Other spaces"
+INTRODUCTION = """# Formula reference
+
+`python scripts/make_reference.py` writes this page from the docstrings in `models/Fairmark`.
+
+{conventions}
+
+Each space lists the cells that it defines or overrides, and inherits the rest from its bases, the first base first.
+[Adding a product](adding-a-product.md#writing-a-cell) explains the types.
+"""
+
+
+def bases(tree: ast.Module) -> list[str]:
+    """The spaces that a space names as its bases."""
+    assigned = {ast.unparse(node.targets[0]): node.value for node in tree.body if isinstance(node, ast.Assign)}
+    return [name.lstrip(".") for name in ast.literal_eval(assigned["_bases"])]
+
+
+def lineage(names: Iterable[str], trees: dict[str, ast.Module]) -> list[str]:
+    """Some spaces, followed by all from which they inherit."""
+    found = list(names)
+    for name in found:
+        found += [base for base in bases(trees[name]) if base not in found]
+    return found
+
+
+def sections(workspace: Workspace, trees: dict[str, ast.Module]) -> dict[str, list[str]]:
+    """The spaces under each heading. A product that extends another is listed with it."""
+    families: dict[str, dict[str, None]] = {}
+    for product in map(workspace.product, workspace.products()):
+        title = workspace.product(product.folders[0].name).title
+        families.setdefault(title, {}).update(dict.fromkeys(lineage([product.space, product.book], trees)))
+    uses = Counter(name for names in families.values() for name in names)
+    own = {title: [name for name in names if uses[name] == 1] for title, names in families.items()}
+    shared, other = sorted(name for name in uses if uses[name] > 1), [name for name in trees if name not in uses]
+    return {title: names for title, names in {SHARED: shared, **own, OTHER: other}.items() if names}
+
+
+def prose(node: ast.Module | ast.FunctionDef) -> str:
+    """A docstring on one line, with what Markdown would take for markup escaped outside its code."""
+    parts = re.split(r"(`[^`]*`)", " ".join((ast.get_docstring(node) or "").split()))
+    parts[::2] = [re.sub(r"[*<]|\b_|_\b", r"\\\g<0>", part) for part in parts[::2]]
+    return "".join(parts)
+
+
+def row(cell: ast.FunctionDef) -> str:
+    """A cell's line in its space's table."""
+    call = f"`{cell.name}({', '.join(arg.arg for arg in cell.args.args)})`"
+    gives = ast.unparse(cell.returns).strip("'") if cell.returns else ""
+    return "| " + " | ".join(text.replace("|", r"\|") for text in (call, gives, prose(cell))) + " |"
+
+
+def links(names: Iterable[str]) -> str:
+    return ", ".join(f"[{name}](#{name.lower()})" for name in names)
+
+
+def describe(name: str, tree: ast.Module) -> Iterator[str]:
+    """The paragraphs about one space."""
+    yield f"### {name}"
+    yield f"{prose(tree)} [Formulas](../models/Fairmark/{name}/__init__.py)"
+    if bases(tree):
+        yield f"Bases: {links(bases(tree))}"
+    if cells := [node for node in tree.body if isinstance(node, ast.FunctionDef) and node.name != "_formula"]:
+        yield "\n".join(["| Cell | Type | Meaning |", "|---|---|---|", *map(row, cells)])
+
+
+def reference(workspace: Workspace) -> str:
+    """The whole page."""
+    text = ModelText.read(workspace.model_dir)
+    trees = {name: text.parse(f"{name}/__init__.py") for name in text.spaces}
+    listed = sections(workspace, trees)
+    parts = [INTRODUCTION.format(conventions=prose(text.parse("__init__.py"))).rstrip()]
+    parts.append("\n".join(["| Part | Spaces |", "|---|---|", *(f"| {t} | {links(n)} |" for t, n in listed.items())]))
+    for title, names in listed.items():
+        parts += [f"## {title}", *(paragraph for name in names for paragraph in describe(name, trees[name]))]
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(reference(Workspace(ROOT)), "utf-8", newline="\n")
