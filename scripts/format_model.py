@@ -25,6 +25,10 @@ def main() -> None:
         root = draft / "__init__.py"
         listed = re.sub(r"(?ms)^_spaces = \[.*?\]", f"_spaces = {sorted(text.spaces)}", root.read_text("utf-8"))
         root.write_text(listed, "utf-8")
+        # modelx would keep one of two cells of the same name, and say nothing.
+        subprocess.run(
+            [sys.executable, "-m", "ruff", "check", "-q", "--isolated", "--select", "F811", draft], check=True
+        )
         subprocess.run([sys.executable, "-m", "ruff", "format", "-q", "--line-length", "120", draft], check=True)
         mx.write_model(mx.read_model(draft), saved, backup=False)
         ModelText.read(saved).write(MODEL)
