@@ -48,9 +48,11 @@ def _defined_in(space: Any, name: str) -> Any:
 def overrides_unseen(product: Any, book: Any) -> list[str]:
     """A warning for each cell that a product overrides and that its book still takes from a space they share."""
     found = []
-    for name in (name for name in book.cells if name in product.cells):
+    owners = [space for space in (product, *product.bases) if space.formula]  # only a product's own takes a basis
+    defined = {name for space in owners for name, cell in space.cells.items() if not cell._is_derived()}
+    for name in sorted(defined.intersection(book.cells)):
         own, books = _defined_in(product, name), _defined_in(book, name)
-        if own.formula and books in product.bases:  # only a product's own space takes a basis
+        if books in product.bases:
             found.append(
                 f"{own.name}.{name} overrides {books.name}.{name}, but {book.name} still uses the original for the "
                 f"measures of groups and of the total. To change both, make the edit in {books.name}."
