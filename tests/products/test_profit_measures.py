@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import total
+from support import sample_book, total
 
 import fairmark
 from fairmark.kit import rates_of_return
@@ -56,3 +56,9 @@ def test_the_measures_of_a_signature_with_a_strain():
 
 def test_a_loss_never_pays_back():
     assert np.isnan(total(new_year(700))["payback_years"])
+
+
+def test_a_run_off_does_not_swell_the_margin_on_premium():
+    book = sample_book("gi_runoff", 40)
+    margins = [total(fairmark.run("gi_runoff", points))["profit_margin"] for points in (book, book.dropna())]
+    assert margins[0] == pytest.approx(margins[1])

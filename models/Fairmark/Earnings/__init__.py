@@ -56,8 +56,8 @@ def profit_npv() -> "Vector":
 
 
 def profit_margin() -> "VectorOrBlank":
-    """Net present value as a share of the value of premiums. Blank where there are none."""
-    return kit.ratio(profit_npv(), pv_premiums(), otherwise=np.nan)
+    """Net present value of the business that has premiums, as a share of their value. Blank where there is none."""
+    return kit.ratio(profit_npv() - npv_without_premiums(), pv_premiums(), otherwise=np.nan)
 
 
 def turnover() -> "Vector":

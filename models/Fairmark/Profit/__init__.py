@@ -30,6 +30,11 @@ def pv_premiums() -> "Vector":
     return zeros()
 
 
+def npv_without_premiums() -> "Vector":
+    """The profit that a margin on premium must leave out."""
+    return profit_npv() * (pv_premiums() == 0)
+
+
 def excess_return(t: int) -> "Vector":
     """Investment return in step t beyond the earned rate, on assets that follow a fund."""
     return zeros()

@@ -82,7 +82,7 @@ def book_totals() -> "Names":
     """Every cell without t that is summed over a group."""
     shocks = ("distress_loss",) if charges_for_capital() else ()
     opening = ("opening_sd",) if not diversified_lines() else ()
-    return "pv_premiums", *shocks, *opening, *own_totals()
+    return "pv_premiums", "npv_without_premiums", *shocks, *opening, *own_totals()
 
 
 def series(line: str) -> "list[Any]":

@@ -63,3 +63,8 @@ def pv_premiums() -> "Vector":
     return total_of("pv_premiums")
 
 
+def npv_without_premiums() -> "Vector":
+    """The profit that a margin on premium must leave out."""
+    return total_of("npv_without_premiums")
+
+
