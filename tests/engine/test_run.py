@@ -168,3 +168,8 @@ def test_values_that_evaluate_does_not_keep_change_no_result(monkeypatch):
     assert fairmark.evaluate("term_life", book, ["bel(0)"], **options).equals(whole)
     assert len(blocks) > 1
     assert all(block.passing for block in blocks)
+
+
+def test_an_override_that_the_book_cannot_see_is_warned_of(workspace):
+    write_formula(workspace, "GIRunoff", "def risk_discount_rate():\n    return 0.1")
+    assert "risk_discount_rate" in fairmark.run("gi_runoff", workspace=workspace).warnings[0]

@@ -16,6 +16,7 @@ from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import Screened, screen
 from fairmark.engine.totals import gather
 from fairmark.errors import InputError
+from fairmark.kit.editing import overrides_unseen
 from fairmark.kit.feed import Feed
 from fairmark.kit.spaces import heading, shape_of
 from fairmark.outputs.results import Results
@@ -99,6 +100,7 @@ def run_job(job: Job, compute: Compute | None = None) -> Results:
         checks = [f"{job.product.space}.{name}" for name in gathered.checks]
         checks += [f"{book.name}.{name}" for name in run_checks(book, feed)]
         warnings = input_warnings(job) + _worded(gathered.breaches) + _worded(breaches(book, feed))
+        warnings += overrides_unseen(book.model.spaces[job.product.space], book)
         notes, steps_per_year = dict(book.notes()), book.steps_per_year()
         read = gathered.read | parameters_read(book)
     warnings += unread_warnings(job, read)
