@@ -4,6 +4,7 @@ Those modules import the engine inside their functions, so that help is quick.
 """
 
 import io
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -42,6 +43,7 @@ def make_app() -> typer.Typer:
 
 def main(args: Sequence[str] | None = None) -> None:
     """Run the command. The exit status is 0 when done, 2 for bad input or usage, and 1 for any other failure."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, so more threads only spin
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # users' text may not fit the terminal's code page

@@ -3,13 +3,13 @@
 import pickle
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import distributed
 
-from fairmark.engine.blocks import Block, BlockResult, Plan, value_block
-from fairmark.engine.workers import ValueAll, in_order
+from fairmark.engine.blocks import Block, BlockResult, Plan
+from fairmark.engine.workers import ValueAll, in_order, value_packed
 from fairmark.errors import FairmarkError, InputError
 from fairmark.version import __version__
 
@@ -24,16 +24,9 @@ def _require_version(worker: str, version: str, wanted: str) -> None:
         )
 
 
-@lru_cache(maxsize=2)
-def _unpack(packed: bytes) -> Plan:
-    """The plan as one object for all of a run's blocks, so that a worker keeps its curves and scenarios."""
-    plan: Plan = pickle.loads(packed)
-    return plan
-
-
 def _value_on_worker(version: str, packed: bytes, block: Block) -> BlockResult:
     _require_version("A worker", __version__, version)  # it may have joined since the run began
-    return value_block(_unpack(packed), block)
+    return value_packed(packed, block)
 
 
 def _connect(address: str) -> Any:

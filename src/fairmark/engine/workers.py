@@ -1,9 +1,11 @@
 """The three places where blocks can run: this process, local processes and a Dask cluster."""
 
+import pickle
+import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, TypeAlias
 
 from fairmark.engine.blocks import Block, BlockResult, Plan, value_block
@@ -15,7 +17,6 @@ ValueAll: TypeAlias = Callable[[Iterable[Block]], Iterator[BlockResult]]
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 # A worker keeps its memory from block to block, which loky would take for a leak and answer with a restart.
 _WORKER_ENV = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
-_worker_plan: list[Plan] = []
 
 
 def in_order(submit: Callable[[Block], Any], ahead: int, blocks: Iterable[Block]) -> Iterator[BlockResult]:
@@ -33,28 +34,51 @@ def in_order(submit: Callable[[Block], Any], ahead: int, blocks: Iterable[Block]
             future.cancel()
 
 
-def _start_worker(plan: Plan) -> None:
-    _worker_plan.append(plan)
-    shared_model(plan.model)
+@lru_cache(maxsize=2)
+def _unpack(packed: bytes) -> Plan:
+    """The plan as one object for all of a run's blocks, so that a worker keeps its curves and scenarios."""
+    plan: Plan = pickle.loads(packed)
+    return plan
 
 
-def _value_in_worker(block: Block) -> BlockResult:
-    return value_block(_worker_plan[0], block)
+def value_packed(packed: bytes, block: Block) -> BlockResult:
+    """Value a block in a worker, which is sent the plan as bytes."""
+    return value_block(_unpack(packed), block)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process, which then stops its workers
+
+
+def _read_ahead(packed: bytes) -> None:
+    shared_model(_unpack(packed).model)
+
+
+def start_processes(workers: int) -> Any:
+    """The pool of local workers. They start at once, and stay for a few idle seconds in case another run follows."""
+    # Unlike multiprocessing, loky does not run the caller's script again in each worker.
+    import loky
+
+    workers = min(workers, 2 * loky.cpu_count())  # more would only take memory
+    pool = loky.get_reusable_executor(workers, initializer=_start_worker, env=_WORKER_ENV)
+    pool.submit(int)
+    return pool
 
 
 @contextmanager
 def _processes(plan: Plan, workers: int) -> Iterator[ValueAll]:
-    # Unlike multiprocessing, loky does not run the caller's script again in each worker.
-    import loky
+    from loky import BrokenProcessPool
 
-    pool = loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(plan,), env=_WORKER_ENV)
+    pool, packed = start_processes(workers), pickle.dumps(plan)
     try:
-        pool.submit(int)  # starts the workers
-        yield partial(in_order, partial(pool.submit, _value_in_worker), 3 * workers)
-    except loky.BrokenProcessPool:
-        raise FairmarkError("A worker died, perhaps for lack of memory. Lower --workers or --block-size.") from None
-    finally:
+        for _ in range(workers):
+            pool.submit(_read_ahead, packed)
+        yield partial(in_order, partial(pool.submit, value_packed, packed), 3 * workers)
+    except BaseException as error:
         pool.shutdown(kill_workers=True)
+        if isinstance(error, BrokenProcessPool):
+            raise FairmarkError("A worker died, perhaps for lack of memory. Lower --workers or --block-size.") from None
+        raise
 
 
 def open_workers(plan: Plan, workers: int, scheduler: Any) -> AbstractContextManager[ValueAll]:

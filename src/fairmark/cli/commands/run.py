@@ -28,10 +28,13 @@ def run(
     """Value a model-point file."""
     from fairmark.engine.run import run_job
     from fairmark.engine.schedule import Compute
+    from fairmark.engine.workers import start_processes
     from fairmark.outputs import terminal
     from fairmark.outputs.folder import check_destination
     from fairmark.outputs.product_charts import declared_charts
 
+    if workers > 1 and scheduler is None:
+        start_processes(workers)  # they get ready while the points are read
     more = {"margin": margin, "group_by": group_by, "skip_invalid": skip_invalid, "workspace": workspace}
     job = options.job_from(product, points, assumptions, settings, **more)
     out = out or options.RESULTS / job.product.name
