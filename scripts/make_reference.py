@@ -1,4 +1,7 @@
-"""Write docs/formulas.md from the docstrings of the model's spaces and cells: python scripts/make_reference.py"""
+"""Write the generated docs: python scripts/make_reference.py
+
+docs/formulas.md comes from the model's docstrings, and the errata in docs/validation.md from published/recipes.
+"""
 
 import ast
 import re
@@ -8,9 +11,11 @@ from pathlib import Path
 
 from fairmark.engine.model_text import ModelText
 from fairmark.inputs import Workspace
+from fairmark.validation.recipes import read_recipes, recipe_names, sources
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "formulas.md"
+VALIDATION, ERRATA = ROOT / "docs" / "validation.md", "## Errata\n"
 SHARED, OTHER = "Shared by products", "Other spaces"
 INTRODUCTION = """# Formula reference
 
@@ -89,5 +94,16 @@ def reference(workspace: Workspace) -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def with_errata(page: str) -> str:
+    """The validation page, with its last section written afresh."""
+    files = {file["recipe"][0]["figures"]: file for file in map(read_recipes, recipe_names())}
+    parts = [page.partition(ERRATA)[0] + ERRATA.rstrip()]
+    for source, title in sources().items():
+        if errata := files.get(source, {}).get("errata"):
+            parts += [f"### {title}", "\n".join(f"- {erratum}" for erratum in errata)]
+    return "\n\n".join(parts) + "\n"
+
+
 if __name__ == "__main__":
     PAGE.write_text(reference(Workspace(ROOT)), "utf-8", newline="\n")
+    VALIDATION.write_text(with_errata(VALIDATION.read_text("utf-8")), "utf-8", newline="\n")

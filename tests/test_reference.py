@@ -3,7 +3,6 @@
 import re
 import runpy
 
-import pytest
 from support import ROOT, cli, write_formula
 
 from fairmark.engine.model_text import ModelText
@@ -27,7 +26,11 @@ def test_every_cell_is_listed_once_under_its_space(workspace):
     assert r"| `odd(t)` | float \| None | \|a\| \* b\_ is `c * d`. |" in page
 
 
-@pytest.mark.skip(reason="Spaces are still being added.")
 def test_the_page_is_up_to_date():
     fresh = SCRIPT["reference"](Workspace(ROOT))
     assert SCRIPT["PAGE"].read_text("utf-8") == fresh, "Run python scripts/make_reference.py"
+
+
+def test_the_errata_are_up_to_date():
+    page = SCRIPT["VALIDATION"].read_text("utf-8")
+    assert page == SCRIPT["with_errata"](page), "Run python scripts/make_reference.py"
