@@ -162,3 +162,15 @@ def test_an_override_in_the_product_reaches_the_diversified_total(workspace, for
     before = total(fairmark.run("gi_runoff", sample_book("gi_runoff", 6), **options))["mvm"]
     write_formula(workspace, "GIRunoff", formula)
     assert total(fairmark.run("gi_runoff", sample_book("gi_runoff", 6), **options))["mvm"] == pytest.approx(2 * before)
+
+
+@pytest.mark.parametrize("product", ["gi_runoff", "term_life"])
+@pytest.mark.parametrize("method", ["capital_series", "sd_series"])
+def test_correlation_does_not_reduce_a_series_for_the_whole_book(product, method):
+    columns = {"capital": 100} if method == "capital_series" else {"reserve": 1000, "sd": 40}
+    settings = {"capital_method": method, method: pd.DataFrame({"year": range(1, 61), **columns})}
+    whole, apart = (
+        fairmark.run(product, sample_book(product, 4), margin="solvency2", overrides=settings | {"correlation": each})
+        for each in (1, 0.25)
+    )
+    np.testing.assert_allclose(apart.projection[["capital", "mvm"]], whole.projection[["capital", "mvm"]])

@@ -107,8 +107,12 @@ def pool_members() -> "Array":
 
 
 def pool_parts(line: str, t: int) -> "Array":
-    """What a group sums to diversify an amount: the squares of lone points, then each pool's amount."""
-    alone = pooled(line, t) * (1 - pool_members().sum(axis=1))
-    return np.column_stack([alone**2, pooled(line, t)[:, None] * pool_members()])
+    """What a group sums to diversify an amount: the squares of lone points, then each pool's amount.
+
+    The shares of a series are one more pool, since the series is already that of the whole book.
+    """
+    pools = np.column_stack([pool_members() * ~is_from_series(line)[:, None], is_from_series(line)])
+    alone = pooled(line, t) * (1 - pools.sum(axis=1))
+    return np.column_stack([alone**2, pooled(line, t)[:, None] * pools])
 
 

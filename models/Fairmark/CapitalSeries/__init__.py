@@ -54,6 +54,18 @@ def book_share() -> "Vector":
     return size() / book_size()
 
 
+def is_from_series(line: str) -> "Mask":
+    """Whether the named risk amount is the point's share of a series. A buyer's capital does not come from one."""
+    has_capital = capital_method() == "capital_series" and margin() != "required_return"
+    by_capital = has_capital & (("capital" in line) | ~is_measured())
+    return by_capital | (capital_method() == "sd_series")
+
+
+def is_measured() -> "Mask":
+    """Whether the point comes with a measure of its risk, so that a series of capital need not imply one."""
+    return zeros() != 0
+
+
 def capital_series_capital(t: int) -> "Vector":
     """The point's share of the capital given."""
     return book_share() * series_value("capital_series", "capital", t)

@@ -102,8 +102,7 @@ def one_year_capital(t: int) -> "Vector":
 
 def pooled(line: str, t: int) -> "Vector":
     """An origin's share of a risk amount measured for its triangle as a whole. For any other point, its own amount."""
-    is_given = capital_method() == "sd_series" or (capital_method() == "capital_series" and "capital" in line)
-    if is_given or not has_errors().any():
+    if not (has_errors() & ~is_from_series(line)).any():
         return kit.line(_space, line, t)
     whole = kit.line(kit.home(_space)[basis, "pool"], line, t)
     return np.where(has_errors(), whole * error_share(t)[error_row()], kit.line(_space, line, t))
