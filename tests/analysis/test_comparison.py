@@ -1,5 +1,6 @@
 """`compare` and `rerun`, against runs of each intermediate state."""
 
+import datetime
 import json
 
 import pandas as pd
@@ -133,3 +134,67 @@ def test_rerun_of_a_missing_input_or_a_newer_format(here):
     path = here / "a" / "manifest.json"
     path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 99}))
     assert "Upgrade Fairmark" in cli("rerun", "a").err
+
+
+def point_steps(removed, changed, added):
+    return [f"points removed ({removed})", f"points changed ({changed})", f"points added ({added})"]
+
+
+def test_another_sheet_is_other_points(here):
+    with pd.ExcelWriter("model_points/book.xlsx") as workbook:
+        for name in ("old", "new"):
+            pd.read_csv(f"{name}.csv").to_excel(workbook, sheet_name=name, index=False)
+    run("a", "model_points/book.xlsx#old")
+    run("b", "model_points/book.xlsx#new", "--set", "curve=0.03")
+    assert cli("rerun", "b").status == 0
+    steps, done = compared()
+    assert (list(steps.index), done.err) == (["curve", *point_steps(1, 1, 2)], "")
+
+
+def test_another_column_map_is_other_points(here):
+    (here / "two.csv").write_text("point_id,gross,net,pattern\n1,200,100,motor_reserves\n")
+    for out, header in (("a", "gross"), ("b", "net")):
+        (here / header).mkdir()
+        (here / header / "column_map.csv").write_text(f"column,header\nunpaid_claims,{header}\n")
+        run(out, "two.csv", "--assumptions", header, "--set", "curve=0")
+    assert compared()[0]["bel"].to_dict() == pytest.approx(dict(zip(point_steps(0, 1, 0), [0, -100, 0], strict=True)))
+
+
+def test_a_point_that_an_assumption_makes_valid_is_added(here):
+    (here / "two.csv").write_text("point_id,unpaid_claims,pattern\n1,200,motor_reserves\n2,50,own\n")
+    (here / "own.csv").write_text("pattern,year,share\nown,1,1\n")
+    run("a", "two.csv", "--skip-invalid", "--set", "curve=0")
+    run("b", "two.csv", "--set", "patterns=own.csv", "--set", "curve=0", "--set", "claims_factor=2")
+    expected = {"points removed (0)": 0, "patterns": 0, "points added (1)": 50, "claims_factor": 250}
+    assert compared()[0]["bel"].to_dict() == pytest.approx(expected)
+
+
+def test_a_change_that_must_wait_holds_up_no_other(here):
+    pd.read_csv("old.csv").drop(columns="cv").to_csv("plain.csv", index=False)
+    run("a", "plain.csv")
+    run("b", "old.csv", *COC, "--set", "claims_factor=2")
+    assert list(compared()[0].index[::2]) == ["claims_factor", "points changed (6) and margin"]
+
+
+def test_runs_are_found_again_after_their_folder_moves(here, monkeypatch):
+    (here / "mine").mkdir()
+    (here / "mine" / "parameters.csv").write_text("name,best_estimate\ncapital_ratio,0.3\n")
+    run("a", "old.csv")
+    run("b", "new.csv", "--assumptions", "mine", "--set", "curve=curve.csv")
+    monkeypatch.chdir(here.parent)
+    moved = here.rename(here.with_name("moved"))
+    assert "Give --workspace" in cli("rerun", moved / "b").err
+    assert cli("rerun", moved / "b", "--workspace", moved).status == 0
+    monkeypatch.chdir(moved)
+    assert list(compared()[0].index) == ["curve", "capital_ratio", *point_steps(1, 1, 2)]
+
+
+def test_a_date_given_from_python_is_repeated(here):
+    fairmark.run("gi_runoff", overrides={"valuation_date": datetime.date(2025, 12, 31)}).write("a")
+    assert cli("rerun", "a").status == 0
+
+
+def test_only_the_bases_that_differ_are_named(here):
+    run("a")
+    run("b", "--set", "risk_adjusted.claims_factor=1.1")
+    assert "claims_factor: on risk_adjusted, from 1.0 to 1.1\n" in compared()[1].out

@@ -7,14 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fairmark.analysis.recorded import Differences, Recorded, differences
-from fairmark.engine.job import Job, PathLike, product_model
-from fairmark.engine.manifest import describe_job
+from fairmark.analysis.differences import Differences, differences
+from fairmark.analysis.recorded import Recorded
+from fairmark.engine.job import PathLike
 from fairmark.engine.run import run_job
 from fairmark.engine.schedule import Compute
 from fairmark.errors import FairmarkError
 from fairmark.kit import ROUNDING, SPECK
-from fairmark.outputs.folder import new_manifest
 
 TABLES = ("summary", "points", "projection")
 
@@ -51,12 +50,10 @@ def _mismatches(name: str, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str
 
 def rerun(folder: Path, workspace: PathLike | None = None, compute: Compute | None = None) -> Repeat:
     """Value a folder's request again with the files as they are now."""
-    record = Recorded.read(folder)
-    request, product = record.manifest["request"], record.product(workspace)
-    assumptions = record.assumptions(product)
-    points = record.points(product, assumptions)
-    job = Job(product, product_model(product), assumptions, points, request["group_by"], request["skip_invalid"])
-    changes = differences(record.manifest, new_manifest("run", **describe_job(job)))
+    record = Recorded.read(folder, workspace)
+    product = record.product()
+    job, manifest = record.job(product, record.assumptions(product))
+    changes = differences(record.manifest, manifest)
     try:
         tables = run_job(job, compute).tables
     except FairmarkError as error:
