@@ -90,3 +90,25 @@ def test_an_invalid_matrix_is_refused(combine, tmp_path, matrix, message):
 
 def test_two_runs_of_one_product_need_a_row_each(combine):
     assert "no row of its own" in combine(MATRIX.format(0), "motor", "buyer").err
+
+
+def test_percentile_margins_combine_by_the_matrix(combine, runs, tmp_path):
+    for product in ("gi_runoff", "term_life"):
+        fairmark.run(product, margin="percentile", overrides={"curve": 0.03}).write(runs / product)
+    assert combine(MATRIX.format(0.25), "gi_runoff", "term_life").err == ""
+    motor = column(runs / "gi_runoff", "mvm")
+    life = column(runs / "term_life", "mvm", len(motor))
+    np.testing.assert_allclose(column(tmp_path / "out", "mvm"), np.sqrt(motor**2 + life**2 + 0.5 * motor * life))
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"curve": SLOPED.assign(spot=SLOPED["spot"] + 0.01)}, "different risk-free curves"),
+        ({"curve_shift": 0.01}, "different risk-free curves"),
+        ({"confidence_level": 0.9}, "different confidence levels"),
+    ],
+)
+def test_runs_on_different_footings_get_a_warning(combine, runs, settings, message):
+    fairmark.run("gi_runoff", margin="cost_of_capital", overrides={"curve": SLOPED} | settings).write(runs / "other")
+    assert message in combine(MATRIX.format(0), "other", "life").err

@@ -37,21 +37,36 @@ def correlations() -> "Array":
     return totals().values["correlations"]
 
 
-def holds_risk_capital() -> "Vector":
-    """1 where a run's capital measures risk. A buyer's capital is a share of value, and just adds up."""
-    return totals().values["holds_risk_capital"]
+def margin() -> "Labels":
+    """Each run's margin method."""
+    return totals().values["margin"]
 
 
-def diversification_ratio(t: int) -> float:
-    """The company's capital for risk as a share of the sum of the runs'."""
-    capitals = run_value("capital", t) * holds_risk_capital()
-    combined = np.sqrt(abs(capitals @ correlations() @ capitals))
-    return float(kit.ratio(combined, capitals.sum(), otherwise=1))
+def holds_risk_capital() -> "Mask":
+    """Whether a run's capital measures risk. A buyer's capital is a share of value, and just adds up."""
+    return margin() != "required_return"
+
+
+def reads_distribution() -> "Mask":
+    """Whether a run's margin is itself an amount of risk, which combines as capital does."""
+    return np.isin(margin(), ["percentile", "cte", "standard_deviation"])
+
+
+def risk_amount(line: str, t: int) -> "Vector":
+    """The capital or the margin of the runs in which it measures risk."""
+    return run_value(line, t) * (holds_risk_capital() if line == "capital" else reads_distribution())
+
+
+def diversification_ratio(line: str, t: int) -> float:
+    """The company's amount of risk as a share of the sum of the runs'."""
+    amounts = risk_amount(line, t)
+    combined = np.sqrt(abs(amounts @ correlations() @ amounts))
+    return float(kit.ratio(combined, abs(amounts.sum()), otherwise=1))
 
 
 def capital(t: int) -> "Vector":
     """Each run's part of the company's capital."""
-    return run_value("capital", t) * np.where(holds_risk_capital(), diversification_ratio(t), 1)
+    return run_value("capital", t) * np.where(holds_risk_capital(), diversification_ratio("capital", t), 1)
 
 
 def charges_left(t: int) -> "Vector":
@@ -61,13 +76,14 @@ def charges_left(t: int) -> "Vector":
 
 def charges_saved(t: int) -> "Vector":
     """The part of those charges that diversification saves."""
-    saved = run_value("capital_cost_today", t) * (1 - diversification_ratio(t))
+    saved = run_value("capital_cost_today", t) * (1 - diversification_ratio("capital", t))
     return saved + (charges_saved(t + 1) if t < totals().horizon else 0)
 
 
 def mvm(t: int) -> "Vector":
     """Each run's part of the company's margin."""
-    return run_value("mvm", t) * (1 - kit.ratio(charges_saved(t), charges_left(t)))
+    charges_kept = 1 - kit.ratio(charges_saved(t), charges_left(t))
+    return run_value("mvm", t) * np.where(reads_distribution(), diversification_ratio("mvm", t), charges_kept)
 
 
 def fair_value(t: int) -> "Vector":

@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fairmark.analysis.differences import value_key
 from fairmark.analysis.recorded import Recorded
 from fairmark.engine.job import PathLike
 from fairmark.engine.live import lend
 from fairmark.engine.model_text import ModelText
 from fairmark.engine.totals import TOTAL
 from fairmark.errors import InputError, Problem
-from fairmark.inputs import Column, find_workspace, read_sheet, read_table
+from fairmark.inputs import BEST_ESTIMATE, Column, find_workspace, read_sheet, read_table
 from fairmark.kit.arrays import correlation_matrix
 from fairmark.kit.feed import Feed, Totals
 from fairmark.kit.rules import Refusal
@@ -78,19 +79,26 @@ def _correlations(path: str, runs: Sequence[Run]) -> tuple[list[str], NDArray[np
     return names, whole[np.ix_(chosen, chosen)], sheet.digest
 
 
-def _warnings(names: Sequence[str], runs: Sequence[Run]) -> list[str]:
+def _differ(runs: Sequence[Run], *parameters: str) -> bool:
+    """Whether the runs give these parameters different values. Tables go by their content, not their names."""
+    return len({tuple(value_key(run.manifest, name, BEST_ESTIMATE) for name in parameters) for run in runs}) > 1
+
+
+def _warnings(names: Sequence[str], runs: Sequence[Run], reads_distribution: Sequence[bool]) -> list[str]:
     found = []
-    for name, run in zip(names, runs, strict=True):
+    for name, run, is_risk in zip(names, runs, reads_distribution, strict=True):
         found += [f"{name}: {warning}" for warning in run.manifest["warnings"]]
-        if COST not in run.projection:
-            found.append(
-                f"{name}: the margin {run.manifest['margin']} is not a cost of capital, so it is added with no "
-                "diversification. To diversify it, run with --margin cost_of_capital or a preset."
-            )
-    if len({str(run.setting("curve")) for run in runs}) > 1:
+        if COST in run.projection or run.manifest["margin"] == "none" or all(reads_distribution):
+            continue
+        how = "combined only with margins of its kind" if is_risk else "added with no diversification"
+        found.append(
+            f"{name}: the margin {run.manifest['margin']} is not a cost of capital, so it is {how}. "
+            "To diversify it with the rest, run with --margin cost_of_capital or a preset."
+        )
+    if _differ(runs, "curve", "curve_shift", "curve_compounding"):
         found.append("The runs use different risk-free curves. Each keeps its own.")
-    if len({run.setting("valuation_date") for run in runs} - {None}) > 1:
-        raise InputError("The runs have different valuation dates, so they are not one company. Run them at one date.")
+    if _differ(runs, "confidence_level", "margin_confidence_level"):
+        found.append("The runs use different confidence levels, so the company's figures stand for no single level.")
     return found
 
 
@@ -121,7 +129,8 @@ def combine(folders: Sequence[Path], correlation: str, workspace: PathLike | Non
         raise InputError("Name at least two result folders, each once.")
     runs = [Run.read(folder) for folder in folders]
     names, matrix, digest = _correlations(correlation, runs)
-    warnings = _warnings(names, runs)
+    if len({run.setting("valuation_date") for run in runs} - {None}) > 1:
+        raise InputError("The runs have different valuation dates, so they are not one company. Run them at one date.")
     steps = [run.manifest["steps_per_year"] for run in runs]
     finest, stride = max(steps), max(steps) // min(steps)
     longest = max((len(run.projection) - 1) * finest // own for run, own in zip(runs, steps, strict=True))
@@ -130,13 +139,13 @@ def combine(folders: Sequence[Path], correlation: str, workspace: PathLike | Non
         line: np.column_stack([run.on_steps(line, finest, horizon + 1) for run in runs])
         for line in ("liability_cf", *BALANCES, COST)
     }
-    is_risk = np.array([run.manifest["margin"] != "required_return" for run in runs], dtype=float)
     counts = np.array([run.manifest["points"] for run in runs])
-    values = {"correlations": matrix, "holds_risk_capital": is_risk}
+    values = {"correlations": matrix, "margin": np.array([run.manifest["margin"] for run in runs])}
     totals = Totals(tuple(names), counts, horizon, series, values)
     model = ModelText.read(find_workspace(workspace).model_dir).only([SPACE])
     with lend(model, SPACE, Feed(None, totals), horizon) as space:
         projection = _projection(space, names, totals, stride)
+        warnings = _warnings(names, runs, space.reads_distribution())
     today = ["bel", "mvm", "fair_value", "mvm_standalone", "mvm_allocated", "capital", "capital_standalone"]
     summary = projection.loc[projection["t"] == 0, ["group", *today]].reset_index(drop=True)
     summary.insert(1, "points", np.append(counts, counts.sum()))
