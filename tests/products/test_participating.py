@@ -236,3 +236,14 @@ def test_a_contract_in_force_needs_its_account_and_should_have_its_assets():
     with pytest.raises(InputError, match="duration: 20 is not less than the term"):
         run(point(IN_FORCE, duration=20))
     assert warned(run(point(duration=3, benefit_account=120)), "no assets are given")
+
+
+def test_a_model_risk_loading_from_a_few_extreme_scenarios_is_flagged():
+    safe = point(term=40, guaranteed_rate=-0.02, participation_rate=0.01)
+    assert warned(run(safe, scenarios=2000, jump_rate=0.02, jump_mean=-0.9), "model-risk loading rests on a few")
+    assert not warned(run(scenarios=2000), "model-risk loading")
+
+
+def test_the_risk_adjusted_table_must_cover_the_life_too():
+    with pytest.raises(InputError, match="outside the mortality table"):
+        run(point(age=10, sex="M"), **{"risk_adjusted.age_shift": -20})

@@ -114,8 +114,9 @@ CORRELATIONS = np.array([[4, -1, 1, 0, 1], [-1, 4, 1, 1, 0], [1, 1, 4, 2, 1], [0
 
 def stress_losses(points, steps, t):
     losses = {name: rise(points, steps, t, **stress) for name, stress in STRESSES.items()}
-    values, in_force = np.array([project(point, steps, t) for point in points.itertuples()]).T
-    return losses | {"mass_lapse": 0.4 * np.maximum(-values, 0) * (in_force > 0)}
+    values = np.array([project(point, steps, t)[0] for point in points.itertuples()])
+    issued = points["duration_mth"].to_numpy() + t * 12 // steps >= 0
+    return losses | {"mass_lapse": 0.4 * np.maximum(-values, 0) * issued}
 
 
 def combined(losses):

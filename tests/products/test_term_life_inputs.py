@@ -124,10 +124,30 @@ def test_the_sample_book_runs_as_it_stands_and_on_the_demo_basis(tmp_path):
 
 
 def test_commission_without_premiums_gets_a_warning():
-    assert "no premiums" in run(contract(annual_premium=900), initial_commission=0.5).warnings[0]
+    assert "no premiums" in run(contract(), initial_commission=0.5).warnings[0]
 
 
 def test_prophet_style_headings_are_read():
     ours = contract(duration_mth=24)
     headings = {"policy_term": "POL_TERM_Y", "duration_mth": "DURATIONIF_M", "policy_count": "INIT_POLS_IF"}
     assert total(run(ours.rename(columns=headings)))["bel"] == total(run(ours))["bel"]
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("age_shift", -21, "an age that the mortality table lacks"),
+        ("lapse_table", pd.DataFrame({"policy_year": [2], "lapse_rate": [0.1]}), "no row for policy_year 1"),
+        ("premium_table", RATES[1:], "age_at_entry: 40 has no row in"),
+    ],
+)
+def test_the_risk_adjusted_tables_must_cover_the_point_too(name, value, message):
+    overrides = {"mortality_male": "soa:2702", f"risk_adjusted.{name}": value}
+    assert message in refusal(contract(), "risk_adjusted_basis", **overrides)
+
+
+def test_a_policy_issued_today_can_join_a_mass_lapse():
+    points = contract(premium_pp=3000, premium_frequency=1)
+    bel, loss = fairmark.evaluate("term_life", points, ["bel(0)", "mass_lapse_capital(0)"]).iloc[0]
+    assert loss == pytest.approx(-0.4 * bel)
+    assert total(run(points))["pv_commissions"] == 0

@@ -26,6 +26,11 @@ def under_stress(name: str) -> "Space":
     return kit.home(_space)[basis, name]
 
 
+def unstressed() -> "Space":
+    """This basis without the stress, where amounts that no stress moves are worked out once."""
+    return kit.home(_space) if basis == "best_estimate" else on_basis(basis)
+
+
 def stress_size(name: str) -> float:
     """The size of a stress."""
     return parameter(f"stress_{name}")
@@ -52,6 +57,11 @@ def lapse_rates() -> "Array":
 def pols_valued(t: int) -> "Vector":
     """The policies that `bel_pp` is for: those in force, and any future business that the liability includes."""
     return pols_if(t)
+
+
+def pols_exposed(t: int) -> "Vector":
+    """Policies on risk in step t."""
+    return pols_if(t - 1) if t else zeros()
 
 
 def stress_loss(name: str, t: int) -> "Vector":
@@ -85,8 +95,8 @@ def has_lapses() -> bool:
 
 
 def mass_lapse_capital(t: int) -> "Vector":
-    """Loss when a share of the policies that are worth keeping surrender at once."""
-    return stress_size("mass_lapse") * pols_if(t) * np.maximum(surrender_value_pp(t) - bel_pp(t), 0)
+    """Loss when a share of the policies that are worth keeping surrender at once. Those issued at t count."""
+    return stress_size("mass_lapse") * pols_exposed(t + 1) * np.maximum(surrender_value_pp(t) - bel_pp(t), 0)
 
 
 def expense_capital(t: int) -> "Vector":

@@ -118,3 +118,13 @@ def table_covers_term() -> "Mask":
     return (gaps[lives().index, end] == gaps[lives().index, first]) | (steps_left() == 0)
 
 
+def valuation_bases() -> "list[Space]":
+    """The bases on which lives are followed from today. The tables of each must cover every point."""
+    return [kit.home(_space), *([on_basis("risk_adjusted")] if margin() == "risk_adjusted_basis" else [])]
+
+
+def tables_cover_term() -> "Mask":
+    """Whether that is so of the mortality tables, at the ages at which each basis reads them."""
+    return np.all([space.table_covers_term() for space in valuation_bases()], axis=0)
+
+

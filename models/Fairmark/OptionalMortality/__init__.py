@@ -62,7 +62,7 @@ def require_age_at_entry() -> "Rule":
 
 def require_table_covers_term() -> "Rule":
     """Death rates are never made up."""
-    holds = table_covers_term() | ~given("age") if given("age").any() else True
-    return kit.Rule(holds, "takes the life outside the mortality table within the term. Give a longer table.", "age")
+    holds = tables_cover_term() | ~given("age") if given("age").any() else True
+    return kit.Rule(holds, "takes the life outside the mortality table of a basis. Give a longer table.", "age")
 
 

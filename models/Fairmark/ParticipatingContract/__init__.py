@@ -83,7 +83,7 @@ def base_lapse_rates() -> "Array":
     return np.array([base_lapse()])
 
 
-def stay_rate(t: int) -> "Vector":
+def survival_rate(t: int) -> "Vector":
     """Chance that a policy in force at the start of year t is so after its end."""
     return (1 - death_rate(t)) * (1 - lapse_rates()[0]) * (t < steps_left())
 
@@ -103,7 +103,7 @@ def survival(t: int) -> "Vector":
     """Chance that one of today's policies is in force at t."""
     if t >= last_step():
         return zeros()
-    return survival(t - 1) * stay_rate(t) if t else zeros() + 1
+    return survival(t - 1) * survival_rate(t) if t else zeros() + 1
 
 
 def require_not_matured() -> "Rule":
@@ -121,5 +121,12 @@ def warn_assets_assumed() -> "Rule":
     """The assets of a contract in force seldom equal its account."""
     message = "no assets are given, so the default measures and any bonus take them to equal the benefit account."
     return kit.Rule(given("assets") | (duration() == 0), message)
+
+
+def check_exits_add_up() -> "Mask":
+    """Every policy ends in a death, a surrender or its maturity."""
+    steps = range(1, last_step() + 1)
+    early = {t: death_rate(t) + (1 - death_rate(t)) * lapse_rates()[0] for t in steps}
+    return kit.agree([policy_count()], (pols_if(t - 1) * np.where(t < steps_left(), early[t], 1) for t in steps))
 
 

@@ -120,3 +120,17 @@ def model_risk_loading_loaded() -> "Vector":
     return jump_loading("loaded")
 
 
+def warn_thin_tail() -> "Rule":
+    """The loading is a quantile at the default probability, and so needs scenarios on both sides of it."""
+    holds = zeros() == 0
+    for funding in fundings() if market_exists("jumps") else ():
+        chance = shortfall_probability("lognormal", funding, 0)
+        enough = scenario_count() * (np.minimum(chance, 1 - chance) + kit.SPECK) >= tail_scenarios()
+        holds = holds & (enough | (jump_loading(funding) == 0))
+    message = (
+        f"fewer than {tail_scenarios()} scenarios default, or fewer do not, so the model-risk loading rests on a few "
+        "extreme ones. Use more scenarios, or disregard it."
+    )
+    return kit.Rule(holds, message)
+
+

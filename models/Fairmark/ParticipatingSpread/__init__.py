@@ -31,7 +31,7 @@ def factor_variance(t: int) -> "Vector":
     """Variance of the discounted benefits from each 1 in the account at t. The years' credits are independent."""
     if t >= last_step():
         return zeros()
-    later = stay_rate(t + 1) ** 2 * factor_variance(t + 1) * (expected_growth(t + 1) ** 2 + growth_variance(t + 1))
+    later = survival_rate(t + 1) ** 2 * factor_variance(t + 1) * (expected_growth(t + 1) ** 2 + growth_variance(t + 1))
     return (growth_variance(t + 1) * year_end_factor(t + 1) ** 2 + later) / (1 + forward_rate(t + 1)) ** 2
 
 

@@ -72,17 +72,12 @@ def account_factor(t: int) -> "Vector":
 
 def year_end_factor(t: int) -> "Vector":
     """The same value at the end of year t, just before anyone leaves."""
-    return paid_share(t) + stay_rate(t) * account_factor(t)
+    return paid_share(t) + survival_rate(t) * account_factor(t)
 
 
 def bonus_pp() -> "Vector":
     """Expected terminal bonus of a policy that reaches its last year."""
     return controlled_bonus().mean(axis=1)
-
-
-def unstressed() -> "Space":
-    """This basis with no stress. Deaths and lapses leave one policy's account and bonus as they are."""
-    return kit.home(_space) if basis == "best_estimate" else on_basis(basis)
 
 
 def benefit_pp(t: int) -> "Vector":
@@ -99,7 +94,7 @@ def bel_pp(t: int) -> "Vector":
     """The liability for one policy in force."""
     if t >= last_step():
         return zeros()
-    return (benefit_pp(t + 1) + stay_rate(t + 1) * bel_pp(t + 1)) / (1 + forward_rate(t + 1))
+    return (benefit_pp(t + 1) + survival_rate(t + 1) * bel_pp(t + 1)) / (1 + forward_rate(t + 1))
 
 
 def maturity_price() -> "Vector":
@@ -158,7 +153,7 @@ def expense_loss_pp(t: int) -> "Vector":
 def catastrophe_loss_pp(t: int) -> "Vector":
     """Rise in the liability when more die in the next year alone."""
     stressed = under_stress("catastrophe")
-    return (stressed.benefit_pp(t + 1) + stressed.stay_rate(t + 1) * bel_pp(t + 1)) / (
+    return (stressed.benefit_pp(t + 1) + stressed.survival_rate(t + 1) * bel_pp(t + 1)) / (
         1 + forward_rate(t + 1)
     ) - bel_pp(t)
 

@@ -28,11 +28,6 @@ def adverse_path() -> "Table | None":
     return parameter("adverse_path")
 
 
-def fewest_tail_scenarios() -> int:
-    """The fewest scenarios beyond the level of capital for it to be relied on."""
-    return parameter("tail_scenarios")
-
-
 def opening_level() -> "Vector":
     """The level of today's capital."""
     return zeros() + quantile_level(0)
@@ -110,8 +105,8 @@ def lapse_capital(method: str, t: int) -> "Vector":
 def warn_thin_tail() -> "Rule":
     """A quantile needs scenarios beyond it."""
     return kit.Rule(
-        scenario_count() * (1 - opening_level() + kit.SPECK) >= fewest_tail_scenarios(),
-        f"fewer than {fewest_tail_scenarios()} scenarios lie beyond the level of capital, so capital and its margin "
+        scenario_count() * (1 - opening_level() + kit.SPECK) >= tail_scenarios(),
+        f"fewer than {tail_scenarios()} scenarios lie beyond the level of capital, so capital and its margin "
         "are rough. Use more scenarios.",
     )
 

@@ -98,6 +98,7 @@ def surrender_charge(t: int) -> "Vector":
 def require_known_scale() -> "Rule":
     """Every scale named must be in the table."""
     remedy = "is not a scale. Add it to surrender_scales.csv in the assumptions folder, or leave the cell blank."
-    return kit.Rule((scale_row() >= 0) | ~given("surrender_scale"), remedy, "surrender_scale", choices=scale_names())
+    known = np.all([space.scale_row() >= 0 for space in valuation_bases()], axis=0)
+    return kit.Rule(known | ~given("surrender_scale"), remedy, "surrender_scale", choices=scale_names())
 
 

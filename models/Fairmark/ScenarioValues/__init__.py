@@ -28,6 +28,11 @@ def most_scenario_years() -> int:
     return parameter("most_scenario_years")
 
 
+def tail_scenarios() -> int:
+    """The fewest scenarios beyond a quantile for it to be relied on."""
+    return parameter("tail_scenarios")
+
+
 def bel_se() -> "VectorOrBlank":
     """Standard error of the best estimate."""
     return standard_error("scenario_values")

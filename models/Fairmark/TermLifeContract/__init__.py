@@ -139,11 +139,12 @@ def require_even_premiums() -> "Rule":
 
 def require_premium_rate() -> "Rule":
     """A premium table must cover every point that relies on it."""
-    table = premium_table()
-    if table is None:
-        return kit.Rule(True, "")
-    remedy = f"has no row in {table.file} with this policy_term. Add the row, or give the file a column premium_pp."
-    return kit.Rule((premium_row() >= 0) | given("premium_pp") | (steps_left() == 0), remedy, "age_at_entry")
+    for space in valuation_bases():
+        holds, table = (space.premium_row() >= 0) | given("premium_pp") | (steps_left() == 0), space.premium_table()
+        if table is not None and not holds.all():
+            remedy = "with this policy_term. Add the row, or give the file a column premium_pp."
+            return kit.Rule(holds, f"has no row in {table.file} {remedy}", "age_at_entry")
+    return kit.Rule(True, "")
 
 
 def warn_expired() -> "Rule":

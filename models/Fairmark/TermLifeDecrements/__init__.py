@@ -91,21 +91,26 @@ def pols_maturity(t: int) -> "Vector":
     return pols_exposed(t) * survival_rate(t) * (t == steps_left())
 
 
-def sum_insured(t: int) -> "Vector":
+def cover(t: int) -> "Vector":
     """Cover in force at t, with that of future business."""
     return pols_valued(t) * sum_assured()
 
 
 def require_mortality_rates() -> "Rule":
     """A missing rate must not pass for no deaths, or for certain death."""
-    remedy = "takes the policy to an age that the mortality table lacks. Check the age and term, or extend the table."
-    return kit.Rule(table_covers_term(), remedy, "age_at_entry")
+    remedy = (
+        "takes the policy to an age that the mortality table lacks. Check the age, the term and each basis's "
+        "age_shift, or extend the table."
+    )
+    return kit.Rule(tables_cover_term(), remedy, "age_at_entry")
 
 
 def require_first_lapse_year() -> "Rule":
     """Every policy year needs a lapse rate."""
-    remedy = "has no row for policy_year 1. Add one: a row holds until the next."
-    return kit.Rule(bool(lapse_table()["policy_year"].min() == 1), f"{lapse_table().file} {remedy}")
+    for table in (space.lapse_table() for space in valuation_bases()):
+        if table["policy_year"].min() != 1:
+            return kit.Rule(False, f"{table.file} has no row for policy_year 1. Add one: a row holds until the next.")
+    return kit.Rule(True, "")
 
 
 def check_exits_add_up() -> "Mask":

@@ -22,7 +22,7 @@ def premiums(t: int) -> "Vector":
     """Premiums received at the start of step t."""
     if not 0 < t <= horizon():
         return zeros()
-    return pols_exposed(t) * premium_pp() * premium_schedule().ravel()[t - 1 :].take(premium_position())
+    return pols_exposed(t) * (premium_pp() * premium_schedule().ravel()[t - 1 :].take(premium_position()))
 
 
 def commissions(t: int) -> "Vector":

@@ -23,14 +23,14 @@ def commission() -> float:
     return parameter("commission")
 
 
-def initial_expense() -> float:
+def acquisition_expense() -> float:
     """Other cost of issuing a policy."""
-    return parameter("initial_expense")
+    return parameter("acquisition_expense")
 
 
-def renewal_expense() -> float:
+def maintenance_expense() -> float:
     """Yearly cost of a deferred policy, in the prices of its issue date."""
-    return parameter("renewal_expense")
+    return parameter("maintenance_expense")
 
 
 def annuity_setup_expense() -> float:
@@ -57,19 +57,19 @@ def inflation_index(t: int) -> "Vector":
 
 def one_off_expense_pp(t: int) -> "Vector":
     """The cost of issue, or of starting the annuity."""
-    return annuity_setup_expense() * is_retiring(t) + (initial_expense() * is_new() if t == 0 else 0)
+    return annuity_setup_expense() * is_retiring(t) + (acquisition_expense() * is_new() if t == 0 else 0)
 
 
-def renewal_expense_pp(t: int) -> "Vector":
+def maintenance_expense_pp(t: int) -> "Vector":
     """The running cost of a deferred policy, from its first anniversary."""
-    return renewal_expense() * inflation_index(t) * (is_deferred(t) & (duration() + t > 0))
+    return maintenance_expense() * inflation_index(t) * (is_deferred(t) & (duration() + t > 0))
 
 
 def policy_expense_pp(t: int) -> "Vector":
     """All the expenses that do not depend on the size of the policy."""
     if t > last_retirement():
         return zeros()
-    return one_off_expense_pp(t) + renewal_expense_pp(t) + (commission() * is_new() if t == 0 else 0)
+    return one_off_expense_pp(t) + maintenance_expense_pp(t) + (commission() * is_new() if t == 0 else 0)
 
 
 def annuity_expense_rate(t: int) -> "Vector":

@@ -22,11 +22,6 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
-def unstressed() -> "Space":
-    """This basis without the stress, where amounts that no stress moves are worked out once."""
-    return kit.home(_space) if basis == "best_estimate" else on_basis(basis)
-
-
 def amounts(line: str, dates: int) -> "Timeline":
     """The named cell at the first so many dates."""
     return np.array([kit.line(_space, line, t) for t in range(dates)]).T

@@ -39,7 +39,7 @@ def expense_loss_pp(t: int) -> "Vector":
     annuity = forward_annuity_pp(t) * value_of("annuity_expense_rate", horizon(), "expense_stress_matrix")[:, t]
     if t > last_retirement():
         return annuity
-    renewal = value_of("renewal_expense_pp", last_retirement() + 1, "expense_stress_matrix")[:, t]
+    renewal = value_of("maintenance_expense_pp", last_retirement() + 1, "expense_stress_matrix")[:, t]
     one_off = value_of("one_off_expense_pp", last_retirement() + 1, "discount_matrix")[:, t]
     return annuity + renewal + stress_size("expense") * one_off
 

@@ -104,7 +104,7 @@ def first_year_covered() -> "Whole":
 
 
 def valuation_bases() -> "list[Space]":
-    """The bases on which lives are followed from today."""
+    """Lives are also followed on the prudential basis, and on the risk-adjusted one whatever the margin."""
     return [kit.home(_space), on_basis("prudential"), on_basis("risk_adjusted")]
 
 
@@ -114,7 +114,7 @@ def require_age_in_table() -> "Rule":
     holds &= given("conversion_factor") | (deferment() <= 0) | (deferment() >= on_basis("pricing").first_year_covered())
     holds &= given("unit_fund") | (on_basis("mortality_charge").first_year_covered() == 0)
     remedy = (
-        f"needs a rate below the first age of a mortality table, which is read at age {age_shift():+d}. "
+        f"needs a rate below the first age of a mortality table, where age_shift is {age_shift():+d}. "
         "Correct the age, or give a table that starts younger."
     )
     return kit.Rule(holds, remedy, "age_at_entry")
@@ -152,7 +152,7 @@ def warn_age_shift() -> "Rule":
     pricing = on_basis("pricing")
     same = all(life_table(female).file == pricing.life_table(female).file for female in (False, True))
     message = (
-        f"Your mortality table is read at age {age_shift():+d}, as the pricing table is. "
+        f"Your mortality table is read with an age_shift of {age_shift():+d}, as the pricing table is. "
         "To read it at the age itself, add --set age_shift=0."
     )
     return kit.Rule(same or age_shift() == 0 or age_shift() != pricing.age_shift(), message)
