@@ -1,6 +1,7 @@
 """A product's parameters on every basis, checked, with the tables that they name."""
 
 import copy
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date
@@ -131,7 +132,7 @@ class Assumptions:
         if isinstance(table, MortalityTable):
             # A product that names a table itself allows for its oddities in its cells.
             vouched_for = table is setting.value or (setting.layer is not None and setting.layer.shipped and not users)
-            warnings = [] if vouched_for else [*warnings, *filter(None, [table.collapse_warning()])]
+            warnings = [] if vouched_for else [*warnings, *table.doubts()]
         shipped = self._shipped[parameter.name].value
         if isinstance(table, Patterns) and users and not is_nothing(parameter, shipped):
             under, _ = self._shelf.table(parameter, shipped, from_cwd=False, shipped_only=True)
@@ -202,6 +203,19 @@ def _unused_files(shelf: Shelf) -> list[str]:
     ]
 
 
+def _other_extrapolation(assumptions: Assumptions) -> list[str]:
+    """A warning if Smith-Wilson extends a curve on other parameters than those that its own file states."""
+    if "curve_extrapolation" not in assumptions or assumptions.value("curve_extrapolation") != "smith_wilson":
+        return []
+    curve = assumptions.value("curve")
+    return [
+        f"{curve.file} was made with {name} {stated:g}, and is extended here with {assumptions.value(name):g}. "
+        f"To follow the file, add --set {name}={stated:g}."
+        for name, stated in curve.basis
+        if not math.isclose(stated, assumptions.value(name))
+    ]
+
+
 def load_assumptions(
     product: Product, layers: Sequence[str | Path] = (), overrides: Mapping[str, object] | None = None
 ) -> Assumptions:
@@ -233,7 +247,7 @@ def load_assumptions(
         for file in ("product.toml", "columns.csv", "table_columns.csv"):
             if (layer.folder / file).is_file():
                 shelf.note(layer.open(file))
-    assumptions.warnings += _unused_files(shelf)
+    assumptions.warnings += _unused_files(shelf) + _other_extrapolation(assumptions)
     users = [layer for layer in shelf.layers if not layer.shipped]
     if users and not any(layer.only or layer.files() for layer in users):
         assumptions.warnings.append(

@@ -138,7 +138,8 @@ def read_column(sheet: Sheet, position: int, column: Column) -> tuple[Values, Ma
     elif column.type == "sex":
         cells = sheet.strings(position)
         values = spread(cells, lambda texts: np.array([SEXES.get(text.lower(), "") for text in texts], dtype="U1"))
-        faults = Fault.where(given & (values == ""), sheet.headers[position], "{} is not a sex. Write M or F.", cells)
+        wording = "{} is not a sex. Write M or F. For model points, column_map.csv can give your own codes: 0=M|1=F."
+        faults = Fault.where(given & (values == ""), sheet.headers[position], wording, cells)
     else:
         cells = sheet.strings(position)
         values, faults = spread(cells, _text_array), spreadsheet_errors(cells, sheet.headers[position])

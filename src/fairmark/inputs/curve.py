@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs.columns import Column
-from fairmark.inputs.faults import Fault, Floats, Values
+from fairmark.inputs.faults import Fault, Floats, Integers, Values, slipped
 from fairmark.inputs.frames import cell_text, read_frame
 from fairmark.inputs.headers import squash
 from fairmark.inputs.options import MAX_YEARS, ReadOptions
@@ -21,6 +21,7 @@ from fairmark.inputs.table import AssumptionTable, read_table
 from fairmark.inputs.workbook import Workbook
 
 LOWEST_RATE, HIGHEST_RATE, HIGH_RATE = -0.2, 0.99, 0.25
+WIDE_GAP = 0.01
 MONTHS_IN_YEAR = 12
 TERM_NAMES = ("maturity", "year", "years", "t", "tenor", "time", "duration", "term_years", "maturity_years")
 TERM = Column("term", minimum=0, maximum=MAX_YEARS, aliases=TERM_NAMES, key="yes")
@@ -33,6 +34,7 @@ QUOTES = (
     Column("price", "rate", minimum=1e-30, maximum=3, aliases=PRICE_NAMES),
 )
 EIOPA_SHEETS = ("RFR_spot_no_VA", "RFR_spot_with_VA")
+EIOPA_BASIS = {"UFR": ("ultimate_forward_rate", 0.01), "alpha": ("convergence_speed", 1)}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -43,6 +45,8 @@ class Curve(AssumptionTable):
     terms: Floats
     values: Floats
     flat: bool = False
+    basis: tuple[tuple[str, float], ...] = ()
+    """Smith-Wilson's parameters, where the file states those of its own extrapolation."""
 
     def content(self) -> dict[str, Values]:
         return {"term": self.terms, self.kind: self.values}
@@ -61,6 +65,15 @@ def _doubts(file: str, rates: Floats) -> tuple[str, ...]:
     return (f"{file}: the curve reaches {rates.max():.1%} a year. If you meant {rates.max():.4g}%, add the % sign.",)
 
 
+def _slips(file: str, lines: Integers, terms: Floats, rates: Floats) -> list[str]:
+    """Warnings of lone rates far from those beside them. Near nil, a large ratio is no sign of a slip."""
+    return [
+        f"{file}, line {lines[at]}: the rate at term {terms[at]:g} is {rates[at]:.3%}, between {rates[at - 1]:.3%} "
+        f"and {rates[at + 1]:.3%}. Check its decimal point."
+        for at in np.flatnonzero(slipped(rates) & (np.abs(np.diff(rates, prepend=0)) > WIDE_GAP))[:1]
+    ]
+
+
 @lru_cache(maxsize=64)
 def flat_curve(rate: float) -> Curve:
     file, values = f"flat {rate:.15g}", np.array([rate])
@@ -68,7 +81,7 @@ def flat_curve(rate: float) -> Curve:
 
 
 def read_curve(source: TableSource, options: ReadOptions) -> Curve:
-    sheet = _eiopa_sheet(source) if isinstance(source, File) and source.is_workbook else None
+    sheet, basis = _eiopa_sheet(source) if isinstance(source, File) and source.is_workbook else (None, ())
     if sheet is None:
         sheet = read_sheet(source, options, [name for column in (TERM, MONTHS, *QUOTES) for name in column.headers])
     found = locate(sheet, QUOTES)
@@ -97,9 +110,10 @@ def read_curve(source: TableSource, options: ReadOptions) -> Curve:
     order = order[terms[order] > 0] if quote.name == "price" else order
     terms, values = terms[order], values[order]
     rates = values ** (-1 / terms) - 1 if quote.name == "price" else values
-    warnings = (*table.warnings, *_doubts(sheet.file, rates))
+    lines = sheet.lines[order]
+    warnings = (*table.warnings, *(_slips(sheet.file, lines, terms, rates) or _doubts(sheet.file, rates)))
     return Curve(
-        file=sheet.file, lines=sheet.lines[order], warnings=warnings, kind=quote.name, terms=terms, values=values
+        file=sheet.file, lines=lines, warnings=warnings, kind=quote.name, terms=terms, values=values, basis=basis
     )
 
 
@@ -115,13 +129,13 @@ def _expand_tenors(sheet: Sheet) -> None:
     sheet.stored_numbers[position] = years
 
 
-def _eiopa_sheet(file: File) -> Sheet | None:
-    """One curve of EIOPA's term structures: `#Euro`, or `#RFR_spot_with_VA/Euro`. None for any other workbook."""
+def _eiopa_sheet(file: File) -> tuple[Sheet | None, tuple[tuple[str, float], ...]]:
+    """One of EIOPA's curves, `#Euro` or `#RFR_spot_with_VA/Euro`, and its basis. None for any other workbook."""
     import pandas as pd
 
     book = Workbook(file.data, file.name)
     if EIOPA_SHEETS[0] not in book.names:
-        return None
+        return None, ()
     tab, _, wanted = file.part.rpartition("/")
     if not tab and any(squash(wanted) == squash(name) for name in book.names):
         tab, wanted = wanted, ""
@@ -140,4 +154,9 @@ def _eiopa_sheet(file: File) -> Sheet | None:
     frame = pd.DataFrame(list(quoted.values()), columns=["term", "spot"], dtype=object)
     sheet = read_frame(frame, f"{file.name}#{tab}/{names[chosen[0]]}")
     sheet.lines, sheet.header_line = np.array(list(quoted), dtype=np.int64), 2
-    return sheet
+    stated = {row[1]: row[chosen[0] + 2] for row in rows if row[1] in EIOPA_BASIS}
+    return sheet, tuple(
+        (name, stated[label] * unit)
+        for label, (name, unit) in EIOPA_BASIS.items()
+        if isinstance(stated.get(label), int | float)
+    )

@@ -21,6 +21,8 @@ from fairmark.inputs.sheet import Sheet, check_width
 SEPARATORS = ",;\t|"
 HEAD_BYTES = 500_000
 BATCH_ROWS = 50_000
+TYPED_ROWS = 20
+"""A file of up to so many rows may be typed by hand, and so often has no last line end."""
 PROPHET_HEADER = re.compile(rb"^!\d*[ \t]*,", re.MULTILINE)
 
 
@@ -80,6 +82,13 @@ def _read_body(body: bytes, file: str, separator: str, headers: list[str], heade
         sheet.cells, sheet.lines = cells, np.arange(len(cells[0])) + above + 1
     else:
         _read_irregular(sheet, body, separator, above)
+    if len(sheet) > TYPED_ROWS and not body.endswith(b"\n"):
+        lengths = pyarrow.compute.utf8_length(sheet.cells[-1]).to_numpy()
+        if lengths[-1] < np.median(lengths):
+            sheet.warnings.append(
+                f"{file}, line {sheet.lines[-1]}: the file stops without a line end, and its last {headers[-1]} is "
+                "shorter than most. If it was cut short, export it again."
+            )
     return sheet
 
 

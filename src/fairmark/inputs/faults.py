@@ -14,6 +14,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Values: TypeAlias = NDArray[Any]
 
 SHOWN_CHARACTERS = 60
+SLIP = 8
 UNCALCULATED = "a formula with no saved value"
 
 
@@ -54,6 +55,14 @@ def faulty(faults: Sequence[Fault], length: int) -> Mask:
     for fault in faults:
         mask[fault.rows] = True
     return mask
+
+
+def slipped(rates: Floats) -> Mask:
+    """Which rates of a series are many times those on both sides, or a small part of them: a misplaced point."""
+    own, low, high = rates[1:-1], np.minimum(rates[:-2], rates[2:]), np.maximum(rates[:-2], rates[2:])
+    found = np.zeros(len(rates), dtype=bool)
+    found[1:-1] = (low > 0) & ((own > SLIP * high) | (SLIP * own < low))
+    return found
 
 
 def as_mask(flags: pa.Array) -> Mask:

@@ -1,5 +1,6 @@
 """A mortality table, select and ultimate, held for fast look-up."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -7,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fairmark.errors import InputError, Problem
-from fairmark.inputs.faults import Floats, Integers, Values
+from fairmark.inputs.faults import Floats, Integers, Values, slipped
 from fairmark.inputs.table import AssumptionTable
 
 ULTIMATE = -1
 OLD_AGE = 70
 COLLAPSE = 0.5
+ADULT_AGE, MIDDLE_AGE, HIGH_RATE = 15, 55, 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -83,14 +85,28 @@ class MortalityTable(AssumptionTable):
         entry = int(self._entry(age, duration))
         return None if self.lines is None or entry < 0 else int(self.lines[entry])
 
-    def collapse_warning(self) -> str:
-        if self.collapse_age is None:
-            return ""
-        before, after = self.rate([self.collapse_age - 1, self.collapse_age], self.select_years)
-        return (
-            f"{self.file}: the mortality rate falls from {before:.6g} to {after:.6g} at age {self.collapse_age}, "
-            "which looks like an error in the table. Correct it if any life can reach that age."
-        )
+    def doubts(self) -> Iterator[str]:
+        """Warnings about ultimate rates that no real mortality has."""
+        ages = np.sort(self.ages[self.durations == ULTIMATE])
+        ages = ages[ages >= ADULT_AGE]
+        rates = self.rate(ages, self.select_years)
+        if self.collapse_age is not None:
+            before, after = self.rate([self.collapse_age - 1, self.collapse_age], self.select_years)
+            yield (
+                f"{self.file}: the mortality rate falls from {before:.6g} to {after:.6g} at age {self.collapse_age}, "
+                "which looks like an error in the table. Correct it if any life can reach that age."
+            )
+        lone = np.flatnonzero(slipped(rates) & (ages < OLD_AGE))
+        high = np.flatnonzero((ages <= MIDDLE_AGE) & (rates > HIGH_RATE) & (rates < 1) & (rates != rates[:1]))
+        for at in (lone if len(lone) else high)[:1]:
+            line = self.line(ages[at], self.select_years)
+            place = f"{self.file}, line {line}" if line else self.file
+            doubt = (
+                f"between {rates[at - 1]:.6g} and {rates[at + 1]:.6g}. Check its decimal point."
+                if len(lone)
+                else f"so {rates[at]:.0%} die in that year. If the rates are percentages, head the column q (%)."
+            )
+            yield f"{place}: the mortality rate at age {ages[at]} is {rates[at]:.6g}, {doubt}"
 
     def content(self) -> dict[str, Values]:
         durations = np.where(self.durations == ULTIMATE, np.array("ultimate", object), self.durations.astype(object))
