@@ -1,9 +1,13 @@
 """Every published figure, through the code behind `fairmark validate`."""
 
-import pytest
+import re
 
+import pytest
+from support import cli, write_formula
+
+import fairmark
 from fairmark.validation.recalculate import recalculate
-from fairmark.validation.recipes import recipe_names
+from fairmark.validation.recipes import figures, published_folder, read_recipes, recipe_names, sources, tasks
 
 
 @pytest.mark.parametrize("name", recipe_names())
@@ -11,3 +15,53 @@ def test_figures_are_met(name):
     outcomes = list(recalculate(name))
     assert outcomes
     assert [outcome for outcome in outcomes if outcome.missed or outcome.error] == []
+
+
+def test_every_figure_with_a_tolerance_has_a_recipe():
+    recipes = [recipe for name in recipe_names() for recipe in read_recipes(name)["recipe"]]
+    covered = {task.figure for recipe in recipes for task in tasks(recipe)}
+    assert set(sources()) == {path.stem for path in (published_folder() / "figures").glob("*.csv")}
+    held = [figure for source in sources() for figure in figures(source) if figure.tolerance is not None]
+    assert [figure for figure in held if figure not in covered or figure.value is None] == []
+
+
+def validate(workspace):
+    return cli("validate", "gi_runoff", "--brief", "--workspace", workspace)
+
+
+def test_an_edited_formula_misses(workspace):
+    write_formula(workspace, "GIClaims", "def claims(t):\n    return 1.01 * ultimate_claims() * pattern_share(t)")
+    done = validate(workspace)
+    assert done.status == 1 and "MISS" in done.out
+
+
+def test_a_removed_cell_is_a_miss_with_its_reason(workspace):
+    for path in (workspace / "models").rglob("*.py"):
+        path.write_text(re.sub(r"\binterest\(", "interest_earned(", path.read_text("utf-8")), "utf-8")
+    done = validate(workspace)
+    assert done.status == 1 and "MISS" in done.out and "'interest' is not defined" in done.out
+
+
+@pytest.mark.parametrize("body", ["return np.ones(3)", "pass", "return np.nan"])
+def test_a_cell_that_gives_no_single_number_is_a_miss(workspace, body):
+    write_formula(workspace, "GIRunoff", f"def interest(t):\n    {body}")
+    done = validate(workspace)
+    assert done.status == 1 and "MISS" in done.out
+
+
+def test_the_papers_inputs_are_used_whatever_the_workspace_holds(workspace):
+    before = fairmark.evaluate("gi_runoff", workspace=workspace)["bel(0)"].item()
+    for name, old, new in (
+        ("assumptions/gi_runoff/parameters.csv", "curve,0.04", "curve,0.02"),
+        ("assumptions/gi_runoff/parameters.csv", "capital_ratio,0.2", "capital_ratio,0.5"),
+        ("assumptions/gi_runoff/patterns.csv", "motor_reserves,1,", "motor_reserves,first,"),
+        ("assumptions/gi_runoff/patterns.csv", "motor_reserves,2,", "motor_reserves,1,"),
+        ("assumptions/gi_runoff/patterns.csv", "motor_reserves,first,", "motor_reserves,2,"),
+        ("model_points/gi_runoff.csv", "1000001", "5"),
+    ):
+        text = (workspace / name).read_text("utf-8")
+        assert old in text
+        (workspace / name).write_text(text.replace(old, new), "utf-8")
+    assert fairmark.evaluate("gi_runoff", workspace=workspace)["bel(0)"].item() != before
+    done = validate(workspace)
+    assert done.status == 0 and "MISS" not in done.out

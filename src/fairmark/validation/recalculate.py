@@ -86,7 +86,8 @@ def recalculate(name: str, workspace: PathLike | None = None, sources: Sequence[
     for (case, in_book, calibrated), todo in by_case.items():
         try:
             values = _recalculate(case_job(file["cases"][case], workspace), in_book, calibrated, todo)
-        except (FairmarkError, NameError, TypeError) as error:  # the last two where a cell was removed or reshaped
+        except (FairmarkError, NameError, TypeError, ValueError, LookupError, AttributeError) as error:
+            # All but the first come from a recipe whose cell was removed or reshaped.
             yield from (Outcome(task.figure, case, error=str(error)) for task in todo)
         else:
             yield from (Outcome(task.figure, case, value) for task, value in zip(todo, values, strict=True))
