@@ -100,3 +100,24 @@ def test_a_circular_formula_holds_little_memory_on_a_large_book(workspace, monke
     with pytest.raises(FormulaError, match="circular"):
         fairmark.run("gi_runoff", points, workspace=workspace)
     assert 0 < sum(held) < 100e6  # on a whole block, a chain of the full depth would hold 1,000 MB
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("def claims(t):\n    x = ultimate_claims()\n    x *= pattern_share(t)\n    return x", "x *= pattern_share(t)"),
+        ("def claims(t):\n    x = zeros()\n    x[:] = 1\n    return x", "claims changes the value of zeros in place"),
+        ("def rounded(t):\n    return math.floor(t)\nimport math", "a space cannot import"),
+        ("def loaded(t):\n    return LOADING\nLOADING = 2", "a value cannot stand between cells"),
+    ],
+)
+def test_a_slip_in_the_text_is_placed(broken, source, message):
+    error = broken(source)
+    assert "models/Fairmark/GIClaims/__init__.py, line " in error and message in error
+
+
+def test_a_copy_or_a_number_may_be_changed_in_place(workspace):
+    body = ("x = ultimate_claims()", "x = x.copy()", "x *= pattern_share(t)", "n = claims_factor()", "n += 1")
+    write_formula(workspace, "GIClaims", "\n    ".join(("def claims(t):", *body, "return x * n")))
+    edited, shipped = (fairmark.evaluate("gi_runoff", workspace=place)["bel(0)"].item() for place in (workspace, None))
+    assert edited == pytest.approx(2 * shipped)

@@ -15,11 +15,14 @@ from fairmark.engine.blocks import breaches, node_of
 from fairmark.engine.calls import CellCall
 from fairmark.engine.faults import MAY_BE_BLANK, label, not_finite
 from fairmark.engine.job import Job
-from fairmark.engine.live import cells_named, lend
+from fairmark.engine.live import cells_named, discard, lend
 from fairmark.engine.run import input_warnings
 from fairmark.engine.schedule import Compute
 from fairmark.errors import FormulaError, InputError, nearest
 from fairmark.kit.spaces import line, shape_of
+
+LARGE_TRAIL = 30_000
+"""Past so many nodes, reading the model again is quicker than clearing its values."""
 
 _IN_SPACE = re.compile(r"\s*(?P<space>\w+)(?:\[(?P<args>.*?)\])?\.(?P<call>\w+(?:\(.*)?)", re.DOTALL)
 
@@ -127,6 +130,8 @@ def _trace(job: Job, request: Request, subject: Subject) -> Trail:
             trail.warnings += [message[0].upper() + message[1:] for message in breaches(space, subject.feed)]
         if by_name:
             trail.roots = _named(trail, asked)
+        if len(trail.nodes) > LARGE_TRAIL:
+            discard(job.model)
     if request.scenario and not trail.scenario_note:
         trail.warnings.append("No value here varies by scenario, so --scenario has no effect.")
     return trail

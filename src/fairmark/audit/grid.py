@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from fairmark.audit.trail import Node, Trail
 from fairmark.inputs import BEST_ESTIMATE
@@ -30,6 +31,7 @@ def _title(owner: str) -> str:
     return ", ".join(words) or (BEST_ESTIMATE if owner else "Projection")
 
 
+@lru_cache(maxsize=1)  # the page and the workbook share it
 def lay_out(trail: Trail) -> tuple[list[Grid], list[Node]]:
     """The grids, with the results as their first columns; and the values that have no step."""
     grids: dict[str, Grid] = {}

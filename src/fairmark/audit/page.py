@@ -18,11 +18,11 @@ def _data(trail: Trail) -> dict[str, Any]:
     numbers = {node: number for number, node in enumerate(trail.nodes)}
     cells: dict[Cell, int] = {}
     lines: dict[tuple[str, int, bool], int] = {}
-    nodes = []
+    nodes, number_of = [], numbers.__getitem__
     for node in trail.nodes:
         line = (node.at(_STEP), cells.setdefault(node.cell, len(cells)), node.stochastic)
-        links = [numbers[other] for other in node.precedents]
-        nodes.append([lines.setdefault(line, len(lines)), node.t, node.value, links, *filter(None, [node.source])])
+        entry = (lines.setdefault(line, len(lines)), node.t, node.value, list(map(number_of, node.precedents)))
+        nodes.append((*entry, node.source) if node.source else entry)
     grids, others = lay_out(trail)
     lists = {"Values": others, "Inputs": inputs(trail.nodes), "Checks": trail.checks}
     return {
@@ -48,6 +48,7 @@ def _data(trail: Trail) -> dict[str, Any]:
 def write_page(trail: Trail, path: Path) -> None:
     """Write the page."""
     # With no < in it, users' text cannot end the element that holds the data.
-    data = json.dumps(_data(trail), allow_nan=False, separators=(",", ":")).replace("<", r"\u003c")
+    data = json.dumps(_data(trail), allow_nan=False, check_circular=False, separators=(",", ":"))
+    data = data.replace("<", r"\u003c")
     values = {"title": f"Audit trail: {trail.title}", "subtitle": trail.subject, "trail": trail, "data": Markup(data)}
     write_html(path, render("audit/templates/audit.html", **values))

@@ -52,7 +52,10 @@ class CellCall:
         try:
             bound = cell.formula.signature.bind(*self.args, **dict(self.keywords))
         except TypeError:
-            raise InputError(f"{self.text} does not fit {self.cell}({', '.join(cell.parameters)}).") from None
+            form = f"{self.cell}({', '.join(cell.parameters)})"
+            raise InputError(
+                f"{self.text} does not fit {form}. Give a value for each argument, as in bel(0)."
+            ) from None
         t = bound.arguments.get("t", 0)
         if not isinstance(t, int) or t < 0:
             raise InputError(f"{self.text}: t counts steps from the valuation date. Give a whole number from 0.")

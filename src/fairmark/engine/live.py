@@ -14,6 +14,7 @@ import modelx as mx
 
 from fairmark.engine.faults import translated
 from fairmark.engine.model_text import ModelText
+from fairmark.engine.slips import refuse_changes_in_place, refuse_stray_statements
 from fairmark.errors import FairmarkError, FormulaError, InputError, Problem
 from fairmark.kit.editing import typed_values
 from fairmark.kit.feed import Feed, attach, forget
@@ -37,9 +38,7 @@ def read_model(folder: Path, name: str) -> Any:
         with _LOCK, no_collection():
             return mx.read_model(str(folder), name=free)
     except Exception as error:
-        text = ModelText.read(folder)
-        for path in (path for path in text.files if path.endswith(".py")):
-            text.parse(path)
+        refuse_stray_statements(ModelText.read(folder))
         raise FormulaError(f"The model cannot be read: {type(error).__name__}: {error}") from error
 
 
@@ -74,6 +73,7 @@ def shared_model(text: ModelText) -> Any:
     """The open model for this text. The last few are kept, since reading one takes longer than a small run."""
     model = _OPEN.pop(text.digest, None)
     if model is None or model not in mx.get_models().values():
+        refuse_changes_in_place(text)
         model = read_text(text)
         try:
             refuse_typed_values(model)
@@ -84,6 +84,11 @@ def shared_model(text: ModelText) -> Any:
     if len(_OPEN) > KEPT_OPEN:
         close(_OPEN.pop(next(iter(_OPEN))))
     return model
+
+
+def discard(text: ModelText) -> None:
+    """Close the open model for this text, so that its next use reads it afresh."""
+    close(_OPEN.pop(text.digest))
 
 
 @contextmanager
@@ -122,7 +127,7 @@ def lend(text: ModelText, space: str, feed: Feed, steps: int = 0, short: bool = 
             with calculating(feed, steps, short):
                 yield model.spaces[space]
         except KeyboardInterrupt:
-            close(_OPEN.pop(text.digest))  # it may have been stopped half way through a change to its graph
+            discard(text)  # it may have been stopped half way through a change to its graph
             raise
         finally:
             if text.digest in _OPEN:
