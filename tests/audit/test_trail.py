@@ -1,5 +1,6 @@
 """The trail of a point or a group: its values are the run's, and it ends at the input rows."""
 
+import json
 import re
 import shlex
 
@@ -251,3 +252,16 @@ def test_the_text_is_short_reaches_the_inputs_and_says_how_to_go_on():
 def test_a_bad_request_is_refused_with_its_remedy(args, message):
     done = cli("explain", "gi_runoff", BOOK, *args)
     assert (done.status, done.out) == (2, "") and message in done.err
+
+
+@pytest.mark.parametrize(("cell", "age"), [("mort_rate(6)", 41), ("mort_rate(7)", 42), ("mort_rate(31)", 44)])
+def test_a_months_death_rate_names_its_own_row(tmp_path, cell, age):
+    table, points = tmp_path / "q.csv", tmp_path / "points.csv"
+    table.write_text("age,q\n" + "".join(f"{x},{0.002 + x // 2 / 10_000}\n" for x in range(30, 70)))
+    points.write_text("point_id,age_at_entry,sex,policy_term,sum_assured,duration_mth\na,40,F,10,1000,18\n")
+    settings = ("--set", "steps_per_year=12", "--set", f"mortality_female={table}")
+    graph = json.loads(cli("explain", "term_life", points, "--cell", cell, "--json", *settings).out)
+    root = graph["nodes"][graph["root"]]
+    (entry,) = (graph["nodes"][name] for name in root["precedents"] if graph["nodes"][name]["cell"] == "table_entry")
+    assert entry["source"].endswith(f"line {age - 28}, q for age {age}")
+    assert root["value"] == pytest.approx(1 - (1 - entry["value"]) ** (1 / 12))

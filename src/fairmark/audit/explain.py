@@ -128,6 +128,7 @@ def _trace(job: Job, request: Request, subject: Subject) -> Trail:
             trail.checks = tracer.trace([CellCall.parse(name).node(space) for name in cells_named(space, "check_")])
             trail.warnings += [f"{check.id} fails. {check.cell.doc}" for check in trail.checks if not check.holds]
             trail.warnings += [message[0].upper() + message[1:] for message in breaches(space, subject.feed)]
+        tracer.link_rates()
         if by_name:
             trail.roots = _named(trail, asked)
         if len(trail.nodes) > LARGE_TRAIL:

@@ -90,6 +90,8 @@ class TableLeaves:
         self.name, self.label, self.table = name, label, table
         self.content, self.columns = table.content(), _value_columns(table)
         self._made: dict[str, Node] = {}
+        self.entries: dict[int, Node] = {}
+        """The leaves made so far for single entries, by their position in the table."""
 
     def leaves(self, reads: Reads) -> Iterator[Node]:
         """A leaf for each entry read."""
@@ -111,7 +113,9 @@ class TableLeaves:
         line = "" if self.table.lines is None else f", line {self.table.lines[entry]}"
         whose = ", ".join(f"{name} {f'{key:g}' if isinstance(key, float) else key}" for name, key in keys.items())
         args = (*keys.values(), *([column] if len(self.columns) > 1 else []))
-        return self._leaf(args, plain(self.content[column][entry]), f"{file}{line}, {column} for {whose}")
+        source = f"{file}{line}, {column} for {whose}"
+        self.entries[entry] = self._leaf(args, plain(self.content[column][entry]), source)
+        return self.entries[entry]
 
     def _many(self, column: str, entries: list[int]) -> Node:
         lines = None if isinstance(self.table, Patterns) else self.table.lines  # patterns may come from two files

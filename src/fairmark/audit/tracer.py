@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from fairmark.audit.rate_origins import RateOrigins
 from fairmark.audit.sources import SUMS, Sources, parameter_source, table_place
 from fairmark.audit.table_reads import TableLeaves, entries_read
 from fairmark.audit.trail import Cell, Node
@@ -70,6 +71,13 @@ class Tracer:
         found = [self._node(raw) for raw in self._visible(node._impl for node in nodes)]
         self._finish()
         return found
+
+    def link_rates(self) -> None:
+        """Lead each step's death rate to its own row. Call it once, when all is traced."""
+        origins = RateOrigins(self._space.model._impl.tracegraph, self._nodes)
+        for raw, node in self._nodes.items():
+            if node in self._held_tables and (leaves := self._tables.get(self._held_tables[node])):
+                origins.link(raw, leaves)
 
     def _owner(self, space: Any) -> str:
         if space is self._space:
