@@ -58,7 +58,7 @@ def claims_at_required_return(t: int) -> "Vector":
     """Value at t of later claims, at the required return."""
     if t >= horizon():
         return zeros()
-    return (claims(t + 1) + claims_at_required_return(t + 1)) / (1 + required_return(t + 1))
+    return (liability_cf(t + 1) + claims_at_required_return(t + 1)) / (1 + required_return(t + 1))
 
 
 def asset_drag(t: int) -> "Vector":
@@ -110,7 +110,7 @@ def interest(t: int) -> "Vector":
 
 def surplus_release(t: int) -> "Vector":
     """What the buyer takes out at the end of year t."""
-    return assets(t - 1) + interest(t) - claims(t) - assets(t) if t else zeros()
+    return assets(t - 1) + interest(t) - liability_cf(t) - assets(t) if t else zeros()
 
 
 def require_fair_value_exists() -> "Rule":
@@ -127,10 +127,12 @@ def require_fair_value_exists() -> "Rule":
 
 
 def check_required_return() -> "Mask":
-    """The surplus released repays the buyer's capital with exactly the required return."""
+    """The surplus released repays the buyer's capital with the required return, unless mvm or capital is edited."""
     if margin() != "required_return":
         return zeros() == 0
-    released = (surplus_release(t) * risk_discount_factor(t) for t in range(1, horizon() + 1))
-    return kit.agree([capital(0)], released, scale=bel(0))
+    dates = range(horizon())
+    edited = np.any([(mvm(t) != required_return_margin(t)) | (capital(t) != buyer_capital(t)) for t in dates], axis=0)
+    released = (surplus_release(t + 1) * risk_discount_factor(t + 1) for t in dates)
+    return edited | kit.agree([capital(0)], released, scale=bel(0))
 
 

@@ -57,7 +57,7 @@ def reserve(reporting: str, t: int) -> "Vector":
 
 def net_income(t: int) -> "Vector":
     """Step t's cash flows, carried to its end and seen from the insurer's side. It is the same on every basis."""
-    return excess_return(t) - opening_cf(t) * (1 + earned_rate(t)) - closing_cf(t)
+    return excess_return(t) - liability_cf(t) - opening_cf(t) * earned_rate(t)
 
 
 def profit(reporting: str, t: int) -> "Vector":

@@ -29,7 +29,7 @@ def closing_cf(t: int) -> "Vector":
 
 
 def liability_cf(t: int) -> "Vector":
-    """Expected net outgo of step t."""
+    """Expected net outgo of step t. All of it but opening_cf is valued as falling at the end of the step."""
     return opening_cf(t) + closing_cf(t) if 0 < t <= horizon() else zeros()
 
 
@@ -37,7 +37,7 @@ def bel(t: int) -> "Vector":
     """Best-estimate liability: the value at t of all later outgo, at risk-free rates."""
     if t >= horizon():
         return zeros()
-    return opening_cf(t + 1) + (closing_cf(t + 1) + bel(t + 1)) / (1 + forward_rate(t + 1))
+    return opening_cf(t + 1) + (liability_cf(t + 1) - opening_cf(t + 1) + bel(t + 1)) / (1 + forward_rate(t + 1))
 
 
 def fair_value(t: int) -> "Vector":
@@ -53,7 +53,7 @@ def check_fair_value() -> "Mask":
 def check_bel_rolls_forward() -> "Mask":
     """The opening liability, with interest, pays every cash flow and leaves nothing."""
     steps = range(1, horizon() + 1)
-    paid = (opening_cf(t) * discount_factor(t - 1) + closing_cf(t) * discount_factor(t) for t in steps)
+    paid = ((liability_cf(t) + opening_cf(t) * forward_rate(t)) * discount_factor(t) for t in steps)
     return kit.agree([bel(0)], paid)
 
 
