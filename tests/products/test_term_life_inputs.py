@@ -151,3 +151,10 @@ def test_a_policy_issued_today_can_join_a_mass_lapse():
     bel, loss = fairmark.evaluate("term_life", points, ["bel(0)", "mass_lapse_capital(0)"]).iloc[0]
     assert loss == pytest.approx(-0.4 * bel)
     assert total(run(points))["pv_commissions"] == 0
+
+
+@pytest.mark.parametrize("product", ["term_life", "unit_linked", "spda", "participating"])
+def test_the_life_products_accept_the_same_headings_for_the_count(product):
+    one = pd.read_csv(ROOT / "model_points" / f"{product}.csv").assign(policy_count=7)
+    headed = one.rename(columns={"policy_count": "No. of policies", "point_id": "POL_NUMBER"})
+    assert fairmark.evaluate(product, headed, ["policy_count"])["policy_count"].item() == 7

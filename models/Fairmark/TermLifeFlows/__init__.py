@@ -92,7 +92,7 @@ def turnover() -> "Vector":
 
 def check_bel_rolls_forward() -> "Mask":
     """The liability found for one policy is the value of the point's cash flows."""
-    closing = (closing_cf(t) * discount_factor(t) for t in range(1, horizon() + 1))
+    closing = ((liability_cf(t) - opening_cf(t)) * discount_factor(t) for t in range(1, horizon() + 1))
     return kit.agree([bel(0)], [present_value("opening_cf"), *closing], scale=turnover())
 
 
