@@ -53,7 +53,11 @@ def test_local_workers_give_the_same_digits_and_run_an_edited_workspace(workspac
 
 
 def test_a_failed_identity_stops_the_run(workspace, tmp_path):
-    write_formula(workspace, "GIRunoff", 'def interest(t):\n    return 0.04 * assets(t - 1) + (point_id() == "GI-0009") if t else zeros()')
+    write_formula(
+        workspace,
+        "GIRunoff",
+        'def interest(t):\n    return 0.04 * assets(t - 1) + (point_id() == "GI-0009") if t else zeros()',
+    )
     done = cli("run", "gi_runoff", BOOK, "--workspace", workspace, "--out", tmp_path / "bad")
     assert done.status == 1
     assert "check_required_return fails for point GI-0009" in done.err

@@ -16,6 +16,7 @@ from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import Screened, screen
 from fairmark.engine.totals import gather
 from fairmark.errors import InputError
+from fairmark.inputs import BEST_ESTIMATE
 from fairmark.kit.editing import overrides_unseen
 from fairmark.kit.feed import Feed
 from fairmark.kit.spaces import heading, shape_of
@@ -81,6 +82,20 @@ def unread_warnings(job: Job, read: set[str]) -> list[str]:
     return [f"{name} was set, but no formula reads it under these settings, so it has no effect." for name in names]
 
 
+def _stale_basis_warnings(job: Job) -> list[str]:
+    """A margin that is the gap between two bases takes in any change made to just one of them."""
+    assumptions = job.assumptions
+    if "margin" not in assumptions or assumptions.value("margin") != "risk_adjusted_basis":
+        return []
+    kept = {name: assumptions.as_used()[name] for basis, name in assumptions.left_behind if basis == "risk_adjusted"}
+    return [
+        f"{name} was set for the best estimate only. The risk-adjusted basis keeps "
+        f"{values.get('risk_adjusted', values[BEST_ESTIMATE])}, and the margin is the gap between the two. "
+        f"To move it too, add --set risk_adjusted.{name}=VALUE."
+        for name, values in kept.items()
+    ]
+
+
 def require_valued(job: Job) -> None:
     """Refuse a space, such as the company projection, that has a command of its own and no liability to value."""
     if command := job.product.settings.get("command"):
@@ -103,7 +118,7 @@ def run_job(job: Job, compute: Compute | None = None) -> Results:
         warnings += overrides_unseen(book.model.spaces[job.product.space], book)
         notes, steps_per_year = dict(book.notes()), book.steps_per_year()
         read = gathered.read | parameters_read(book)
-    warnings += unread_warnings(job, read)
+    warnings += unread_warnings(job, read) + _stale_basis_warnings(job)
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")

@@ -42,6 +42,8 @@ class Assumptions:
     _shipped: dict[str, Setting]
     _entries: dict[str, dict[str, Entry]] = field(default_factory=dict)
     column_map: dict[str, OwnColumn] = field(default_factory=dict)
+    left_behind: list[tuple[str, str]] = field(default_factory=list)
+    """Each basis and parameter that keeps the workspace's own value, though the user set the best estimate."""
 
     def __contains__(self, name: object) -> bool:
         return name in self.parameters
@@ -203,6 +205,14 @@ def _unused_files(shelf: Shelf) -> list[str]:
     ]
 
 
+def _left_behind(stack: Stack) -> list[tuple[str, str]]:
+    def is_users(setting: Setting) -> bool:
+        return setting.layer is None or not setting.layer.shipped
+
+    changed = {name: settings for name, settings in stack.settings.items() if is_users(settings[BEST_ESTIMATE])}
+    return [(basis, name) for name, settings in changed.items() for basis in settings if not is_users(settings[basis])]
+
+
 def _other_extrapolation(assumptions: Assumptions) -> list[str]:
     """A warning if Smith-Wilson extends a curve on other parameters than those that its own file states."""
     if "curve_extrapolation" not in assumptions or assumptions.value("curve_extrapolation") != "smith_wilson":
@@ -224,6 +234,7 @@ def load_assumptions(
     stack, shipped = _stack(product, shelf, overrides or {})
     shelf.options = _options(stack)
     assumptions = Assumptions(stack.parameters, tuple(stack.bases), stack.warnings, shelf, shipped)
+    assumptions.left_behind = _left_behind(stack)
     errors = [InputError(stack.problems)] if stack.problems else []
     for name, settings in stack.settings.items():
         for basis, setting in settings.items():
