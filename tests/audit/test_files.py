@@ -42,7 +42,8 @@ def test_the_page_clicks_through_to_an_input_row(odd_points, tmp_path):
         page.click("#tabs >> text=Projection")
         node(page, "bel(2)").click()
         assert float(page.inner_text("#value")) == bel and "forward_rate(t + 1)" in page.inner_text("#formula")
-        assert set(marked(page, "precedent")) == {"bel(3)", "opening_cf(3)", "closing_cf(3)", "forward_rate(3)"}
+        assert set(marked(page, "precedent")) == {"bel(3)", "opening_cf(3)", "liability_cf(3)", "forward_rate(3)"}
+        page.locator("#precedents").get_by_text("liability_cf(3)", exact=True).click()
         for name in ("closing_cf(3)", "claims(3)", "pattern_share(3)", "patterns['motor_reserves', 3]"):
             page.locator("#precedents").get_by_text(name, exact=True).click()
             assert marked(page, "selected") == [name]

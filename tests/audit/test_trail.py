@@ -48,7 +48,7 @@ def test_the_root_is_the_runs_value_and_every_input_has_a_source(product, graph,
 def test_a_value_can_be_worked_from_its_precedents(graph):
     nodes = graph("gi_runoff")["nodes"]
     read = {name: nodes[name]["value"] for name in nodes["bel(0)"]["precedents"]}
-    worked = read["opening_cf(1)"] + (read["closing_cf(1)"] + read["bel(1)"]) / (1 + read["forward_rate(1)"])
+    worked = (read["liability_cf(1)"] + read["bel(1)"]) / (1 + read["forward_rate(1)"])
     assert nodes["bel(0)"]["value"] == pytest.approx(worked, rel=1e-14)
     assert "Best-estimate liability" in nodes["bel(0)"]["formula"]
 
