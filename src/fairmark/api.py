@@ -8,9 +8,8 @@ import pandas as pd
 
 from fairmark.engine.job import Job, Layers, PointSource, make_job
 from fairmark.engine.live import read_model
-from fairmark.engine.run import evaluate_job, input_warnings, run_job
+from fairmark.engine.run import check_job, evaluate_job, run_job
 from fairmark.engine.schedule import Compute
-from fairmark.engine.screening import screen
 from fairmark.errors import FairmarkWarning
 from fairmark.kit.feed import Feed, attach
 from fairmark.outputs.results import Results
@@ -70,8 +69,8 @@ def evaluate(
     Only what those cells need is calculated, so the identities are not checked. The options are those of `run`.
     """
     job = make_job(product, points, **options)
-    values = evaluate_job(job, cells, Compute(workers, client or scheduler, block_size))
-    _warn(input_warnings(job) + _left_out(job, len(values)))
+    values, doubts = evaluate_job(job, cells, Compute(workers, client or scheduler, block_size))
+    _warn(doubts + _left_out(job, len(values)))
     return values
 
 
@@ -87,8 +86,8 @@ def load(product: str, points: PointSource = None, **options: Any) -> Any:
     The options are the input options of `run`. Close the model with `space.model.close()`.
     """
     job = make_job(product, points, **options)
-    valid = screen(job).points
-    _warn(input_warnings(job) + _left_out(job, len(valid)))
+    valid, doubts = check_job(job)
+    _warn(doubts + _left_out(job, len(valid)))
     return _open(job, job.product.space, Feed(job.assumptions, valid))
 
 

@@ -177,3 +177,11 @@ def test_values_that_evaluate_does_not_keep_change_no_result(monkeypatch):
 def test_an_override_that_the_book_cannot_see_is_warned_of(workspace):
     write_formula(workspace, "GIRunoff", "def risk_discount_rate():\n    return 0.1")
     assert "risk_discount_rate" in fairmark.run("gi_runoff", workspace=workspace).warnings[0]
+
+
+def test_a_doubt_about_the_inputs_is_raised_without_a_valuation(tmp_path):
+    path = tmp_path / "points.csv"
+    path.write_text("point_id,age_at_entry,sex,retirement_age,premium,duration\na,40,M,65,1000,5\n")
+    assert "has no unit_fund" in cli("check", "unit_linked", path).err
+    with pytest.warns(fairmark.FairmarkWarning, match="has no unit_fund"):
+        fairmark.evaluate("unit_linked", path)

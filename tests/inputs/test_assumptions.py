@@ -181,11 +181,11 @@ def test_a_declared_table(table, refusal):
     assert "line 3, t: 1 is a duplicate of line 2" in refusal(table, "capital_series", "t,capital\n1,5\n1.0,6\n")
 
 
-def test_unchanged_tables_are_shared_and_locked_and_changed_ones_read_afresh(toy, basis, write):
+def test_unchanged_tables_are_shared_and_locked_and_changed_ones_read_afresh(toy, write):
     write("mine/curve.csv", "term,spot\n1,0.01\n")
     first = load_assumptions(toy, ["mine"])
     assert first.same_as(load_assumptions(toy, ["mine"]))
-    assert basis.same_as(load_assumptions(toy))
+    assert load_assumptions(toy).same_as(load_assumptions(toy))
     with pytest.raises(ValueError, match="read-only"):
         first.value("curve").values[0] = 0
     write("mine/curve.csv", "term,spot\n1,0.02\n")

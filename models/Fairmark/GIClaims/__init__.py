@@ -85,7 +85,7 @@ def require_pattern_left() -> "Rule":
     return kit.Rule(holds, remedy, "years_developed")
 
 
-def warn_pattern_reversed() -> "Rule":
+def warn_input_pattern_reversed() -> "Rule":
     """A rest of the pattern that nets to a recovery cannot pay positive claims without changing sign."""
     message = "the rest of the pattern nets to a recovery, so scaling it to the unpaid claims reverses its payments."
     return kit.Rule((share_unpaid(0) >= 0) | (unpaid_claims() <= 0), message)

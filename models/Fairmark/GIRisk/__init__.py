@@ -121,7 +121,7 @@ def warn_error_dwarfs_reserve() -> "Rule":
     )
 
 
-def warn_no_cv() -> "Rule":
+def warn_input_no_cv() -> "Rule":
     """Where the margin does not need a cv, the capital shown still does."""
     message = "there is no cv, so it adds nothing to capital, nor to the spread behind the confidence level."
     return kit.Rule(is_measured() | (not capital_needs_measure()), message)

@@ -117,7 +117,7 @@ def require_benefit_account() -> "Rule":
     return kit.Rule(given("benefit_account") | (duration() == 0), remedy, "benefit_account")
 
 
-def warn_assets_assumed() -> "Rule":
+def warn_input_assets_assumed() -> "Rule":
     """The assets of a contract in force seldom equal its account."""
     message = "no assets are given, so the default measures and any bonus take them to equal the benefit account."
     return kit.Rule(given("assets") | (duration() == 0), message)

@@ -147,13 +147,13 @@ def require_premium_rate() -> "Rule":
     return kit.Rule(True, "")
 
 
-def warn_expired() -> "Rule":
+def warn_input_expired() -> "Rule":
     """A duration past the term often means that the two are in different units."""
     message = "duration_mth is past the end of policy_term, which is in years. The policy is valued at nil."
     return kit.Rule(duration_mth() <= 12 * policy_term(), message)
 
 
-def warn_premium_period() -> "Rule":
+def warn_input_premium_period() -> "Rule":
     """With annual steps, a user may well take the premium to be a year's."""
     message = (
         "premium_pp is taken to be monthly, and with annual steps all twelve are received at the start of the year. "

@@ -102,7 +102,7 @@ def bel_pp(t: int) -> "Vector":
     return np.where(t < steps_left(), expenses_pp(t + 1) - income_pp(t + 1) + on_death + on_survival, 0)
 
 
-def warn_no_premiums() -> "Rule":
+def warn_input_no_premiums() -> "Rule":
     """Commission with no premiums suggests that the file's premiums are under another heading."""
     has_premiums = premium_table() is not None or bool(given("premium_pp").all())
     message = "Commission is set, but there are no premiums. Give a column premium_pp, or set premium_table."

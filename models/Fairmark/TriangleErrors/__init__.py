@@ -180,7 +180,7 @@ def require_years_for_errors() -> "Rule":
     return kit.Rule(~has_errors() | (steps_left() >= years) | (pattern_row() < 0), remedy, "errors")
 
 
-def warn_claims_differ_from_triangle() -> "Rule":
+def warn_input_claims_differ_from_triangle() -> "Rule":
     """The errors were measured on the chain ladder's payments."""
     if not has_errors().any():
         return kit.Rule(True, "")

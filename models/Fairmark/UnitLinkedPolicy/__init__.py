@@ -135,7 +135,7 @@ def require_benefit() -> "Rule":
     return kit.Rule(~empty | (deferment() <= 0), remedy, "unit_fund")
 
 
-def warn_fund_estimated() -> "Rule":
+def warn_input_fund_estimated() -> "Rule":
     """Past growth is a fact, and an assumption is a poor stand-in for it."""
     message = (
         "it is in force and has no unit_fund, so its fund is estimated from the premium as if units had grown at "
@@ -144,7 +144,7 @@ def warn_fund_estimated() -> "Rule":
     return kit.Rule(is_new() | given("unit_fund") | (annuity_in_payment() > 0), message)
 
 
-def warn_fund_above_premium() -> "Rule":
+def warn_input_fund_above_premium() -> "Rule":
     """A new policy's units are bought from its premium."""
     message = (
         "it is valued as issued today, but its unit_fund is above its premium. Give both for one policy, "

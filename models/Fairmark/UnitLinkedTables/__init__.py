@@ -147,7 +147,7 @@ def require_complete_table() -> "Rule":
     return kit.Rule(True, "")
 
 
-def warn_age_shift() -> "Rule":
+def warn_input_age_shift() -> "Rule":
     """The shipped age shift belongs to the shipped tables, and would move another table unnoticed."""
     pricing = on_basis("pricing")
     same = all(life_table(female).file == pricing.life_table(female).file for female in (False, True))

@@ -9,7 +9,7 @@ import pandas as pd
 from fairmark.engine.blocks import measure
 from fairmark.engine.job import Job, with_settings
 from fairmark.engine.live import lend, parameters_read
-from fairmark.engine.run import evaluate_job, input_warnings, run_job, unread_warnings
+from fairmark.engine.run import check_job, evaluate_job, input_warnings, run_job, unread_warnings
 from fairmark.engine.screening import screen
 from fairmark.errors import InputError
 from fairmark.kit.feed import Feed
@@ -32,7 +32,7 @@ def _root(job: Job, title: str, parameter: str, gap: str, low: float, high: floa
     from scipy.optimize import brentq
 
     def total_gap(value: float) -> float:
-        return float(evaluate_job(with_settings(job, {parameter: value}), [gap]).to_numpy().sum())
+        return float(evaluate_job(with_settings(job, {parameter: value}), [gap])[0].to_numpy().sum())
 
     ends = total_gap(low), total_gap(high)
     if ends[0] * ends[1] > 0 or ends == (0, 0):
@@ -40,7 +40,7 @@ def _root(job: Job, title: str, parameter: str, gap: str, low: float, high: floa
             f"{title}: no single {parameter} between {low:g} and {high:g} closes the gap, which is {ends[0]:,.2f} "
             f"and {ends[1]:,.2f} at those ends. Check the assumptions, or widen the range in product.toml."
         )
-    return Solution(title, parameter, float(brentq(total_gap, low, high, xtol=1e-12)), tuple(input_warnings(job)))
+    return Solution(title, parameter, float(brentq(total_gap, low, high, xtol=1e-12)), tuple(check_job(job)[1]))
 
 
 def solve(job: Job) -> list[Solution]:

@@ -106,10 +106,10 @@ def run_checks(space: Any, feed: Feed) -> tuple[str, ...]:
     return tuple(names)
 
 
-def breaches(space: Any, feed: Feed) -> dict[str, Breach]:
+def breaches(space: Any, feed: Feed, prefix: str = "warn_") -> dict[str, Breach]:
     """The `warn_` rules that do not hold, by their message."""
     found = {}
-    for rule in (space.cells[name]() for name in cells_named(space, "warn_")):
+    for rule in (space.cells[name]() for name in cells_named(space, prefix)):
         rows = np.flatnonzero(np.logical_not(rule.holds))
         if len(rows) and np.ndim(rule.holds) == 0:
             found[rule.message] = Breach()
@@ -161,7 +161,7 @@ def _evaluate(space: Any, feed: Feed, block: Block, calls: tuple[CellCall, ...])
         else:
             call.require_by_point(node, rows)
             columns[call.text] = by_row(node, feed, rows)
-    return BlockResult(columns, block.groups[:0])
+    return BlockResult(columns, block.groups[:0], breaches=breaches(space, feed, "warn_input_"))
 
 
 def _attempt(plan: Plan, block: Block, short: bool) -> BlockResult:

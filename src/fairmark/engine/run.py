@@ -13,10 +13,10 @@ from fairmark.engine.job import Job
 from fairmark.engine.live import lend, parameters_read
 from fairmark.engine.manifest import make_manifest
 from fairmark.engine.schedule import Compute
-from fairmark.engine.screening import Screened, screen
+from fairmark.engine.screening import CHUNK, Screened, screen
 from fairmark.engine.totals import gather
 from fairmark.errors import InputError
-from fairmark.inputs import BEST_ESTIMATE
+from fairmark.inputs import BEST_ESTIMATE, Points
 from fairmark.kit.editing import overrides_unseen
 from fairmark.kit.feed import Feed
 from fairmark.kit.spaces import heading, shape_of
@@ -128,11 +128,19 @@ def run_job(job: Job, compute: Compute | None = None) -> Results:
     )
 
 
-def evaluate_job(job: Job, cells: Sequence[str], compute: Compute | None = None) -> pd.DataFrame:
-    """Evaluate some cells for every point, and nothing else. A stochastic cell gives its mean."""
+def evaluate_job(job: Job, cells: Sequence[str], compute: Compute | None = None) -> tuple[pd.DataFrame, list[str]]:
+    """Evaluate some cells for every point, and warn of the inputs alone. A stochastic cell gives its mean."""
     calls = tuple(CellCall.parse(text) for text in ([cells] if isinstance(cells, str) else cells))
     if not calls:
         raise InputError('Name at least one cell, such as cells=["bel(0)"].')
     screened = screen(job)
-    columns = gather(job, screened, compute or Compute(), calls).totals.points
-    return pd.DataFrame(columns, index=pd.Index(screened.points.ids, name="point_id"), copy=False)
+    gathered = gather(job, screened, compute or Compute(), calls)
+    values = pd.DataFrame(gathered.totals.points, index=pd.Index(screened.points.ids, name="point_id"), copy=False)
+    return values, input_warnings(job) + _worded(gathered.breaches)
+
+
+def check_job(job: Job) -> tuple[Points, list[str]]:
+    """The points that are fit to value, and all that can be said of the inputs without valuing them."""
+    screened = screen(job)
+    gathered = gather(job, screened, Compute(block_size=CHUNK), (CellCall.parse("steps_left"),))
+    return screened.points, input_warnings(job) + _worded(gathered.breaches)

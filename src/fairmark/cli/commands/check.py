@@ -12,11 +12,11 @@ def check(
     workspace: options.Workspace = None,
 ) -> None:
     """Check the inputs, and value nothing."""
-    from fairmark.engine.run import input_warnings
-    from fairmark.engine.screening import screen
+    from fairmark.engine.run import check_job
     from fairmark.outputs import terminal
 
     job = options.job_from(product, points, assumptions, settings, margin=margin, workspace=workspace)
-    count = len(screen(job).points)
-    terminal.warn(input_warnings(job))
+    valid, warnings = check_job(job)
+    count = len(valid)
+    terminal.warn(warnings)
     terminal.say(f"{job.points.file}: {count:,} point{'s' * (count != 1)} and the assumptions are valid.")
