@@ -13,6 +13,7 @@ from typing import Any
 import modelx as mx
 
 from fairmark.engine.faults import translated
+from fairmark.engine.graph import quicken
 from fairmark.engine.model_text import ModelText
 from fairmark.engine.slips import refuse_changes_in_place, refuse_stray_statements
 from fairmark.errors import FairmarkError, FormulaError, InputError, Problem
@@ -75,6 +76,7 @@ def shared_model(text: ModelText) -> Any:
     if model is None or model not in mx.get_models().values():
         refuse_changes_in_place(text)
         model = read_text(text)
+        quicken(model)
         try:
             refuse_typed_values(model)
         except InputError:

@@ -15,7 +15,7 @@ from fairmark.errors import InputError
 BLOCK_BYTES = 500e6
 """What the cached values of one block may take."""
 
-ARRAY_POINTS, ARRAY_VALUES = 20_000, 100_000
+ARRAY_POINTS, ARRAY_VALUES = 25_000, 100_000
 """Longer arrays fall out of the processor's cache. Shorter ones pay modelx's cost per cell too often."""
 
 GUESSED_BYTES = 8 * 150
