@@ -53,8 +53,13 @@ def scenarios(bench: Bench) -> list[Target]:
 
 
 def commands(bench: Bench) -> list[Target]:
-    """Start-up, and reading and checking a large file."""
-    rows = bench.scaled(1_000_000)
+    """Start-up, reading and checking a large file, and the audit of a 40-year monthly policy."""
+    rows, policy = bench.scaled(1_000_000), bench.folder / "policy.csv"
+    policy.write_text("point_id,age_at_entry,sex,policy_term,sum_assured,premium_pp\na,30,M,40,100000,40\n")
+    explain = ["explain", "term_life", str(policy), "--assumptions", "lifelib:BasicTerm_ME", "--cell", "mvm(0)"]
+    forms = {"": [], " --json": ["--json"]} | {
+        f" --{form}": [f"--{form}", f"{policy}.{form}"] for form in ("html", "xlsx")
+    }
     asked = {
         "`fairmark --help`": (["--help"], 0.4, None),
         "`fairmark run gi_runoff`": (["run", "gi_runoff", "--out", str(bench.folder / "results")], 3, 1),
@@ -63,6 +68,10 @@ def commands(bench: Bench) -> list[Target]:
             5,
             None,
         ),
+        **{
+            f"`fairmark explain{name}`, 40-year monthly margin": ([*explain, *more], 5, None)
+            for name, more in forms.items()
+        },
     }
     sides = {name: partial(time_command, *arguments) for name, (arguments, _, _) in asked.items()}
     timings = alternate(sides, bench.rounds, SECONDS)

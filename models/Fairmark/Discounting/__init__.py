@@ -32,8 +32,8 @@ def later_dates() -> str:
 
 
 def discount_factor(t: int) -> float:
-    """Value today of 1 due at t."""
-    return zero_price(t / steps_per_year())
+    """Value today of 1 due at t. No stress moves the curve."""
+    return zero_price(t / steps_per_year()) if stress == "none" else unstressed().discount_factor(t)
 
 
 def forward_rate(t: int) -> float:

@@ -33,6 +33,11 @@ def has_basis(name: str) -> bool:
     return any(name in values for values in Data.assumptions(kit.home_name(_space)).as_used().values())
 
 
+def unstressed() -> "Space":
+    """This basis without the stress, where amounts that no stress moves are worked out once."""
+    return kit.home(_space) if basis == "best_estimate" else on_basis(basis)
+
+
 def on_basis(name: str) -> "Space":
     """This product with the parameters of another basis."""
     return kit.home(_space)[name]

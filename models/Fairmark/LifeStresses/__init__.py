@@ -26,11 +26,6 @@ def under_stress(name: str) -> "Space":
     return kit.home(_space)[basis, name]
 
 
-def unstressed() -> "Space":
-    """This basis without the stress, where amounts that no stress moves are worked out once."""
-    return kit.home(_space) if basis == "best_estimate" else on_basis(basis)
-
-
 def stress_size(name: str) -> float:
     """The size of a stress."""
     return parameter(f"stress_{name}")

@@ -3,6 +3,8 @@
 Those modules import the engine inside their functions, so that help is quick.
 """
 
+import atexit
+import gc
 import io
 import os
 import pkgutil
@@ -44,6 +46,9 @@ def make_app() -> typer.Typer:
 def main(args: Sequence[str] | None = None) -> None:
     """Run the command. The exit status is 0 when done, 2 for bad input or usage, and 1 for any other failure."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, so more threads only spin
+    if args is None:  # the process is ours, and nearly all that it makes lives to its end
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # users' text may not fit the terminal's code page

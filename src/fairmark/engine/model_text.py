@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -30,8 +31,11 @@ class ModelText:
         """Read a model's folder. Line endings are made uniform, so that a hash is the same on every system."""
         if not (folder / ROOT).is_file():
             raise InputError(f"{folder} holds no model. Make a workspace with fairmark init.")
-        paths = sorted(path for path in folder.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
-        files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+        files = {}
+        for parent, folders, names in os.walk(folder):
+            folders[:] = sorted(name for name in folders if name != "__pycache__")
+            prefix = f"{parent}/"[len(str(folder)) + 1 :].replace(os.sep, "/")
+            files |= {prefix + name: Path(parent, name).read_bytes() for name in sorted(names)}
         return cls(
             {name: text.replace(b"\r\n", b"\n") if name.endswith(".py") else text for name, text in files.items()}
         )

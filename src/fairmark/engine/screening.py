@@ -91,7 +91,7 @@ def screen(job: Job) -> Screened:
             _apply_rules(job, Feed(job.assumptions, points.take(readable[:1], lean=True)))
     for start in range(0, len(readable), CHUNK):
         rows = readable[start : start + CHUNK]
-        feed = Feed(job.assumptions, points.take(rows, lean=True))
+        feed = Feed(job.assumptions, points if len(rows) == len(points) else points.take(rows, lean=True))
         steps[rows], sizes[rows], scenarios, rules = _apply_rules(job, feed)
         for rule in rules:
             if np.ndim(rule.holds) == 0 and not rule.holds:
