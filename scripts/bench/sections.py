@@ -74,7 +74,7 @@ def commands(bench: Bench) -> list[Target]:
         },
     }
     sides = {name: partial(time_command, *arguments) for name, (arguments, _, _) in asked.items()}
-    timings = alternate(sides, bench.rounds, SECONDS)
+    timings = alternate(sides, bench.rounds, 6 * SECONDS)
     table = ([name, *timing_cells(timing)] for name, timing in timings.items())
     show("Commands", "The whole process, with Python's start-up.", ["Command", *TIMING_HEADINGS], table)
     return [Target(name, timings[name].wall, "s", limit, aim) for name, (_, limit, aim) in asked.items()]
