@@ -71,3 +71,13 @@ def test_the_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text("utf-8")
     assert [name(page) for page in PAGES[1:] if f"({name(page)})" not in readme] == []
+
+
+def test_the_readme_shows_the_demo_s_real_output(tmp_path):
+    def figures(text):
+        rows = re.findall(r"(?m)^(\w+) +[a-z_]+((?: +-?[\d,]+){6}) *$", text)
+        return {(name, n): int(cell.replace(",", "")) for name, row in rows for n, cell in enumerate(row.split())}
+
+    shown = figures((ROOT / "README.md").read_text("utf-8"))
+    assert shown
+    assert figures(cli("demo", "--out", tmp_path).out) == pytest.approx(shown, abs=1)

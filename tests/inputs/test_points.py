@@ -71,13 +71,6 @@ def test_taken_points_keep_their_own_faults_and_travel(points):
     assert (lean["premium"].tolist(), lean.carried, lean.problem_count) == ([30], {}, 0)
 
 
-def test_to_frame_reads_back(points):
-    found = points(BOOK).take([0, 2])
-    again = points(found.to_frame())
-    pd.testing.assert_frame_equal(again.to_frame(), found.to_frame())
-    assert again.given("fund").tolist() == [False, True]
-
-
 def test_a_dataframe_of_any_types(points):
     frame = pd.DataFrame(
         {"sex": ["M", "f", None], "premium": [1.234, "2,5", np.inf], "fund": pd.array([1, None, 3], "Int64")},

@@ -166,13 +166,6 @@ class Points:
         columns = [as_text(cells.take(chosen)).to_pylist() for cells in self._sheet.cells]
         return pd.DataFrame(dict(enumerate(columns)), dtype=object).set_axis(self._sheet.headers, axis=1)
 
-    def to_frame(self) -> "DataFrame":
-        """The points as `read_points` would take them back: the columns that were given, then those carried."""
-        import pandas as pd
-
-        columns = {name: pd.Series(self[name]).where(self.given(name)) for name in self.names if self.given(name).any()}
-        return pd.DataFrame(columns | self.carried)
-
 
 def _open(source: TableSource, product: Product, options: ReadOptions) -> tuple[TableSource, ReadOptions]:
     """The source, and its options: those of a user's files do not apply to the samples."""
