@@ -31,7 +31,7 @@ class ModelText:
         """Read a model's folder. Line endings are made uniform, so that a hash is the same on every system."""
         if not (folder / ROOT).is_file():
             raise InputError(f"{folder} holds no model. Make a workspace with fairmark init.")
-        files = {}
+        files: dict[str, bytes] = {}
         for parent, folders, names in os.walk(folder):
             folders[:] = sorted(name for name in folders if name != "__pycache__")
             prefix = f"{parent}/"[len(str(folder)) + 1 :].replace(os.sep, "/")
