@@ -30,8 +30,6 @@ class Screened:
     """The points fit to value, with what a run must know of the whole book before it cuts it into blocks."""
 
     points: Points
-    rows: NDArray[np.int64]
-    """Where each of those points stands in the input."""
     steps: NDArray[np.int64]
     scenarios: int
     book_size: float
@@ -106,7 +104,6 @@ def screen(job: Job) -> Screened:
     kept = np.flatnonzero(valid)
     return Screened(
         points=points.take(kept) if count else points,
-        rows=kept,
         steps=steps[kept],
         scenarios=scenarios,
         book_size=float(sizes[kept].sum()),

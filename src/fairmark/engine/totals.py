@@ -57,7 +57,7 @@ def group_points(points: Points, column: str | None) -> tuple[list[str], NDArray
 def _add_points(columns: dict[str, NDArray[Any]], rows: NDArray[np.int64], result: BlockResult, count: int) -> None:
     for name, values in result.points.items():
         kind = np.dtype(object) if values.dtype.kind in "OUT" else values.dtype
-        held = columns.setdefault(name, np.zeros(count, dtype=kind))
+        held = columns[name] if name in columns else np.zeros(count, dtype=kind)
         columns[name] = held = held.astype(np.result_type(held.dtype, kind), copy=False)
         held[rows] = values
 
@@ -72,7 +72,9 @@ def _add_sums(totals: Totals, result: BlockResult) -> None:
         totals.series[name] = held
         totals.horizon = max(totals.horizon, len(sums) - 1)
     for name, sums in result.values.items():
-        totals.values.setdefault(name, np.zeros((groups, *sums.shape[1:])))[result.groups] += sums
+        if name not in totals.values:
+            totals.values[name] = np.zeros((groups, *sums.shape[1:]))
+        totals.values[name][result.groups] += sums
 
 
 def gather(job: Job, book: Screened, compute: Compute, calls: tuple[CellCall, ...] = ()) -> Gathered:
