@@ -17,10 +17,12 @@ from typing import Any
 
 import modelx as mx
 
+from fairmark.engine.model_text import ModelText
 from fairmark.kit import types
 
 ROOT = Path(__file__).resolve().parent.parent
 MODEL = ROOT / "models" / "Fairmark"
+ALIASES = ModelText.read(MODEL).aliases
 # The module's own imports and order are generated. numpy's stubs give Any for much plain arithmetic.
 RUFF = ["ruff", "check", "--no-cache", "--config", str(ROOT / "pyproject.toml"), "--output-format", "concise"]
 RUFF += ["--ignore", "F401,I001,UP037", "--extend-select", "D103"]
@@ -31,6 +33,7 @@ def preamble(space: Any) -> Iterator[str]:
     """The names that modelx gives a space's formulas."""
     yield f"from fairmark.kit.types import {', '.join(types.__all__)}  # noqa: E501"
     references = {name: value for name, value in space.refs.items() if not name.startswith("_")}
+    references = {name: value for name, value in references.items() if name not in ALIASES}
     references |= {"_space": None, "_model": None}
     yield from (
         f"import {value.__name__} as {name}" for name, value in references.items() if isinstance(value, ModuleType)
@@ -46,7 +49,7 @@ def definitions(space: Any) -> dict[str, tuple[str, int, list[str]]]:
     """The file, first line and source of each cell that a space has, its own or inherited."""
     found = {}
     for owner in reversed([space, *space.bases]):
-        path = MODEL / owner.name / "__init__.py"
+        path = MODEL.joinpath(*owner.fullname.split(".")[1:], "__init__.py")
         lines = path.read_text("utf-8").split("\n")
         for node in ast.parse("\n".join(lines)).body:
             if isinstance(node, ast.FunctionDef) and node.name != "_formula":
@@ -76,7 +79,9 @@ def main(names: list[str]) -> int:
     inherited = {base.name for space in spaces.values() for base in space.bases}
     # A space that others derive from is still complete if it takes a basis, as a product does.
     names = names or [
-        name for name, space in spaces.items() if name not in inherited or space.formula or name == "Book"
+        name
+        for name, space in spaces.items()
+        if (name not in inherited and space.cells) or space.formula or name == "Book"
     ]
     status, findings = 0, {}
     with tempfile.TemporaryDirectory() as scratch:

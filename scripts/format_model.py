@@ -3,7 +3,6 @@
 It lists every space folder in the model, formats the formulas with ruff, and reads and writes the model once.
 """
 
-import re
 import subprocess
 import sys
 import tempfile
@@ -20,11 +19,7 @@ def main() -> None:
     """Rewrite the model in place."""
     with tempfile.TemporaryDirectory() as scratch:
         draft, saved = Path(scratch, "draft"), Path(scratch, "saved")
-        text = ModelText.read(MODEL)
-        text.write(draft)
-        root = draft / "__init__.py"
-        listed = re.sub(r"(?ms)^_spaces = \[.*?\]", f"_spaces = {sorted(text.spaces)}", root.read_text("utf-8"))
-        root.write_text(listed, "utf-8")
+        ModelText.read(MODEL).relisted().write(draft)
         # modelx would keep one of two cells of the same name, and say nothing.
         subprocess.run(
             [sys.executable, "-m", "ruff", "check", "-q", "--isolated", "--select", "F811", draft], check=True

@@ -28,29 +28,29 @@ Each space lists the cells that it defines or overrides, and inherits the rest f
 """
 
 
-def bases(tree: ast.Module) -> list[str]:
+def bases(name: str, text: ModelText) -> list[str]:
     """The spaces that a space names as its bases."""
-    assigned = {ast.unparse(node.targets[0]): node.value for node in tree.body if isinstance(node, ast.Assign)}
-    return [name.lstrip(".") for name in ast.literal_eval(assigned["_bases"])]
+    return [base.rpartition("/")[2] for base in text.bases(text.file_of(name).rpartition("/")[0])]
 
 
-def lineage(names: Iterable[str], trees: dict[str, ast.Module]) -> list[str]:
+def lineage(names: Iterable[str], text: ModelText) -> list[str]:
     """Some spaces, followed by all from which they inherit."""
     found = list(names)
     for name in found:
-        found += [base for base in bases(trees[name]) if base not in found]
+        found += [base for base in bases(name, text) if base not in found]
     return found
 
 
-def sections(workspace: Workspace, trees: dict[str, ast.Module]) -> dict[str, list[str]]:
+def sections(workspace: Workspace, text: ModelText) -> dict[str, list[str]]:
     """The spaces under each heading. A product that extends another is listed with it."""
     families: dict[str, dict[str, None]] = {}
     for product in map(workspace.product, workspace.products()):
         title = workspace.product(product.folders[0].name).title
-        families.setdefault(title, {}).update(dict.fromkeys(lineage([product.space, product.book], trees)))
+        families.setdefault(title, {}).update(dict.fromkeys(lineage([product.space, product.book], text)))
     uses = Counter(name for names in families.values() for name in names)
     own = {title: [name for name in names if uses[name] == 1] for title, names in families.items()}
-    shared, other = sorted(name for name in uses if uses[name] > 1), [name for name in trees if name not in uses]
+    every = [folder.rpartition("/")[2] for folder in text.folders]
+    shared, other = sorted(name for name in uses if uses[name] > 1), [name for name in every if name not in uses]
     return {title: names for title, names in {SHARED: shared, **own, OTHER: other}.items() if names}
 
 
@@ -72,12 +72,14 @@ def links(names: Iterable[str]) -> str:
     return ", ".join(f"[{name}](#{name.lower()})" for name in names)
 
 
-def describe(name: str, tree: ast.Module) -> Iterator[str]:
+def describe(name: str, text: ModelText) -> Iterator[str]:
     """The paragraphs about one space."""
+    file = text.file_of(name)
+    tree = text.parse(file)
     yield f"### {name}"
-    yield f"{prose(tree)} [Formulas](../models/Fairmark/{name}/__init__.py)"
-    if bases(tree):
-        yield f"Bases: {links(bases(tree))}"
+    yield f"{prose(tree)} [Formulas](../models/Fairmark/{file})"
+    if bases(name, text):
+        yield f"Bases: {links(bases(name, text))}"
     if cells := [node for node in tree.body if isinstance(node, ast.FunctionDef) and node.name != "_formula"]:
         yield "\n".join(["| Cell | Type | Meaning |", "|---|---|---|", *map(row, cells)])
 
@@ -85,12 +87,12 @@ def describe(name: str, tree: ast.Module) -> Iterator[str]:
 def reference(workspace: Workspace) -> str:
     """The whole page."""
     text = ModelText.read(workspace.model_dir)
-    trees = {name: text.parse(f"{name}/__init__.py") for name in text.spaces}
-    listed = sections(workspace, trees)
+    listed = sections(workspace, text)
     parts = [INTRODUCTION.format(conventions=prose(text.parse("__init__.py"))).rstrip()]
     parts.append("\n".join(["| Part | Spaces |", "|---|---|", *(f"| {t} | {links(n)} |" for t, n in listed.items())]))
     for title, names in listed.items():
-        parts += [f"## {title}", *(paragraph for name in names for paragraph in describe(name, trees[name]))]
+        parts.append(f"## {title}")
+        parts += [paragraph for name in names for paragraph in describe(name, text)]
     return "\n\n".join(parts) + "\n"
 
 

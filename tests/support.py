@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fairmark.cli import main
+from fairmark.engine.model_text import ModelText
 from fairmark.inputs import packaged_workspace
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -57,7 +58,8 @@ def total(results):
 
 def write_formula(workspace, space, source):
     """Add a cell to a space of a workspace's model, or replace the one of that name."""
-    path = workspace / "models" / "Fairmark" / space / "__init__.py"
+    model = workspace / "models" / "Fairmark"
+    path = model / ModelText.read(model).file_of(space)
     text, name = path.read_text("utf-8"), ast.parse(source).body[0].name
     cells = [node for node in ast.parse(text).body if isinstance(node, ast.FunctionDef) and node.name != "_formula"]
     old = next((node for node in cells if node.name == name), None)

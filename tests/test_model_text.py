@@ -38,7 +38,7 @@ def test_the_model_is_text_only():
 
 def test_every_space_and_cell_has_a_docstring_and_every_cell_its_types():
     lacking = []
-    for space in TEXT.spaces:
+    for space in TEXT.folders:
         tree = TEXT.parse(f"{space}/__init__.py")
         lacking += [] if ast.get_docstring(tree) else [space]
         for cell in (node for node in tree.body if isinstance(node, ast.FunctionDef) and node.name != "_formula"):

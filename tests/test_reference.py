@@ -20,7 +20,11 @@ def test_every_cell_is_listed_once_under_its_space(workspace):
     parts = re.findall(r"(?ms)^### (\w+)$(.*?)(?=^#|\Z)", page)
     listed = [f"{space}.{cell}" for space, part in parts for cell in re.findall(r"(?m)^\| `(\w+)\(", part)]
     formulas = ModelText.read(workspace / "models" / "Fairmark").formulas
-    cells = [name for name, source in formulas.items() if source.startswith("def ") and "._formula" not in name]
+    cells = [
+        ".".join(name.split(".")[-2:])
+        for name, source in formulas.items()
+        if source.startswith("def ") and "._formula" not in name
+    ]
     assert sorted(listed) == sorted(cells)
     assert "## My cover\n\n### MyCover\n" in page
     assert r"| `odd(t)` | float \| None | \|a\| \* b\_ is `c * d`. |" in page

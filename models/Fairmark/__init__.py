@@ -17,100 +17,35 @@ _name = "Fairmark"
 _allow_none = True
 
 _spaces = [
-    "AdjustedRate",
     "Book",
-    "BookCapital",
-    "BookResults",
     "CalibrateCatBonds",
     "CalibrateEquity",
     "CalibrateLossRatios",
     "CalibratePut",
     "CalibratePutAsPublished",
     "Calibration",
-    "Capital",
-    "CapitalSeries",
+    "CashFlows",
+    "CashFlowsBook",
     "Combination",
-    "CostOfCapital",
     "Data",
-    "Discounting",
-    "Distribution",
-    "DistributionMargins",
-    "Diversification",
-    "Earnings",
-    "EquityReturns",
-    "GIClaims",
     "GICompany",
-    "GICompanyAccounts",
-    "GICompanyBusiness",
-    "GICompanyRates",
-    "GIPatterns",
-    "GIRelease",
-    "GIRisk",
     "GIRunoff",
     "GIRunoffBook",
-    "GIUnderwriting",
-    "HullWhite",
-    "ImpliedRate",
-    "Inputs",
-    "LifeStresses",
-    "Margins",
-    "ModelPoints",
-    "Mortality",
-    "OptionalMortality",
+    "Life",
     "Participating",
     "ParticipatingBook",
-    "ParticipatingContract",
-    "ParticipatingDefault",
-    "ParticipatingPaths",
-    "ParticipatingReserves",
-    "ParticipatingSolvency",
-    "ParticipatingSpread",
-    "ParticipatingStudy",
-    "ParticipatingValue",
     "Product",
-    "Profit",
-    "RequiredReturn",
-    "Results",
+    "Retired",
     "SPDA",
     "SPDAAsPublished",
     "SPDABook",
-    "SPDACapital",
-    "SPDAContract",
-    "SPDAMethods",
-    "SPDAPaths",
-    "SPDAValue",
-    "ScenarioTests",
-    "ScenarioValues",
     "Scenarios",
-    "Solvency",
-    "Sums",
     "TermLife",
     "TermLifeBook",
-    "TermLifeContract",
-    "TermLifeDecrements",
-    "TermLifeFlows",
-    "TermLifeRisk",
-    "TermLifeStresses",
-    "TermLifeValue",
-    "ThreeRoutes",
     "Triangle",
-    "TriangleErrors",
-    "TriangleFactors",
-    "TriangleTail",
     "UnitLinked",
     "UnitLinkedAsPublished",
-    "UnitLinkedBook",
-    "UnitLinkedExits",
-    "UnitLinkedExpenses",
-    "UnitLinkedFund",
-    "UnitLinkedPolicy",
-    "UnitLinkedProfit",
-    "UnitLinkedReplication",
-    "UnitLinkedRisk",
-    "UnitLinkedStatutory",
-    "UnitLinkedTables",
-    "Valuation",
-    "YieldCurve"
+    "UnitLinkedBook"
 ]
 
 # ---------------------------------------------------------------------------
@@ -119,3 +54,141 @@ _spaces = [
 np = ("Module", "numpy")
 
 kit = ("Module", "fairmark.kit")
+
+AdjustedRate = ("Interface", (".", "Product", "AdjustedRate"), "None")
+
+BookCapital = ("Interface", (".", "Book", "BookCapital"), "None")
+
+BookResults = ("Interface", (".", "Book", "BookResults"), "None")
+
+Capital = ("Interface", (".", "Product", "Capital"), "None")
+
+CapitalSeries = ("Interface", (".", "Product", "CapitalSeries"), "None")
+
+CostOfCapital = ("Interface", (".", "Product", "CostOfCapital"), "None")
+
+Discounting = ("Interface", (".", "Product", "Discounting"), "None")
+
+Distribution = ("Interface", (".", "Product", "Distribution"), "None")
+
+DistributionMargins = ("Interface", (".", "Product", "DistributionMargins"), "None")
+
+Diversification = ("Interface", (".", "Product", "Diversification"), "None")
+
+Earnings = ("Interface", (".", "Product", "Earnings"), "None")
+
+EquityReturns = ("Interface", (".", "Scenarios", "EquityReturns"), "None")
+
+GIClaims = ("Interface", (".", "GIRunoff", "GIClaims"), "None")
+
+GICompanyAccounts = ("Interface", (".", "GICompany", "GICompanyAccounts"), "None")
+
+GICompanyBusiness = ("Interface", (".", "GICompany", "GICompanyBusiness"), "None")
+
+GICompanyRates = ("Interface", (".", "GICompany", "GICompanyRates"), "None")
+
+GIPatterns = ("Interface", (".", "GIRunoff", "GIPatterns"), "None")
+
+GIRelease = ("Interface", (".", "GIRunoff", "GIRelease"), "None")
+
+GIRisk = ("Interface", (".", "GIRunoff", "GIRisk"), "None")
+
+GIUnderwriting = ("Interface", (".", "GIRunoff", "GIUnderwriting"), "None")
+
+HullWhite = ("Interface", (".", "Scenarios", "HullWhite"), "None")
+
+ImpliedRate = ("Interface", (".", "Book", "ImpliedRate"), "None")
+
+Inputs = ("Interface", (".", "Product", "Inputs"), "None")
+
+LifeStresses = ("Interface", (".", "Life", "LifeStresses"), "None")
+
+Margins = ("Interface", (".", "Product", "Margins"), "None")
+
+ModelPoints = ("Interface", (".", "Product", "ModelPoints"), "None")
+
+Mortality = ("Interface", (".", "Life", "Mortality"), "None")
+
+OptionalMortality = ("Interface", (".", "Life", "OptionalMortality"), "None")
+
+ParticipatingContract = ("Interface", (".", "Participating", "ParticipatingContract"), "None")
+
+ParticipatingDefault = ("Interface", (".", "Participating", "ParticipatingDefault"), "None")
+
+ParticipatingPaths = ("Interface", (".", "Participating", "ParticipatingPaths"), "None")
+
+ParticipatingReserves = ("Interface", (".", "Participating", "ParticipatingReserves"), "None")
+
+ParticipatingSolvency = ("Interface", (".", "Participating", "ParticipatingSolvency"), "None")
+
+ParticipatingSpread = ("Interface", (".", "Participating", "ParticipatingSpread"), "None")
+
+ParticipatingStudy = ("Interface", (".", "Participating", "ParticipatingStudy"), "None")
+
+ParticipatingValue = ("Interface", (".", "Participating", "ParticipatingValue"), "None")
+
+Profit = ("Interface", (".", "Product", "Profit"), "None")
+
+RequiredReturn = ("Interface", (".", "Product", "RequiredReturn"), "None")
+
+Results = ("Interface", (".", "Product", "Results"), "None")
+
+SPDACapital = ("Interface", (".", "SPDA", "SPDACapital"), "None")
+
+SPDAContract = ("Interface", (".", "SPDA", "SPDAContract"), "None")
+
+SPDAMethods = ("Interface", (".", "SPDA", "SPDAMethods"), "None")
+
+SPDAPaths = ("Interface", (".", "SPDA", "SPDAPaths"), "None")
+
+SPDAValue = ("Interface", (".", "SPDA", "SPDAValue"), "None")
+
+ScenarioTests = ("Interface", (".", "Scenarios", "ScenarioTests"), "None")
+
+ScenarioValues = ("Interface", (".", "Scenarios", "ScenarioValues"), "None")
+
+Solvency = ("Interface", (".", "Book", "Solvency"), "None")
+
+Sums = ("Interface", (".", "Book", "Sums"), "None")
+
+TermLifeContract = ("Interface", (".", "TermLife", "TermLifeContract"), "None")
+
+TermLifeDecrements = ("Interface", (".", "TermLife", "TermLifeDecrements"), "None")
+
+TermLifeFlows = ("Interface", (".", "TermLife", "TermLifeFlows"), "None")
+
+TermLifeRisk = ("Interface", (".", "TermLife", "TermLifeRisk"), "None")
+
+TermLifeStresses = ("Interface", (".", "TermLife", "TermLifeStresses"), "None")
+
+TermLifeValue = ("Interface", (".", "TermLife", "TermLifeValue"), "None")
+
+ThreeRoutes = ("Interface", (".", "Product", "ThreeRoutes"), "None")
+
+TriangleErrors = ("Interface", (".", "Triangle", "TriangleErrors"), "None")
+
+TriangleFactors = ("Interface", (".", "Triangle", "TriangleFactors"), "None")
+
+TriangleTail = ("Interface", (".", "Triangle", "TriangleTail"), "None")
+
+UnitLinkedExits = ("Interface", (".", "UnitLinked", "UnitLinkedExits"), "None")
+
+UnitLinkedExpenses = ("Interface", (".", "UnitLinked", "UnitLinkedExpenses"), "None")
+
+UnitLinkedFund = ("Interface", (".", "UnitLinked", "UnitLinkedFund"), "None")
+
+UnitLinkedPolicy = ("Interface", (".", "UnitLinked", "UnitLinkedPolicy"), "None")
+
+UnitLinkedProfit = ("Interface", (".", "UnitLinked", "UnitLinkedProfit"), "None")
+
+UnitLinkedReplication = ("Interface", (".", "UnitLinked", "UnitLinkedReplication"), "None")
+
+UnitLinkedRisk = ("Interface", (".", "UnitLinked", "UnitLinkedRisk"), "None")
+
+UnitLinkedStatutory = ("Interface", (".", "UnitLinked", "UnitLinkedStatutory"), "None")
+
+UnitLinkedTables = ("Interface", (".", "UnitLinked", "UnitLinkedTables"), "None")
+
+Valuation = ("Interface", (".", "Product", "Valuation"), "None")
+
+YieldCurve = ("Interface", (".", "Product", "YieldCurve"), "None")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fairmark.engine.job import Job, Layers, PointSource, make_job
 from fairmark.engine.live import read_model
-from fairmark.engine.run import check_job, evaluate_job, run_job
+from fairmark.engine.run import check_job, evaluate_job
 from fairmark.engine.schedule import Compute
 from fairmark.errors import FairmarkWarning
 from fairmark.kit.feed import Feed, attach
@@ -48,7 +48,7 @@ def run(
     job = make_job(
         product, points, assumptions=assumptions, overrides=overrides, margin=margin, group_by=group_by, **options
     )
-    results = run_job(job, Compute(workers, client or scheduler, block_size))
+    results = Results.of(job, Compute(workers, client or scheduler, block_size))
     _warn(results.warnings)
     return results
 

@@ -111,7 +111,7 @@ def test_a_shock_without_effect_is_said_to_be_so(shock):
     ],
 )
 def test_a_bad_row_is_placed_before_any_run(shock, tmp_path, monkeypatch, row, message):
-    monkeypatch.delattr(sensitivities, "run_job")
+    monkeypatch.delattr(sensitivities.Results, "of")
     done, _ = shock("gi_runoff", ["good,curve,shift,0.01", row])
     assert done.status == 2 and "shocks.csv, line 3" in done.err and message in done.err
     assert not (tmp_path / "out").exists()

@@ -113,7 +113,7 @@ def test_a_circular_formula_holds_little_memory_on_a_large_book(workspace, monke
 )
 def test_a_slip_in_the_text_is_placed(broken, source, message):
     error = broken(source)
-    assert "models/Fairmark/GIClaims/__init__.py, line " in error and message in error
+    assert "models/Fairmark/GIRunoff/GIClaims/__init__.py, line " in error and message in error
 
 
 def test_a_copy_or_a_number_may_be_changed_in_place(workspace):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pymort import MortXML
 
-from fairmark.inputs.reader import package_path
+from fairmark.inputs.formats.reader import package_path
 
 
 @pytest.mark.parametrize(

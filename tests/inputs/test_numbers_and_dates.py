@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fairmark.inputs.dates import completed
+from fairmark.inputs.formats.dates import completed
 
 
 def premiums(*cells, separator=",", other="0"):

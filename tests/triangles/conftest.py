@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from support import cli
 
-from fairmark.inputs.reader import package_path
+from fairmark.inputs.formats.reader import package_path
 from fairmark.outputs.tables import read_csv
 
 

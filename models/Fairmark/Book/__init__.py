@@ -10,21 +10,27 @@ from modelx.serialize.jsonvalues import *
 _formula = None
 
 _bases = [
-    ".BookResults",
-    ".Solvency",
-    ".ImpliedRate",
-    ".BookCapital",
-    ".CostOfCapital",
-    ".ThreeRoutes",
-    ".Distribution",
-    ".Earnings",
-    ".Sums",
-    ".Discounting"
+    ".Book.BookResults",
+    ".Book.Solvency",
+    ".Book.ImpliedRate",
+    ".Book.BookCapital",
+    ".Product.CostOfCapital",
+    ".Product.ThreeRoutes",
+    ".Product.Distribution",
+    ".Product.Earnings",
+    ".Book.Sums",
+    ".Product.Discounting"
 ]
 
 _allow_none = None
 
-_spaces = []
+_spaces = [
+    "BookCapital",
+    "BookResults",
+    "ImpliedRate",
+    "Solvency",
+    "Sums"
+]
 
 # ---------------------------------------------------------------------------
 # Cells

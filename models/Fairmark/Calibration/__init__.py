@@ -10,8 +10,8 @@ from modelx.serialize.jsonvalues import *
 _formula = None
 
 _bases = [
-    ".ModelPoints",
-    ".Discounting"
+    ".Product.ModelPoints",
+    ".Product.Discounting"
 ]
 
 _allow_none = None

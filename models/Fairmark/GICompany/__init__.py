@@ -15,18 +15,22 @@ def _formula(basis="best_estimate", stress="none"):
 
 
 _bases = [
-    ".GICompanyAccounts",
-    ".GICompanyBusiness",
-    ".GICompanyRates",
-    ".GIPatterns",
-    ".AdjustedRate",
-    ".ModelPoints",
-    ".Discounting"
+    ".GICompany.GICompanyAccounts",
+    ".GICompany.GICompanyBusiness",
+    ".GICompany.GICompanyRates",
+    ".GIRunoff.GIPatterns",
+    ".Product.AdjustedRate",
+    ".Product.ModelPoints",
+    ".Product.Discounting"
 ]
 
 _allow_none = None
 
-_spaces = []
+_spaces = [
+    "GICompanyAccounts",
+    "GICompanyBusiness",
+    "GICompanyRates"
+]
 
 # ---------------------------------------------------------------------------
 # Cells

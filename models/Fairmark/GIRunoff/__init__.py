@@ -12,16 +12,22 @@ def _formula(basis="best_estimate", stress="none"):
 
 
 _bases = [
-    ".GIRelease",
-    ".GIUnderwriting",
-    ".GIRisk",
-    ".GIClaims",
+    ".GIRunoff.GIRelease",
+    ".GIRunoff.GIUnderwriting",
+    ".GIRunoff.GIRisk",
+    ".GIRunoff.GIClaims",
     ".Product"
 ]
 
 _allow_none = None
 
-_spaces = []
+_spaces = [
+    "GIClaims",
+    "GIPatterns",
+    "GIRelease",
+    "GIRisk",
+    "GIUnderwriting"
+]
 
 # ---------------------------------------------------------------------------
 # Cells

@@ -12,24 +12,33 @@ def _formula(basis="best_estimate", stress="none"):
 
 
 _bases = [
-    ".ParticipatingStudy",
-    ".ParticipatingSolvency",
-    ".ParticipatingReserves",
-    ".ParticipatingDefault",
-    ".ParticipatingSpread",
-    ".ParticipatingValue",
-    ".ParticipatingPaths",
-    ".ParticipatingContract",
-    ".LifeStresses",
-    ".OptionalMortality",
-    ".ScenarioValues",
-    ".EquityReturns",
+    ".Participating.ParticipatingStudy",
+    ".Participating.ParticipatingSolvency",
+    ".Participating.ParticipatingReserves",
+    ".Participating.ParticipatingDefault",
+    ".Participating.ParticipatingSpread",
+    ".Participating.ParticipatingValue",
+    ".Participating.ParticipatingPaths",
+    ".Participating.ParticipatingContract",
+    ".Life.LifeStresses",
+    ".Life.OptionalMortality",
+    ".Scenarios.ScenarioValues",
+    ".Scenarios.EquityReturns",
     ".Product"
 ]
 
 _allow_none = None
 
-_spaces = []
+_spaces = [
+    "ParticipatingContract",
+    "ParticipatingDefault",
+    "ParticipatingPaths",
+    "ParticipatingReserves",
+    "ParticipatingSolvency",
+    "ParticipatingSpread",
+    "ParticipatingStudy",
+    "ParticipatingValue"
+]
 
 # ---------------------------------------------------------------------------
 # Cells

@@ -10,9 +10,9 @@ from modelx.serialize.jsonvalues import *
 _formula = None
 
 _bases = [
-    ".ParticipatingStudy",
-    ".ScenarioTests",
-    ".EquityReturns",
+    ".Participating.ParticipatingStudy",
+    ".Scenarios.ScenarioTests",
+    ".Scenarios.EquityReturns",
     ".Book"
 ]
 

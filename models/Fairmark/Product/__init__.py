@@ -10,18 +10,37 @@ from modelx.serialize.jsonvalues import *
 _formula = None
 
 _bases = [
-    ".Results",
-    ".Profit",
-    ".Margins",
-    ".ThreeRoutes",
-    ".CapitalSeries",
-    ".Capital",
-    ".Valuation",
-    ".ModelPoints",
-    ".Discounting"
+    ".Product.Results",
+    ".Product.Profit",
+    ".Product.Margins",
+    ".Product.ThreeRoutes",
+    ".Product.CapitalSeries",
+    ".Product.Capital",
+    ".Product.Valuation",
+    ".Product.ModelPoints",
+    ".Product.Discounting"
 ]
 
 _allow_none = None
 
-_spaces = []
+_spaces = [
+    "AdjustedRate",
+    "Capital",
+    "CapitalSeries",
+    "CostOfCapital",
+    "Discounting",
+    "Distribution",
+    "DistributionMargins",
+    "Diversification",
+    "Earnings",
+    "Inputs",
+    "Margins",
+    "ModelPoints",
+    "Profit",
+    "RequiredReturn",
+    "Results",
+    "ThreeRoutes",
+    "Valuation",
+    "YieldCurve"
+]
 

@@ -12,20 +12,26 @@ def _formula(basis="best_estimate", stress="none"):
 
 
 _bases = [
-    ".SPDAMethods",
-    ".SPDACapital",
-    ".SPDAValue",
-    ".SPDAPaths",
-    ".SPDAContract",
-    ".OptionalMortality",
-    ".ScenarioValues",
-    ".HullWhite",
+    ".SPDA.SPDAMethods",
+    ".SPDA.SPDACapital",
+    ".SPDA.SPDAValue",
+    ".SPDA.SPDAPaths",
+    ".SPDA.SPDAContract",
+    ".Life.OptionalMortality",
+    ".Scenarios.ScenarioValues",
+    ".Scenarios.HullWhite",
     ".Product"
 ]
 
 _allow_none = None
 
-_spaces = []
+_spaces = [
+    "SPDACapital",
+    "SPDAContract",
+    "SPDAMethods",
+    "SPDAPaths",
+    "SPDAValue"
+]
 
 # ---------------------------------------------------------------------------
 # Cells

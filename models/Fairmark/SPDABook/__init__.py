@@ -10,9 +10,9 @@ from modelx.serialize.jsonvalues import *
 _formula = None
 
 _bases = [
-    ".SPDAMethods",
-    ".ScenarioTests",
-    ".HullWhite",
+    ".SPDA.SPDAMethods",
+    ".Scenarios.ScenarioTests",
+    ".Scenarios.HullWhite",
     ".Book"
 ]
 

@@ -17,7 +17,12 @@ _bases = []
 
 _allow_none = None
 
-_spaces = []
+_spaces = [
+    "EquityReturns",
+    "HullWhite",
+    "ScenarioTests",
+    "ScenarioValues"
+]
 
 # ---------------------------------------------------------------------------
 # Cells

@@ -12,20 +12,27 @@ def _formula(basis="best_estimate", stress="none"):
 
 
 _bases = [
-    ".TermLifeRisk",
-    ".TermLifeStresses",
-    ".TermLifeFlows",
-    ".TermLifeValue",
-    ".TermLifeDecrements",
-    ".TermLifeContract",
-    ".LifeStresses",
-    ".Mortality",
+    ".TermLife.TermLifeRisk",
+    ".TermLife.TermLifeStresses",
+    ".TermLife.TermLifeFlows",
+    ".TermLife.TermLifeValue",
+    ".TermLife.TermLifeDecrements",
+    ".TermLife.TermLifeContract",
+    ".Life.LifeStresses",
+    ".Life.Mortality",
     ".Product"
 ]
 
 _allow_none = None
 
-_spaces = []
+_spaces = [
+    "TermLifeContract",
+    "TermLifeDecrements",
+    "TermLifeFlows",
+    "TermLifeRisk",
+    "TermLifeStresses",
+    "TermLifeValue"
+]
 
 # ---------------------------------------------------------------------------
 # Cells
@@ -58,6 +65,6 @@ def own_totals() -> "Names":
 def ever_negative() -> "Mask":
     """Where the fair value that earns the required return is below nil at any date."""
     lowest = np.min([bel(t) + adjusted_rate_margin(t) for t in range(horizon() + 1)], axis=0)
-    return lowest < -kit.SPECK * size()
+    return lowest < -kit.TOLERANCE * size()
 
 

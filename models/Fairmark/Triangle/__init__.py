@@ -14,13 +14,17 @@ from modelx.serialize.jsonvalues import *
 _formula = None
 
 _bases = [
-    ".TriangleTail",
-    ".TriangleFactors"
+    ".Triangle.TriangleTail",
+    ".Triangle.TriangleFactors"
 ]
 
 _allow_none = None
 
-_spaces = []
+_spaces = [
+    "TriangleErrors",
+    "TriangleFactors",
+    "TriangleTail"
+]
 
 # ---------------------------------------------------------------------------
 # Cells

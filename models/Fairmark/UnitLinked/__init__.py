@@ -12,23 +12,33 @@ def _formula(basis="best_estimate", stress="none"):
 
 
 _bases = [
-    ".UnitLinkedRisk",
-    ".UnitLinkedProfit",
-    ".UnitLinkedReplication",
-    ".UnitLinkedStatutory",
-    ".UnitLinkedExpenses",
-    ".UnitLinkedFund",
-    ".UnitLinkedExits",
-    ".UnitLinkedTables",
-    ".UnitLinkedPolicy",
-    ".LifeStresses",
-    ".Mortality",
+    ".UnitLinked.UnitLinkedRisk",
+    ".UnitLinked.UnitLinkedProfit",
+    ".UnitLinked.UnitLinkedReplication",
+    ".UnitLinked.UnitLinkedStatutory",
+    ".UnitLinked.UnitLinkedExpenses",
+    ".UnitLinked.UnitLinkedFund",
+    ".UnitLinked.UnitLinkedExits",
+    ".UnitLinked.UnitLinkedTables",
+    ".UnitLinked.UnitLinkedPolicy",
+    ".Life.LifeStresses",
+    ".Life.Mortality",
     ".Product"
 ]
 
 _allow_none = None
 
-_spaces = []
+_spaces = [
+    "UnitLinkedExits",
+    "UnitLinkedExpenses",
+    "UnitLinkedFund",
+    "UnitLinkedPolicy",
+    "UnitLinkedProfit",
+    "UnitLinkedReplication",
+    "UnitLinkedRisk",
+    "UnitLinkedStatutory",
+    "UnitLinkedTables"
+]
 
 # ---------------------------------------------------------------------------
 # Cells

@@ -22,7 +22,7 @@ from fairmark.inputs import BEST_ESTIMATE, Column, find_workspace, read_sheet, r
 from fairmark.kit.arrays import correlation_matrix
 from fairmark.kit.feed import Feed, Totals
 from fairmark.kit.rules import Refusal
-from fairmark.outputs.folder import new_manifest
+from fairmark.manifest import new_manifest
 
 SPACE = "Combination"
 BALANCES = ("bel", "mvm", "capital")

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from fairmark.analysis.analysis_of_change import FORMULAS, POINTS, Side, Stage, Values, analyse_change
 from fairmark.analysis.differences import Differences, differences
 from fairmark.analysis.recorded import Recorded
-from fairmark.analysis.walk import FORMULAS, POINTS, Side, Stage, Values, walk
 from fairmark.engine.job import PathLike
 from fairmark.engine.run import READER_OPTIONS
 from fairmark.engine.schedule import Compute
@@ -73,7 +73,7 @@ def compare(
     a, b = (Side(record) for record in records)
     found = differences(a.manifest, b.manifest)
     changed = _changed(found)
-    stages, warnings = walk(a, b, changed, compute or Compute()) if changed else ([Stage([], b.values)], [])
+    stages, warnings = analyse_change(a, b, changed, compute or Compute()) if changed else ([Stage([], b.values)], [])
     steps = _table(a.values, stages)
     if (steps["step"] == UNEXPLAINED).any():
         warnings.append("Part of the move is unexplained: the same formulas, assumptions and points give other values.")

@@ -7,7 +7,7 @@ from typing import Any
 
 from fairmark.engine.run import READER_OPTIONS
 from fairmark.inputs import BEST_ESTIMATE
-from fairmark.inputs.headers import squash
+from fairmark.inputs.formats.headers import squash
 
 # The assumption files that say how a model-point file is read.
 LAYOUT_FILES = (squash("columns"), squash("column_map"))

@@ -22,7 +22,8 @@ from fairmark.inputs import (
     packaged_workspace,
     read_points,
 )
-from fairmark.outputs.folder import new_manifest, read_manifest
+from fairmark.manifest import new_manifest
+from fairmark.outputs.folder import read_manifest
 from fairmark.outputs.tables import read_csv
 
 # How a manifest shows a setting that JSON cannot hold, such as <DataFrame> or <date>.

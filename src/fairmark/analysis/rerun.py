@@ -13,7 +13,7 @@ from fairmark.engine.job import PathLike
 from fairmark.engine.run import run_job
 from fairmark.engine.schedule import Compute
 from fairmark.errors import FairmarkError
-from fairmark.kit import ROUNDING, SPECK
+from fairmark.kit import ROUNDING, TOLERANCE
 
 TABLES = ("summary", "points", "projection")
 
@@ -40,7 +40,7 @@ def _mismatches(name: str, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str
         if pd.api.types.is_numeric_dtype(new[column]):
             figures = pd.to_numeric(old[column], errors="coerce").to_numpy(float)
             is_amount = np.nanmax(np.abs(after), initial=0) > 1 or "profit" in str(column)
-            same = np.isclose(figures, after, ROUNDING, SPECK * scale if is_amount else ROUNDING, equal_nan=True)
+            same = np.isclose(figures, after, ROUNDING, TOLERANCE * scale if is_amount else ROUNDING, equal_nan=True)
         else:
             same = (before == after) | (column not in ("group", "point_id"))
         if not same.all():

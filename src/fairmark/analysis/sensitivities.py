@@ -8,7 +8,6 @@ import pandas as pd
 
 from fairmark.analysis.shocks import BASE, Shock
 from fairmark.engine.job import Job
-from fairmark.engine.run import run_job
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import screen
 from fairmark.errors import CheckError, FormulaError, InputError
@@ -33,7 +32,7 @@ class Study:
     @classmethod
     def of(cls, job: Job, compute: Compute | None = None) -> "Study":
         """Value the base."""
-        base = run_job(job, compute)
+        base = Results.of(job, compute)
         points = screen(job).points if base.manifest["rejected"] else job.points
         return cls(base, replace(job, points=points, skip_invalid=False, overrides={}), compute or Compute())
 
@@ -42,7 +41,7 @@ class Study:
         if shock.refusal:
             return shock.refusal
         try:
-            return run_job(replace(self.variant, assumptions=shock.assumptions), self.compute)
+            return Results.of(replace(self.variant, assumptions=shock.assumptions), self.compute)
         except InputError as error:
             return f"{error.problems[0]}{f' ({error.count:,} faults in all)' * (error.count > 1)}"
         except (CheckError, FormulaError) as error:

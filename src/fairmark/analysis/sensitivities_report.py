@@ -8,9 +8,10 @@ import pandas as pd
 
 from fairmark.analysis.sensitivities import CHANGES, MARGIN_MEASURES, MEASURES
 from fairmark.analysis.shocks import Shocks
+from fairmark.manifest import new_manifest
 from fairmark.outputs import charts, terminal
 from fairmark.outputs.figures import amount, percentage, words
-from fairmark.outputs.folder import REPORT, new_manifest, result_folder
+from fairmark.outputs.folder import REPORT, result_folder
 from fairmark.outputs.pages import Facts, Item, Section, Table, write_page
 from fairmark.outputs.record import alerts, record_sections
 from fairmark.outputs.results import Results

@@ -10,11 +10,11 @@ from fairmark.engine.job import Job
 from fairmark.engine.run import READER_OPTIONS
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs import BEST_ESTIMATE, Assumptions, AssumptionTable, Column, Table, read_sheet, read_table
-from fairmark.inputs.columns import NUMBER_TYPES, out_of_range
-from fairmark.inputs.headers import squash
-from fairmark.inputs.parameter_files import described, written_cells
-from fairmark.inputs.parameters import Written, checked_number, number_of
-from fairmark.inputs.reader import File, is_file, open_file, split_part
+from fairmark.inputs.assumptions.parameter_files import described, written_cells
+from fairmark.inputs.assumptions.parameters import Written, checked_number, number_of
+from fairmark.inputs.formats.columns import NUMBER_TYPES, out_of_range
+from fairmark.inputs.formats.headers import squash
+from fairmark.inputs.formats.reader import File, is_file, open_file, split_part
 
 BASE = "base"
 EVERY_BASIS = "all"

@@ -9,8 +9,8 @@ from typing import Any
 from fairmark.audit.values import spans
 from fairmark.engine.job import Job
 from fairmark.inputs import Assumptions, AssumptionTable, Column, Patterns, Points
-from fairmark.inputs.derived import VALUATION_DATE, date_columns
-from fairmark.inputs.headers import squash
+from fairmark.inputs.formats.headers import squash
+from fairmark.inputs.model_points.derived import VALUATION_DATE, date_columns
 
 NAMED_POINTS = 3
 SUMS = ("total", "total_of")

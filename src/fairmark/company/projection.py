@@ -18,7 +18,7 @@ from fairmark.engine.run import input_warnings, unread_warnings
 from fairmark.engine.screening import screen
 from fairmark.errors import InputError
 from fairmark.kit.feed import Feed
-from fairmark.outputs.folder import new_manifest
+from fairmark.manifest import new_manifest
 
 QUANTILES = {"p0.5": 0.005, "p5": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "p99.5": 0.995}
 

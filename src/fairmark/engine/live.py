@@ -14,8 +14,8 @@ import modelx as mx
 
 from fairmark.engine.faults import translated
 from fairmark.engine.graph import quicken
+from fairmark.engine.lint import refuse_changes_in_place, refuse_stray_statements
 from fairmark.engine.model_text import ModelText
-from fairmark.engine.slips import refuse_changes_in_place, refuse_stray_statements
 from fairmark.errors import FairmarkError, FormulaError, InputError, Problem
 from fairmark.kit.editing import typed_values
 from fairmark.kit.feed import Feed, attach, forget

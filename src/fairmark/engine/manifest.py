@@ -8,7 +8,7 @@ from typing import Any
 from fairmark.engine.job import Job
 from fairmark.engine.screening import Screened
 from fairmark.inputs import Assumptions
-from fairmark.outputs.folder import new_manifest
+from fairmark.manifest import new_manifest
 
 LIBRARIES = ("modelx", "numpy", "pandas", "scipy")
 

@@ -2,18 +2,25 @@
 
 import ast
 import hashlib
+import json
 import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from fairmark.errors import FormulaError, InputError, nearest
 
 ROOT = "__init__.py"
 _SPACES = re.compile(rb"^_spaces = \[.*?\]", re.MULTILINE | re.DOTALL)
-_NAMED_SPACE = re.compile(rb"""(?:["']\.?|_model\.)([A-Za-z]\w*)(?=["'.\[\s),])""")
+_BASES = re.compile(r"^_bases = \[.*?\]", re.MULTILINE | re.DOTALL)
+_NAMED_SPACE = re.compile(rb"""(?:["']\.*|_model\.)([A-Za-z]\w*(?:\.\w+)*)(?=["'\[\s),(])""")
+_BARE_SPACE = re.compile(rb"(?<![\w.\"'])([A-Z]\w*(?:\.\w+)*)")
+_DOCSTRING = re.compile(rb'""".*?"""', re.DOTALL)
+_ALIAS = re.compile(r"""^(\w+) = \("Interface", \("\.", ([^)]*)\).*\n?""", re.MULTILINE)
+_HOLDER = b"_formula = None\n_bases = []\n_allow_none = None\n_spaces = []\n"
+"""A space that is kept only for the spaces within it."""
 
 
 def _sha256(content: bytes) -> str:
@@ -49,30 +56,79 @@ class ModelText:
     @property
     def spaces(self) -> list[str]:
         """The top-level spaces."""
-        return [name.split("/")[0] for name in self.files if name.count("/") == 1 and name.endswith(f"/{ROOT}")]
+        return self.children("")
+
+    @cached_property
+    def folders(self) -> list[str]:
+        """The folder of every space, such as TermLife and TermLife/TermLifeContract."""
+        return [name.removesuffix(f"/{ROOT}") for name in self.files if name.endswith(f"/{ROOT}")]
+
+    def children(self, folder: str) -> list[str]:
+        """The names of the spaces directly within a folder."""
+        return [name for parent, _, name in (path.rpartition("/") for path in self.folders) if parent == folder]
+
+    @cached_property
+    def aliases(self) -> dict[str, str]:
+        """The folder of each nested space that the model also holds by a name of its own, as model.GIClaims."""
+        found = _ALIAS.findall(self.files[ROOT].decode(errors="replace"))
+        return {name: "/".join(re.findall(r"\w+", path)) for name, path in found}
+
+    def space_name(self, folder: str) -> str:
+        """A space as a user would type it after `model.`."""
+        name = folder.rpartition("/")[2]
+        return name if self.aliases.get(name) == folder else folder.replace("/", ".")
+
+    def file_of(self, space: str) -> str:
+        """The file of a space, given by its name or by its dotted path."""
+        named = (folder for folder in self.folders if space in (folder.replace("/", "."), folder.rpartition("/")[2]))
+        return f"{self.aliases.get(space) or min(named, key=len, default=space)}/{ROOT}"
+
+    def bases(self, folder: str) -> list[str]:
+        """The folders of the spaces that a space names as its bases. Each leading dot goes up one folder."""
+        listed, found = _BASES.search(self.files[f"{folder}/{ROOT}"].decode(errors="replace")), []
+        for dots, path in re.findall(r"""["'](\.+)([\w.]*)["']""", listed[0] if listed else ""):
+            found.append("/".join([*folder.split("/")[: -len(dots)], *filter(None, path.split("."))]))
+        return [base for base in found if base in self.folders]
 
     def only(self, spaces: Iterable[str]) -> "ModelText":
         """The model with just these spaces and all that they name. Reading fewer cells makes a run start sooner."""
-        known, kept, waiting = set(self.spaces), set(), list(spaces)
+        waiting = list(spaces)
         for name in waiting:
-            if name not in known:
+            if name not in self.spaces:
                 raise InputError(f"The model has no space {name}. {nearest(name, self.spaces)}")
         if any("_data/" in name for name in self.files):
             return self  # pickled values may refer to any space
-        waiting += self._named_in(_SPACES.sub(b"", self.files[ROOT]))
+        kept: set[str] = set()
+        waiting += self._named_in(_ALIAS.sub("", self.files[ROOT].decode()).encode())
         while waiting:
-            name = waiting.pop()
-            if name in known and name not in kept:
-                kept.add(name)
-                for path, text in self.files.items():
-                    waiting += self._named_in(text) if path.startswith(f"{name}/") else []
-        files = {path: text for path, text in self.files.items() if "/" not in path or path.split("/")[0] in kept}
-        listed = ", ".join(f'"{name}"' for name in sorted(kept))
-        return ModelText(files | {ROOT: _SPACES.sub(f"_spaces = [{listed}]".encode(), files[ROOT])})
+            if (folder := waiting.pop()) not in kept:
+                kept.add(folder)
+                waiting += self._named_in(self.files[f"{folder}/{ROOT}"]) + self.bases(folder)
+        holders = {parent.as_posix() for folder in kept for parent in PurePosixPath(folder).parents[:-1]}
+        files = {f"{folder}/{ROOT}": _HOLDER for folder in holders}
+        files |= {path: text for path, text in self.files.items() if path.rpartition("/")[0] in kept | {""}}
+        root = _ALIAS.sub(lambda line: line[0] * (self.aliases[line[1]] in kept), files[ROOT].decode())
+        return ModelText(files | {ROOT: root.encode()}).relisted()
 
-    @staticmethod
-    def _named_in(text: bytes) -> list[str]:
-        return [name.decode() for name in _NAMED_SPACE.findall(text)]
+    def relisted(self) -> "ModelText":
+        """The model with each list of spaces made to match the folders."""
+        files = dict(self.files)
+        for folder in ("", *self.folders):
+            path, listed = f"{folder}/{ROOT}".lstrip("/"), json.dumps(sorted(self.children(folder)))
+            files[path] = _SPACES.sub(f"_spaces = {listed}".encode(), files[path])
+        return ModelText(files)
+
+    def _named_in(self, text: bytes) -> list[str]:
+        """The folders of the spaces that a file may refer to. A parent that only leads to its child is left out."""
+        found = []
+        code = _DOCSTRING.sub(b"", _SPACES.sub(b"", text))
+        for dotted in {*_NAMED_SPACE.findall(code), *_BARE_SPACE.findall(code)}:
+            parts = dotted.decode().split(".")
+            while len(parts) > 1 and f"{parts[0]}/{parts[1]}" in self.folders:
+                parts[:2] = [f"{parts[0]}/{parts[1]}"]
+            names = {parts[0], *(self.aliases.get(part, part) for part in parts)}
+            found += [folder for folder in self.folders if folder in names or folder.rpartition("/")[2] in names]
+        return found
 
     @cached_property
     def digest(self) -> str:
@@ -92,12 +148,12 @@ class ModelText:
         """The source of every formula and setting, by Space.name."""
         sources = {}
         for path in (path for path in self.files if path.endswith(f"/{ROOT}")):
-            space, lines = path.removesuffix(f"/{ROOT}").replace("/", "."), self.files[path].decode().split("\n")
+            space, lines = self.space_name(path.removesuffix(f"/{ROOT}")), self.files[path].decode().split("\n")
             for node in self.parse(path).body:
                 if isinstance(node, ast.FunctionDef | ast.Assign):
                     name = node.name if isinstance(node, ast.FunctionDef) else ast.unparse(node.targets[0])
                     source = "\n".join(lines[node.lineno - 1 : node.end_lineno])
-                    if not source.endswith(("= None", "= []")):
+                    if name != "_spaces" and not source.endswith(("= None", "= []")):
                         sources[f"{space}.{name}"] = source
         return sources
 

@@ -15,12 +15,12 @@ from fairmark.engine.manifest import make_manifest
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import CHUNK, Screened, screen
 from fairmark.engine.totals import gather
+from fairmark.engine.valuation import Valuation
 from fairmark.errors import InputError
 from fairmark.inputs import BEST_ESTIMATE, Points
 from fairmark.kit.editing import overrides_unseen
 from fairmark.kit.feed import Feed
 from fairmark.kit.spaces import heading, shape_of
-from fairmark.outputs.results import Results
 
 # The readers use these, so no formula does.
 READER_OPTIONS = {"decimal_mark", "encoding", "date_order", "valuation_date"}
@@ -102,7 +102,7 @@ def require_valued(job: Job) -> None:
         raise InputError(f"{job.product.name} is not valued by a run. Use: fairmark {command}")
 
 
-def run_job(job: Job, compute: Compute | None = None) -> Results:
+def run_job(job: Job, compute: Compute | None = None) -> Valuation:
     """Value a job in full."""
     require_valued(job)
     screened = screen(job)
@@ -123,7 +123,7 @@ def run_job(job: Job, compute: Compute | None = None) -> Results:
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")
     manifest = make_manifest(job, screened, steps_per_year, checks, notes, warnings)
-    return Results(
+    return Valuation(
         summary, points, projection, manifest, exhibits, screened.rejected, job, gathered.totals, frozenset(read)
     )
 

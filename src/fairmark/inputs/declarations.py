@@ -5,9 +5,9 @@ from functools import lru_cache
 from pathlib import Path
 
 from fairmark.errors import InputError, Problem, nearest
-from fairmark.inputs.columns import COLUMN_TYPES, NUMBER_TYPES, Column
-from fairmark.inputs.reader import File, open_file
-from fairmark.inputs.table import read_table
+from fairmark.inputs.formats.columns import COLUMN_TYPES, NUMBER_TYPES, Column
+from fairmark.inputs.formats.reader import File, open_file
+from fairmark.inputs.formats.table import read_table
 
 LAYOUT = (
     Column("table", "text", default="absent", key="yes"),

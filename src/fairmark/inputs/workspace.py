@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from fairmark.errors import InputError, Problem, nearest
-from fairmark.inputs.columns import Column
 from fairmark.inputs.declarations import read_declarations
+from fairmark.inputs.formats.columns import Column
 
 FOLDERS = ("models", "model_points", "assumptions")
 

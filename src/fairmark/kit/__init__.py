@@ -5,7 +5,7 @@ The audit trail cannot see inside these functions, so none of them holds an actu
 
 from fairmark.kit.arrays import (
     ROUNDING,
-    SPECK,
+    TOLERANCE,
     agree,
     correlation_matrix,
     distinct_lives,
@@ -24,6 +24,7 @@ from fairmark.kit.statistics import normal_cdf, normal_density, normal_quantile,
 __all__ = [
     "ROUNDING",
     "SPECK",
+    "TOLERANCE",
     "Refusal",
     "Rule",
     "agree",
@@ -44,5 +45,8 @@ __all__ = [
     "refuse",
     "smith_wilson_price",
 ]
+
+SPECK = TOLERANCE
+"""The name under which older workspaces read TOLERANCE."""
 
 correct_modelx()

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 ROUNDING = 1e-9
 """The relative difference that identities put down to rounding."""
 
-SPECK = 1e-12
+TOLERANCE = 1e-12
 """The relative size below which a single amount is taken to be nil."""
 
 

@@ -30,10 +30,10 @@ def _label(cell: Any, key: tuple[Any, ...]) -> str:
     return f"{cell._evalrepr.partition('.')[2]}({', '.join(map(repr, key))})"
 
 
-def _cells_within(parent: Any) -> Iterator[Any]:
-    for space in (*parent.spaces.values(), *getattr(parent, "itemspaces", {}).values()):
+def _cells_within(parent: Any, items: bool = True) -> Iterator[Any]:
+    for space in (*parent.spaces.values(), *(getattr(parent, "itemspaces", {}).values() if items else ())):
         yield from space.cells.values()
-        yield from _cells_within(space)
+        yield from _cells_within(space, items)
 
 
 def typed_values(model: Any) -> list[str]:
@@ -96,7 +96,7 @@ def _write_all(writer: Any) -> None:
     """Write a value typed over an inherited cell, which modelx drops, and not the name of a second open copy."""
     model, name = writer.model, writer.model.name
     if _is_ours(model):
-        for cell in (cell for space in model.spaces.values() for cell in space.cells.values()):
+        for cell in _cells_within(model, items=False):
             if cell._impl.input_keys:
                 cell._impl._is_derived = False
         if writer.root.name == MODEL_NAME:

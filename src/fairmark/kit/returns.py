@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairmark.kit.arrays import SPECK
+from fairmark.kit.arrays import TOLERANCE
 
 # Near -100% the last flow outweighs all the others, so a tiny final loss would always add a root.
 LOWEST, HIGHEST = -0.9, 1000.0
@@ -28,7 +28,7 @@ def _factors(years: NDArray[np.float64], forces: NDArray[np.float64]) -> NDArray
 
 def _roots(flows: NDArray[np.float64], steps_per_year: int) -> NDArray[np.float64]:
     """Every yearly rate in the range at which the present value changes sign."""
-    paid = np.flatnonzero(np.abs(flows) > SPECK * np.abs(flows).max())
+    paid = np.flatnonzero(np.abs(flows) > TOLERANCE * np.abs(flows).max())
     flows, years = flows[paid], paid / steps_per_year
     if not (flows > 0).any() or not (flows < 0).any():
         return np.empty(0)
@@ -50,7 +50,7 @@ def rates_of_return(flows: NDArray[np.float64], steps_per_year: int) -> Returns:
     rates, notes = np.full(len(flows), np.nan), np.full(len(flows), "", dtype=object)
     for row, series in enumerate(flows):
         roots = _roots(series, steps_per_year)
-        if len(roots) == 1 and series[np.abs(series) > SPECK * np.abs(series).max()][0] > 0:
+        if len(roots) == 1 and series[np.abs(series) > TOLERANCE * np.abs(series).max()][0] > 0:
             notes[row] = f"none: gains come before losses, so the root at {roots[0]:.2%} is not a return"
         elif len(roots) == 1:
             rates[row] = roots[0]

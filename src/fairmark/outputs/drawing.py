@@ -16,7 +16,7 @@ Point = tuple[float, float]
 _MULTIPLES = ((1e12, "trillions"), (1e9, "billions"), (1e6, "millions"), (1e3, "thousands"))
 _LONG_DECIMAL = re.compile(r"(\.\d)\d+")
 # Amounts below this are the specks that rounding leaves, and would draw noise at full height.
-_SPECK = 1e-6
+_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def value_axis(values: Iterable[float], unit: str, title: str = "", room: float 
     """An axis in round figures, whose title gives the unit. `room` is a share of its length left free at the top."""
     covered = [*values, 0.0] if zero else list(values)
     low, high = min(covered), max(covered)
-    if high - low <= max(_SPECK, 1e-9 * abs(high)):
+    if high - low <= max(_TOLERANCE, 1e-9 * abs(high)):
         high = low + max(abs(low) / 10, 0.01 if unit in ("share", "rate") else 1.0)
     if unit in ("share", "rate"):
         divisor, suffix, name = 0.01, "%", title or ("Rate a year" if unit == "rate" else "Share")

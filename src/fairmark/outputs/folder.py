@@ -11,9 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from fairmark.errors import FairmarkError, InputError
-from fairmark.version import __version__
+from fairmark.manifest import FORMAT_VERSION
 
-FORMAT_VERSION = 1
 MANIFEST, REPORT = "manifest.json", "report.html"
 
 
@@ -25,12 +24,6 @@ class WriteError(FairmarkError):
             f"{path} could not be written: {reason.strerror or reason}. Any earlier result there is unchanged."
         )
         self.reason = reason
-
-
-def new_manifest(kind: str, **entries: Any) -> dict[str, Any]:
-    """A manifest for a folder of one kind, such as run or demo."""
-    versions = {"fairmark": __version__} | entries.pop("versions", {})
-    return {"format_version": FORMAT_VERSION, "kind": kind, "versions": versions, **entries}
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

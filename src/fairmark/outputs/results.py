@@ -1,12 +1,15 @@
 """The results of a run, in memory and as a folder."""
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from fairmark.engine.job import Job
+from fairmark.engine.run import run_job
+from fairmark.engine.schedule import Compute
+from fairmark.engine.valuation import Valuation
 from fairmark.errors import FairmarkWarning
 from fairmark.outputs.folder import REPORT, result_folder
 from fairmark.outputs.record import parameter_table, request_facts
@@ -14,42 +17,17 @@ from fairmark.outputs.report import write_report
 from fairmark.outputs.summary import findings, percent_columns
 from fairmark.outputs.tables import write_csv, write_parquet
 
-if TYPE_CHECKING:
-    from fairmark.engine.job import Job
-    from fairmark.kit.feed import Totals
-
 WORKBOOK = "results.xlsx"
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
+class Results(Valuation):
     """A valuation. Each table is written to the file of the same name."""
 
-    summary: pd.DataFrame
-    points: pd.DataFrame = field(repr=False)
-    projection: pd.DataFrame = field(repr=False)
-    manifest: dict[str, Any] = field(repr=False)
-    exhibits: dict[str, pd.DataFrame] = field(repr=False)
-    """The product's further tables."""
-    rejected: pd.DataFrame | None = field(repr=False)
-    """The points left out, where the run was allowed to skip them."""
-    job: "Job" = field(repr=False)
-    totals: "Totals" = field(repr=False)
-    parameters_read: frozenset[str] = field(default=frozenset(), repr=False)
-    """The parameters that a formula read, both bare and as basis.name."""
-
-    @property
-    def warnings(self) -> list[str]:
-        """What a reader of these results should know."""
-        return list(self.manifest["warnings"])
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table, by the name of its file."""
-        rejected = {} if self.rejected is None else {"rejected": self.rejected}
-        return (
-            {"summary": self.summary, "points": self.points, "projection": self.projection} | self.exhibits | rejected
-        )
+    @classmethod
+    def of(cls, job: Job, compute: Compute | None = None) -> "Results":
+        """Value a job in full."""
+        return cls(**vars(run_job(job, compute)))
 
     def _sheets(self) -> dict[str, pd.DataFrame]:
         """The workbook's tables: the results, then what a reader needs beside them."""

@@ -8,9 +8,9 @@ import pandas as pd
 
 from fairmark.errors import InputError, Problem
 from fairmark.inputs import ReadOptions, Sheet, read_sheet
-from fairmark.inputs.faults import Fault, Floats, Values, shown
-from fairmark.inputs.options import MAX_YEARS
-from fairmark.inputs.reader import TableSource
+from fairmark.inputs.formats.faults import Fault, Floats, Values, shown
+from fairmark.inputs.formats.options import MAX_YEARS
+from fairmark.inputs.formats.reader import TableSource
 from fairmark.triangles import periods
 from fairmark.triangles.request import Layout
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from fairmark.errors import InputError
-from fairmark.inputs.faults import Floats
-from fairmark.kit import SPECK
+from fairmark.inputs.formats.faults import Floats
+from fairmark.kit import TOLERANCE
 from fairmark.triangles.periods import MONTHS
 from fairmark.triangles.request import Tail
 from fairmark.triangles.segments import Segment
@@ -59,7 +59,7 @@ def _is_plain(segment: Segment) -> bool:
         return False
     if ((paid > 0) != (np.arange(size) <= segment.ages[:, None])).any():
         return False
-    return all(np.ptp(paid[: -age - 1, age + 1] / paid[: -age - 1, age]) > SPECK for age in range(size - 2))
+    return all(np.ptp(paid[: -age - 1, age + 1] / paid[: -age - 1, age]) > TOLERANCE for age in range(size - 2))
 
 
 def _fit_factors(segments: Sequence[Segment], size: int, plain: bool) -> None:

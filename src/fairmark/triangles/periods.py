@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fairmark.errors import InputError
-from fairmark.inputs.faults import Integers, shown
+from fairmark.inputs.formats.faults import Integers, shown
 
 FIRST_YEAR, LAST_YEAR = 1000, 2999
 MONTHS = 12

@@ -13,7 +13,7 @@ from fairmark.engine.faults import not_finite
 from fairmark.engine.live import lend
 from fairmark.engine.model_text import ModelText
 from fairmark.inputs import Assumptions
-from fairmark.inputs.faults import Floats
+from fairmark.inputs.formats.faults import Floats
 from fairmark.kit.feed import Feed
 from fairmark.triangles.fitting import fit_factors, fit_tails
 from fairmark.triangles.request import LARGEST_TAIL, Tail

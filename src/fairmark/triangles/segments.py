@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fairmark.errors import SHOWN_PROBLEMS, InputError, Problem
-from fairmark.inputs.faults import Floats, Integers, Mask, shown
-from fairmark.inputs.headers import squash
+from fairmark.inputs.formats.faults import Floats, Integers, Mask, shown
+from fairmark.inputs.formats.headers import squash
 from fairmark.triangles import periods
 from fairmark.triangles.cells import ONLY_SEGMENT, Cells
 from fairmark.triangles.request import Layout

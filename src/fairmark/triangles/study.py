@@ -15,9 +15,10 @@ from fairmark.engine.live import read_model
 from fairmark.engine.model_text import ModelText
 from fairmark.errors import InputError, nearest
 from fairmark.inputs import ReadOptions, find_workspace, load_assumptions
-from fairmark.inputs.reader import TableSource
+from fairmark.inputs.formats.reader import TableSource
 from fairmark.kit.feed import Feed, attach
-from fairmark.outputs.folder import new_manifest, result_folder
+from fairmark.manifest import new_manifest
+from fairmark.outputs.folder import result_folder
 from fairmark.outputs.tables import write_csv
 from fairmark.triangles.cells import ONLY_SEGMENT, read_cells
 from fairmark.triangles.request import Layout, Tail

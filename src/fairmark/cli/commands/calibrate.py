@@ -33,8 +33,9 @@ def calibrate(
     from fairmark.analysis import calibration
     from fairmark.engine.manifest import describe_job
     from fairmark.engine.run import require_valued
+    from fairmark.manifest import new_manifest
     from fairmark.outputs import terminal
-    from fairmark.outputs.folder import new_manifest, result_folder
+    from fairmark.outputs.folder import result_folder
     from fairmark.outputs.tables import write_csv
 
     job = options.job_from(name, points, assumptions, settings, workspace=workspace)

@@ -21,8 +21,9 @@ def compare(
     """Explain why the values moved from one run to another."""
     from fairmark.analysis import comparison
     from fairmark.engine.schedule import Compute
+    from fairmark.manifest import new_manifest
     from fairmark.outputs import charts, pages, terminal
-    from fairmark.outputs.folder import new_manifest, result_folder
+    from fairmark.outputs.folder import result_folder
     from fairmark.outputs.tables import write_csv
 
     out = options.apart_from(out or options.RESULTS / "comparison", [run_a, run_b])

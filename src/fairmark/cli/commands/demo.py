@@ -6,12 +6,13 @@ from fairmark.cli import options
 def demo(out: options.Out = None, workers: options.Workers = 1, workspace: options.Workspace = None) -> None:
     """Value every product's sample book."""
     from fairmark.engine.job import make_job
-    from fairmark.engine.run import run_job
     from fairmark.engine.schedule import Compute
     from fairmark.inputs import find_workspace
+    from fairmark.manifest import new_manifest
     from fairmark.outputs import terminal
-    from fairmark.outputs.folder import REPORT, new_manifest, result_folder
+    from fairmark.outputs.folder import REPORT, result_folder
     from fairmark.outputs.report import overview, write_demo_report
+    from fairmark.outputs.results import Results
 
     out = out or options.RESULTS / "demo"
     found = find_workspace(workspace)
@@ -25,7 +26,7 @@ def demo(out: options.Out = None, workers: options.Workers = 1, workspace: optio
                 product.name, points, group_by=asked.get("group_by"), overrides=asked.get("set"), workspace=workspace
             )
             with terminal.progress_bar(product.name) as progress:
-                results = run_job(job, Compute(workers, progress=progress))
+                results = Results.of(job, Compute(workers, progress=progress))
             results.write(staged / product.name)
             terminal.warn(f"{product.name}: {warning}" for warning in results.warnings)
             runs.append(results)

@@ -26,12 +26,12 @@ def run(
     workspace: options.Workspace = None,
 ) -> None:
     """Value a model-point file."""
-    from fairmark.engine.run import run_job
     from fairmark.engine.schedule import Compute
     from fairmark.engine.workers import start_processes
     from fairmark.outputs import terminal
     from fairmark.outputs.folder import check_destination
     from fairmark.outputs.product_charts import declared_charts
+    from fairmark.outputs.results import Results
 
     if workers > 1 and scheduler is None:
         start_processes(workers)  # they get ready while the points are read
@@ -42,7 +42,7 @@ def run(
     check_destination(out)
     declared_charts(job.product)
     with terminal.progress_bar(product) as progress:
-        results = run_job(job, Compute(workers, scheduler, block_size, progress))
+        results = Results.of(job, Compute(workers, scheduler, block_size, progress))
     with warnings.catch_warnings(record=True, action="always", category=FairmarkWarning) as caught:
         results.write(out, xlsx=xlsx, parquet=parquet)
     terminal.warn([*results.warnings, *(str(warning.message) for warning in caught)])

@@ -1,0 +1,1 @@
+"""Assumptions: parameters on every basis, and the tables that they name."""

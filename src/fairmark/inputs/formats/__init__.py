@@ -1,0 +1,1 @@
+"""File formats: from bytes, workbooks and frames to a sheet of checked columns."""

@@ -1,0 +1,153 @@
+"""Declared columns, and the check of one column of a sheet against its declaration."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairmark.inputs.formats.faults import UNCALCULATED, Fault, Floats, Mask, Values, as_mask, spread
+from fairmark.inputs.formats.headers import squash
+from fairmark.inputs.formats.sheet import Sheet
+
+NUMBER_TYPES = ("number", "integer", "rate")
+COLUMN_TYPES = ("id", *NUMBER_TYPES, "text", "sex", "date")
+SEXES = {"m": "M", "male": "M", "man": "M", "f": "F", "female": "F", "woman": "F"}
+LARGEST_INTEGER = 2.0**53
+LARGEST_RATIO = 100
+SHORT_TEXT = 32
+
+
+@dataclass(frozen=True)
+class Column:
+    """What a column must hold.
+
+    `type` is one of id, number, integer, rate, text, sex and date. `default` is "" for a required column, a literal
+    that stands in for an absent one, "absent" if it may be left out, or "none" if its cells may also be blank.
+    `key` is "yes" for the columns of a table that are together unique, or "repeated" for one whose blank cells
+    repeat the cell above.
+    """
+
+    name: str
+    type: str = "number"
+    unit: str = ""
+    minimum: float | None = None
+    maximum: float | None = None
+    default: str = ""
+    meaning: str = ""
+    aliases: tuple[str, ...] = ()
+    from_dates: str = ""
+    key: str = ""
+
+    @property
+    def required(self) -> bool:
+        return not self.default
+
+    @property
+    def headers(self) -> tuple[str, ...]:
+        """The headers that it answers to. A rate may be headed as a percentage: `rate (%)`."""
+        names = (self.name, *self.aliases)
+        suffixes = ("percent", "pct", "in_percent") if self.type == "rate" else ()
+        return (*names, *(f"{name}_{suffix}" for name in names for suffix in suffixes))
+
+    def filler(self, length: int) -> Values:
+        """The values of the column when it is absent."""
+        literal = "" if self.default in ("none", "absent") else self.default
+        if self.type in NUMBER_TYPES:
+            return np.full(length, float(literal or 0), dtype=np.int64 if self.type == "integer" else np.float64)
+        return np.full(length, literal, dtype="datetime64[D]" if self.type == "date" else None)
+
+
+def out_of_range(kind: str, minimum: float | None, maximum: float | None, value: float, text: str) -> str:
+    """Why a number lies outside its range, with the likeliest remedy."""
+    low, high = -np.inf if minimum is None else minimum, np.inf if maximum is None else maximum
+    fault = f"{text} is above {high:.15g}." if value > high else f"{text} is below {low:.15g}."
+    if kind == "rate" and "%" not in text and low <= value / 100 <= high:
+        return f"{fault} For {value:.15g}%, write {value / 100:.15g} or {value:.15g}%."
+    if minimum is not None and maximum is not None:
+        return f"{fault} Give a value from {low:.15g} to {high:.15g}."
+    return f"{fault} Give {high:.15g} or less." if value > high else f"{fault} Give {low:.15g} or more."
+
+
+def _range_wording(column: Column, detail: str) -> str:
+    value, _, text = detail.partition(" ")
+    return out_of_range(column.type, column.minimum, column.maximum, float(value), text)
+
+
+def range_faults(column: Column, values: Floats, header: str, cells: pa.Array, note: str = "") -> list[Fault]:
+    """The numbers that are outside the column's range, or not whole where they must be. These become NaN."""
+    faults: list[Fault] = []
+    if column.type == "integer":
+        whole = np.round(values)
+        broken = (np.abs(values - whole) > 1e-9) | (np.abs(values) > LARGEST_INTEGER)
+        faults += Fault.where(broken, header, "{} is not a whole number of a usable size. Round it.", cells)
+        values[:] = np.where(broken, np.nan, whole)
+    outside = np.zeros(len(values), dtype=bool)
+    if column.minimum is not None:
+        outside |= values < column.minimum
+    if column.maximum is not None:
+        outside |= values > column.maximum
+    if len(rows := np.flatnonzero(outside)):
+        numbers, texts = pc.cast(pa.array(values[rows]), pa.string()), pc.cast(cells.take(rows), pa.string())
+        details = pc.binary_join_element_wise(numbers, pc.binary_join_element_wise(texts, note, ""), " ")
+        faults.append(Fault(rows, header, partial(_range_wording, column), details))
+        values[rows] = np.nan
+    return faults
+
+
+def stored(column: Column, values: Floats) -> Values:
+    """Checked numbers in the column's own type, with 0 for those that are missing."""
+    values = np.where(np.isnan(values), 0.0, values)
+    return values.astype(np.int64) if column.type == "integer" else values
+
+
+def _read_numbers(sheet: Sheet, position: int, column: Column) -> tuple[Values, list[Fault]]:
+    header, cells = sheet.headers[position], sheet.cells[position]
+    values, faults = sheet.numbers(position)
+    is_text = pa.types.is_string(cells.type)
+    percent = as_mask(pc.match_substring(cells, "%")) if is_text else np.zeros(len(sheet), dtype=bool)
+    note = ""
+    if column.type == "rate" and squash(header).endswith(("percent", "percentage", "pct")):
+        values, note = np.where(percent, values, values / 100), "" if percent.any() else "%"
+        if len(sheet) and np.nanmax(np.abs(values), initial=0) < 0.01 and not percent.any():
+            sheet.warnings.append(
+                f"{sheet.file}, {header}: the header says percent, so every value was read as under 1%. "
+                "If 0.04 means 4% there, take the percent out of the header."
+            )
+    elif column.type == "integer" or (column.type == "number" and (column.maximum or np.inf) > LARGEST_RATIO):
+        percent &= ~np.isnan(values)
+        faults += Fault.where(percent, header, "{} is a percentage, which this is not. Write the number.", cells)
+        values[percent] = np.nan
+    faults += range_faults(column, values, header, cells, note)
+    return stored(column, values), faults
+
+
+def _text_array(texts: list[str]) -> Values:
+    """Fixed-width text compares fastest, but one long cell would set the width of all."""
+    return np.array(texts, dtype=str if max(map(len, texts), default=0) <= SHORT_TEXT else object)
+
+
+def read_column(sheet: Sheet, position: int, column: Column) -> tuple[Values, Mask, list[Fault]]:
+    """A column's values (0 or "" where blank or faulty), which cells are filled, and its faults other than blanks."""
+    given = ~sheet.blank(position)
+    if column.type in NUMBER_TYPES:
+        values, faults = _read_numbers(sheet, position, column)
+    elif column.type == "date":
+        values, faults = sheet.dates(position)
+    elif column.type == "sex":
+        cells = sheet.strings(position)
+        values = spread(cells, lambda texts: np.array([SEXES.get(text.lower(), "") for text in texts], dtype="U1"))
+        wording = "{} is not a sex. Write M or F. For model points, column_map.csv can give your own codes: 0=M|1=F."
+        faults = Fault.where(given & (values == ""), sheet.headers[position], wording, cells)
+    else:
+        cells = sheet.strings(position)
+        values, faults = spread(cells, _text_array), spreadsheet_errors(cells, sheet.headers[position])
+    return values, given, faults
+
+
+def spreadsheet_errors(cells: pa.Array, header: str) -> list[Fault]:
+    """Text cells that hold what a failed formula leaves."""
+    errors = pa.array(["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", UNCALCULATED])
+    wording = "{} is not a value. Correct the formula, recalculate and save the file."
+    return Fault.where(as_mask(pc.is_in(cells, errors)), header, wording, cells) if len(cells) else []

@@ -1,0 +1,136 @@
+"""The one reader under every input. A file's content, not its extension, decides how it is read."""
+
+import hashlib
+from collections.abc import Collection
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairmark.errors import InputError, Problem, nearest
+from fairmark.formula_guard import GUARDED
+from fairmark.inputs.formats.delimited import read_delimited
+from fairmark.inputs.formats.encoding import to_utf8
+from fairmark.inputs.formats.frames import read_frame, read_parquet
+from fairmark.inputs.formats.options import MAX_FILE_BYTES, ReadOptions
+from fairmark.inputs.formats.sheet import Sheet, tidy
+from fairmark.inputs.formats.workbook import OLD_EXCEL_MARK, ZIP_MARK, Workbook, read_workbook
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+PARQUET_MARK = b"PAR1"
+DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".xml")
+
+
+@dataclass(frozen=True)
+class File:
+    """A file's bytes, its name for messages, and the `part` that followed a # in that name."""
+
+    name: str
+    path: Path
+    data: bytes
+    part: str = ""
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith((ZIP_MARK, OLD_EXCEL_MARK))
+
+
+TableSource: TypeAlias = "str | Path | DataFrame | File"
+
+
+def is_file(path: Path) -> bool:
+    """Whether a path names a file, even if it is too long or odd to be a name at all."""
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False
+
+
+def split_part(source: str | Path) -> tuple[Path, str]:
+    """The path and the sheet of `book.xlsx#Sheet`. A # that is in a real file's name stays there."""
+    text = str(source)
+    cuts = [position for position, character in enumerate(text) if character == "#"]
+    if is_file(Path(text)) or not cuts:
+        return Path(text), ""
+    cut = next((cut for cut in cuts if is_file(Path(text[:cut]))), cuts[-1])
+    return Path(text[:cut]), text[cut + 1 :]
+
+
+def package_path(name: str) -> Path:
+    """The path of `package/folder/file` in an installed package, which is not imported."""
+    package, _, inner = name.partition("/")
+    spec = find_spec(package) if package.isidentifier() else None
+    if spec is None or not spec.submodule_search_locations:
+        raise InputError(f"package:{name}: the package {package} is not installed. Install it, or name a file.")
+    return Path(next(iter(spec.submodule_search_locations))) / inner
+
+
+def open_file(source: str | Path, name: str = "") -> File:
+    text = str(source)
+    path, part = split_part(package_path(text.removeprefix("package:")) if text.startswith("package:") else source)
+    name = name or (text.removesuffix(f"#{part}") if part else text)
+    try:
+        path = path.expanduser() if text.startswith(("~/", "~\\")) else path
+        if path.is_dir():
+            raise InputError(Problem("this is a folder. Name a file in it.", name))
+        if (size := path.stat().st_size) > MAX_FILE_BYTES:
+            message = f"{size:,} bytes are more than the limit of {MAX_FILE_BYTES:,}. Split the file."
+            raise InputError(Problem(message, name))
+        return File(name, path.resolve(), path.read_bytes(), part)
+    except FileNotFoundError:
+        others = [other.name for other in path.parent.glob("*") if other.suffix.lower() in DATA_SUFFIXES]
+        remedy = nearest(path.name, sorted(others)) if others else "Check the path."
+        raise InputError(Problem(f"there is no such file. {remedy}", name)) from None
+    except OSError as error:
+        message = f"the file cannot be read ({error.strerror}). Check the path, and close any program that holds it."
+        raise InputError(Problem(message, name)) from None
+
+
+def read_sheet(source: TableSource, options: ReadOptions | None = None, expected: Collection[str] = ()) -> Sheet:
+    """Read delimited text, a Prophet-style file, a workbook (`book.xlsx#Sheet`), Parquet or a DataFrame.
+
+    `expected` lists headers that the table may have, which is the surest way to find its header under title rows and
+    its sheet in a workbook. Pass `assumptions.options` for a user's file. A file that cannot be read at all raises
+    InputError; faults in single rows wait for `Sheet.refuse`.
+    """
+    options = options or ReadOptions()
+    if isinstance(source, str | Path | File):
+        file = source if isinstance(source, File) else open_file(source)
+        sheet = tidy(_read_file(file, options, expected), keep_empty_rows=file.data.startswith(PARQUET_MARK))
+        sheet.path, sheet.file_digest = file.path, file.digest
+    elif hasattr(source, "columns") and hasattr(source, "index"):
+        sheet = tidy(read_frame(source, "DataFrame"), keep_empty_rows=True)
+    else:
+        raise InputError(f"A table is a file name or a pandas DataFrame, not a {type(source).__name__}.")
+    sheet.options = options
+    return sheet
+
+
+def _read_file(file: File, options: ReadOptions, expected: Collection[str]) -> Sheet:
+    if file.is_workbook:
+        return read_workbook(Workbook(file.data, file.name), file.part, expected)
+    if file.part:
+        raise InputError(Problem(f"this is not a workbook, so it has no sheet {file.part}. Remove the #.", file.name))
+    if file.data.startswith(PARQUET_MARK):
+        return read_parquet(file.data, file.name)
+    text, warnings = to_utf8(file.data, file.name, options.encoding)
+    sheet = read_delimited(text, file.name, expected)
+    sheet.warnings += warnings
+    sheet.cells = [_unguarded(column) for column in sheet.cells]
+    return sheet
+
+
+def _unguarded(cells: pa.Array) -> pa.Array:
+    """Text without the apostrophe that our own CSV files put before what looks like a formula."""
+    if not pa.types.is_string(cells.type) or not pc.any(pc.starts_with(cells, "'")).as_py():
+        return cells
+    return pc.replace_substring_regex(cells, GUARDED, r"\1", max_replacements=1)

@@ -1,0 +1,221 @@
+"""A table as it stands in its file: headers, cells and the line of each row, whatever the file's form."""
+
+import hashlib
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairmark.errors import SHOWN_PROBLEMS, InputError, Problem, nearest
+from fairmark.inputs.formats.dates import parse_dates, shown_order
+from fairmark.inputs.formats.faults import Fault, Floats, Integers, Mask, Values, as_mask, shown, spread
+from fairmark.inputs.formats.headers import squash
+from fairmark.inputs.formats.numbers import NOT_FINITE, Written, parse_numbers
+from fairmark.inputs.formats.options import MAX_COLUMNS, ReadOptions
+
+SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
+EVIDENCE_ROWS = 10_000
+
+
+@dataclass(eq=False)
+class Sheet:
+    """The rows under a file's header, without its empty rows and columns. Make one with `read_sheet`.
+
+    A column is named by its position, or by a header in any case or spacing. `numbers` and `dates` return the values
+    and the faults that they found; gather these and pass them to `refuse`, which raises them all at once:
+
+        sheet = read_sheet("triangle.csv", options, expected=["origin"])
+        paid, faults = sheet.numbers(1)
+        sheet.refuse(faults)
+    """
+
+    file: str
+    headers: list[str]
+    cells: list[pa.Array]
+    lines: Integers
+    header_line: int
+    options: ReadOptions = field(default_factory=ReadOptions)
+    path: Path | None = None
+    file_digest: str = ""
+    point_is_usual: bool = True
+    faults: list[Fault] = field(default_factory=list)
+    """Rows with too few or too many fields."""
+    stored_numbers: dict[int, Floats] = field(default_factory=dict)
+    """In a column of both text and numbers, those that the source holds as numbers."""
+    merged: dict[int, Mask] = field(default_factory=dict)
+    """The cells that a workbook merges with the one above."""
+    warnings: list[str] = field(default_factory=list)
+    witnesses: list[int] | None = None
+    """The columns that may settle another's decimal mark, if not all: a product code such as 1.2 proves nothing."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @cached_property
+    def digest(self) -> str:
+        """The SHA-256 of the file, or of a DataFrame's content."""
+        if self.file_digest:
+            return self.file_digest
+        batch = pa.record_batch(self.cells, names=self.headers)
+        return hashlib.sha256(repr((self.headers, batch.schema.types)).encode() + batch.serialize()).hexdigest()
+
+    def find(self, *names: str) -> int | None:
+        """The position of the column with the first of these headers that the sheet has."""
+        squashed = [squash(header) for header in self.headers]
+        for name in names:
+            found = [position for position, header in enumerate(squashed) if header == squash(name)]
+            if len(found) > 1:
+                places = " and ".join(str(position + 1) for position in found)
+                raise self.error(f"columns {places} are both headed {name}. Rename or remove one.")
+            if found:
+                return found[0]
+        return None
+
+    def position(self, column: int | str) -> int:
+        found = column if isinstance(column, int) else self.find(column)
+        if found is None:
+            raise self.error(f"there is no column {column}. {nearest(str(column), self.headers)}")
+        return found
+
+    def strings(self, column: int | str) -> pa.Array:
+        """A column as Arrow text, "" where blank."""
+        return as_text(self.cells[self.position(column)])
+
+    def text(self, column: int | str) -> Values:
+        """A column as an array of trimmed str, "" where blank."""
+        return spread(self.strings(column), lambda texts: np.array(texts, dtype=object))
+
+    def blank(self, column: int | str) -> Mask:
+        return is_blank(self.cells[self.position(column)])
+
+    def numbers(self, column: int | str) -> tuple[Floats, list[Fault]]:
+        """A column as floats, NaN where blank or faulty, and its faults. A blank is not one."""
+        position = self.position(column)
+        cells, header = self.cells[position], self.headers[position]
+        if not pa.types.is_string(cells.type):
+            values = np.array(cells.to_numpy(zero_copy_only=False), dtype=np.float64)
+            endless = np.isinf(values)
+            values[endless] = np.nan
+            return values, Fault.where(endless, header, NOT_FINITE, cells)
+        values, faults = parse_numbers(
+            self._typed_text(position), header, self.options.decimal_mark, lambda: self._shown_mark, self.point_is_usual
+        )
+        if (stored := self.stored_numbers.get(position)) is not None:
+            values = np.where(np.isnan(stored), values, stored)
+        return values, faults
+
+    def dates(self, column: int | str) -> tuple[Values, list[Fault]]:
+        """A column as datetime64 days, NaT where blank or faulty, and its faults. A blank is not one."""
+        cells = self.strings(column)
+        order = self.options.date_order
+        if order == "auto":
+            order = shown_order(pc.unique(cells).to_pylist()) or self._shown_order
+        return parse_dates(cells, self.headers[self.position(column)], order)
+
+    def _typed_text(self, position: int) -> pa.Array:
+        stored = self.stored_numbers.get(position)
+        return self.cells[position] if stored is None else pc.if_else(np.isnan(stored), self.cells[position], "")
+
+    def _text_samples(self, positions: Sequence[int] | None = None) -> Iterable[pa.Array]:
+        for position in range(len(self.cells)) if positions is None else positions:
+            if pa.types.is_string(self.cells[position].type):
+                yield pc.unique(self._typed_text(position)[:EVIDENCE_ROWS])
+
+    @cached_property
+    def _shown_mark(self) -> str:
+        samples = self._text_samples(self.witnesses)
+        marks = {mark for cells in samples for mark, count in Written(cells).votes().items() if count}
+        return "both" if len(marks) > 1 else "".join(marks)
+
+    @cached_property
+    def _shown_order(self) -> str:
+        order = shown_order(text for cells in self._text_samples() for text in cells.to_pylist())
+        return "" if order == "both" else order
+
+    def error(self, message: str, row: int | None = None, column: str = "") -> InputError:
+        """An error to raise, placed at a row, or else at the header."""
+        line = self.header_line if row is None else int(self.lines[row])
+        return InputError(Problem(message, self.file, line, column=column))
+
+    def problems(
+        self, faults: Sequence[Fault], limit: int | None = None, point: Callable[[int], str] | None = None
+    ) -> list[Problem]:
+        """The first `limit` faults in line order. `point` gives the id of a row."""
+        found = sorted(
+            (int(row), kind, position)
+            for kind, fault in enumerate(faults)
+            for position, row in enumerate(fault.rows[:limit])
+        )
+        return [
+            Problem(
+                faults[kind].message(position),
+                self.file,
+                int(self.lines[row]),
+                shown(point(row)) if point else "",
+                shown(faults[kind].column),
+            )
+            for row, kind, position in found[:limit]
+        ]
+
+    def refuse(self, faults: Sequence[Fault] = ()) -> None:
+        """Raise InputError if there are faults, among these or in the shape of the rows."""
+        found = [*self.faults, *(fault for fault in faults if not any(fault is own for own in self.faults))]
+        if found:
+            raise InputError(self.problems(found, SHOWN_PROBLEMS), sum(len(fault.rows) for fault in found))
+
+
+def as_text(cells: pa.Array) -> pa.Array:
+    if pa.types.is_floating(cells.type):
+        return pa.array([number_text(value) for value in cells.to_pylist()], pa.string())
+    return pc.cast(cells, pa.string()).fill_null("")
+
+
+def number_text(value: float | None) -> str:
+    return "" if value is None else repr(value).removesuffix(".0")
+
+
+def is_blank(cells: pa.Array) -> Mask:
+    return as_mask(pc.equal(cells, "") if pa.types.is_string(cells.type) else cells.is_null())
+
+
+def check_width(file: str, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        message = f"{columns:,} columns are more than the limit of {MAX_COLUMNS:,}. Remove those that are not needed."
+        raise InputError(Problem(message, file))
+
+
+def _trimmed(cells: pa.Array) -> pa.Array:
+    """Text without outer spaces, and with accents stored one way, so that names which look the same are."""
+    cells = pc.utf8_trim(cells.fill_null(""), SPACES)
+    if pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
+        return cells
+    composed = spread(cells, lambda texts: np.array([unicodedata.normalize("NFC", t) for t in texts], dtype=object))
+    return pa.array(composed, pa.string())
+
+
+def tidy(sheet: Sheet, keep_empty_rows: bool = False) -> Sheet:
+    """Trim a new sheet's text, drop its empty rows and unnamed empty columns, and name the other unnamed columns."""
+    cells = [_trimmed(c) if pa.types.is_string(c.type) else c for c in sheet.cells]
+    blanks = [is_blank(column) for column in cells]
+    headers = [" ".join(header.strip(SPACES).split()) for header in sheet.headers]
+    columns = [position for position, header in enumerate(headers) if header or not blanks[position].all()]
+    used = ~np.logical_and.reduce(blanks) | keep_empty_rows if blanks else np.zeros(len(sheet), dtype=bool)
+    for fault in sheet.faults:
+        used[fault.rows] = True
+    if unnamed := [str(position + 1) for position in columns[1:] if not headers[position]]:
+        sheet.warnings.append(
+            f"{sheet.file}: column {', '.join(unnamed[:5])} has values but no header. "
+            "Check that no row has slipped sideways."
+        )
+    sheet.headers = [headers[position] or f"column {position + 1}" for position in columns]
+    sheet.cells = [cells[position] if used.all() else cells[position].filter(used) for position in columns]
+    sheet.lines = sheet.lines[used]
+    sheet.faults = [Fault(np.cumsum(used)[f.rows] - 1, f.column, f.wording, f.details) for f in sheet.faults]
+    sheet.stored_numbers = {columns.index(p): v[used] for p, v in sheet.stored_numbers.items() if p in columns}
+    sheet.merged = {columns.index(p): mask[used] for p, mask in sheet.merged.items() if p in columns}
+    return sheet

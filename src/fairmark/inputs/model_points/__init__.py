@@ -1,0 +1,1 @@
+"""Model points: a product's declared columns, read from the user's file."""

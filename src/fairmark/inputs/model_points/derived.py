@@ -1,0 +1,63 @@
+"""Ages and durations worked out from dates, where a model-point file gives those instead."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from fairmark.inputs.formats.columns import Column, range_faults, stored
+from fairmark.inputs.formats.dates import completed
+from fairmark.inputs.formats.faults import Values
+from fairmark.inputs.formats.records import Records, lookalike
+from fairmark.inputs.formats.sheet import Sheet
+
+VALUATION_DATE = "valuation_date"
+DATE_ALIASES = {
+    "date_of_birth": ("dob", "birth_date"),
+    "issue_date": ("date_of_issue", "entry_date", "date_of_entry", "inception_date", "commencement_date"),
+}
+
+
+def date_columns(columns: Sequence[Column]) -> list[Column]:
+    """The dates that could stand in for some of the columns."""
+    names = dict.fromkeys(name for column in columns for name in column.from_dates.split()[1:])
+    declared = {column.name for column in columns}
+    return [Column(n, "date", default="absent", aliases=DATE_ALIASES.get(n, ())) for n in names if n not in declared]
+
+
+def derive(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int], records: Records) -> set[str]:
+    """Add to the records each absent column that the sheet's dates give, and return their names."""
+    derived = set()
+    for column in (column for column in columns if column.from_dates and column.name not in positions):
+        unit, *ends = column.from_dates.split()
+        if lacking := [name for name in ends if name not in positions and name != VALUATION_DATE]:
+            spare = [header for place, header in enumerate(sheet.headers) if place not in positions.values()]
+            if not column.required and (alike := lookalike(lacking, spare)):
+                sheet.warnings.append(
+                    f"{sheet.file}: the column {alike} is not used. To get {column.name} from it, head it {lacking[0]}."
+                )
+            continue
+        start, end = (_dates(sheet, name, column, positions, records) for name in ends)
+        values = completed(unit, start, end)
+        given = ~np.isnan(values)
+        note = f" (completed {unit} from {ends[0]} to {ends[1]})"
+        records.faults += range_faults(column, values, column.name, pa.array(values.copy()), note)
+        records.values[column.name], records.given[column.name] = stored(column, values), given
+        derived.add(column.name)
+    return derived
+
+
+def _dates(sheet: Sheet, name: str, target: Column, positions: Mapping[str, int], records: Records) -> Values:
+    stated = sheet.options.valuation_date
+    if name == VALUATION_DATE and stated is not None:
+        return np.full(len(sheet), stated, dtype="datetime64[D]")
+    if name not in positions:
+        raise sheet.error(
+            f"{target.name} is to be worked out from dates, which needs the valuation date. "
+            f"Add --set valuation_date=YYYY-MM-DD, or a column {target.name}."
+        )
+    if name not in records.values or target.default != "none":
+        # Two columns may use one date, whose faults are to be told once.
+        records.faults = [fault for fault in records.faults if fault.column != sheet.headers[positions[name]]]
+        records.read(sheet, Column(name, "date", default="none" if target.default == "none" else ""), positions[name])
+    return records.values[name]

@@ -1,0 +1,250 @@
+"""Model points, checked against a product's declared columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+
+from fairmark.errors import InputError, Problem, nearest
+from fairmark.inputs.assumptions.loading import Assumptions
+from fairmark.inputs.formats.columns import NUMBER_TYPES, spreadsheet_errors
+from fairmark.inputs.formats.faults import Fault, Integers, Mask, Values, faulty, spread
+from fairmark.inputs.formats.options import ReadOptions
+from fairmark.inputs.formats.reader import File, TableSource, open_file, read_sheet
+from fairmark.inputs.formats.records import BLANK, Records, absences, locate, repeats, within
+from fairmark.inputs.formats.sheet import Sheet, as_text
+from fairmark.inputs.model_points.column_map import add_line_numbers, decoded
+from fairmark.inputs.model_points.derived import date_columns, derive
+from fairmark.inputs.workspace import Product
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+ID = "point_id"
+MAP_REMEDY = (
+    ", or map your own header to it: in the --assumptions folder, put a column_map.csv "
+    "with the header line 'column,header' and the line '{},YOUR HEADER'"
+)
+
+
+@dataclass(eq=False, repr=False)
+class Points:
+    """Rows of a model-point file. `points["premium"]` is an array, with 0 or "" where not given or invalid."""
+
+    file: str
+    path: Path | None
+    lines: Integers
+    warnings: list[str]
+    _ids: pa.Array
+    _values: dict[str, Values]
+    _given: dict[str, Mask]
+    _headers: dict[str, str]
+    _defaulted: frozenset[str]
+    _sheet: Sheet | None
+    _rows: Integers
+    """The row of `_sheet` that each point came from."""
+    _faults: list[Fault]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __repr__(self) -> str:
+        return f"Points({self.file}, {len(self):,} rows)"
+
+    def __getitem__(self, name: str) -> Values:
+        if name == ID:
+            return self.ids
+        if name not in self._values:
+            raise InputError(f"The column {name} is not declared in columns.csv. {nearest(name, self.names)}")
+        return self._values[name]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The declared columns."""
+        return (ID, *self._values)
+
+    @cached_property
+    def ids(self) -> Values:
+        ids: Values = as_text(self._ids).to_numpy(zero_copy_only=False)
+        return ids
+
+    @property
+    def digest(self) -> str:
+        """The SHA-256 of the whole file or DataFrame. A lean copy has none."""
+        return "" if self._sheet is None else self._sheet.digest
+
+    def given(self, name: str) -> Mask:
+        """False where the default, or nothing, stood in."""
+        return self._given[name] if name in self._given else np.ones(len(self[name]), dtype=bool)
+
+    def header(self, name: str) -> str:
+        """The user's own header for a declared column."""
+        return self._headers.get(name, name)
+
+    def _carried_headers(self) -> dict[str, int]:
+        headers = [] if self._sheet is None else self._sheet.headers
+        return {
+            header if header not in (*headers[:position], *self.names) else f"{header} ({position + 1})": position
+            for position, header in enumerate(headers)
+            if header not in self._headers.values()
+        }
+
+    @cached_property
+    def carried(self) -> dict[str, Values]:
+        """The undeclared columns, as text."""
+        sheet = self._sheet
+        return {} if sheet is None else {h: sheet.text(p)[self._rows] for h, p in self._carried_headers().items()}
+
+    def labels(self, name: str) -> Values:
+        """Any column as text, to group by. A declared one is spelt one way, so `m` and `Male` are one group."""
+        position = None if self._sheet is None or name in self.names else self._sheet.find(name)
+        if position is not None and self._sheet is not None:
+            header = self._sheet.headers[position]
+            name = next((declared for declared, own in self._headers.items() if own == header), "")
+            if not name:
+                texts: Values = self._sheet.text(position)[self._rows]
+                return texts
+        if name not in self.names:
+            choices = [*self.names, *self._carried_headers()]
+            raise InputError(Problem(f"there is no column {name}. {nearest(name, choices)}", self.file))
+        values = self[name]
+        labels = spread(pa.array(values), lambda found: as_text(pa.array(found)).to_numpy(zero_copy_only=False))
+        return np.where(self.given(name) | (name in self._defaulted), labels, "")
+
+    def take(self, indices: Any, lean: bool = False) -> "Points":
+        """Some of the points, by positions, mask or slice. A lean copy has only the declared columns, and no faults."""
+        chosen = np.arange(*indices.indices(len(self))) if isinstance(indices, slice) else np.asarray(indices)
+        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.int64)
+        chosen = np.where(chosen < 0, chosen + len(self), chosen)
+        return replace(
+            self,
+            lines=self.lines[chosen],
+            _ids=self._ids.take(chosen),
+            _values={name: values[chosen] for name, values in self._values.items()},
+            _given={name: given[chosen] for name, given in self._given.items()},
+            _sheet=None if lean else self._sheet,
+            _rows=self._rows[chosen],
+            _faults=[] if lean else self._faults,
+        )
+
+    @cached_property
+    def _own_faults(self) -> list[Fault]:
+        if self._sheet is None or not self._faults:
+            return []
+        held = np.zeros(len(self._sheet), dtype=bool)
+        held[self._rows] = True
+        return within(self._faults, held)
+
+    @property
+    def invalid(self) -> Mask:
+        if self._sheet is None:
+            return np.zeros(len(self), dtype=bool)
+        return faulty(self._faults, len(self._sheet))[self._rows]
+
+    @property
+    def problem_count(self) -> int:
+        return sum(len(fault.rows) for fault in self._own_faults)
+
+    def problems(self, limit: int | None = None) -> list[Problem]:
+        """The faults of single rows, in line order."""
+        if self._sheet is None or not self._own_faults:
+            return []
+        ids = self._sheet.strings(self._sheet.headers.index(self._headers[ID]))
+        return self._sheet.problems(self._own_faults, limit, lambda row: ids[row].as_py())
+
+    def rejected_frame(self, rows: Any) -> "DataFrame":
+        """The original cells of some points, as text."""
+        import pandas as pd
+
+        if self._sheet is None:
+            raise ValueError("A lean copy of the points does not keep their original cells.")
+        chosen = self.take(rows)._rows
+        columns = [as_text(cells.take(chosen)).to_pylist() for cells in self._sheet.cells]
+        return pd.DataFrame(dict(enumerate(columns)), dtype=object).set_axis(self._sheet.headers, axis=1)
+
+
+def _open(source: TableSource, product: Product, options: ReadOptions) -> tuple[TableSource, ReadOptions]:
+    """The source, and its options: those of a user's files do not apply to the samples."""
+    if not isinstance(source, str | Path):
+        return source, options
+    file = open_file(source)
+    if file.path not in (product.sample_points, product.sample_book):
+        return file, options
+    label = product.workspace.label(file.path)
+    return File(label, file.path, file.data), ReadOptions(valuation_date=options.valuation_date)
+
+
+def _suspected_total(sheet: Sheet, records: Records, amounts: Sequence[str]) -> list[str]:
+    """A warning if the last row is the sum of the others, whatever it is called."""
+    for name in amounts if len(sheet) > 3 else ():
+        values, last = records.values[name][:-1], records.values[name][-1]
+        if np.count_nonzero(values) > 2 and last != 0 and np.isclose(values.sum(), last, rtol=1e-7, atol=0):
+            return [
+                f"{sheet.file}, line {sheet.lines[-1]}: {name} is the sum of the rows above. "
+                "If this is a totals row, remove it: it is being valued as a point."
+            ]
+    return []
+
+
+def read_points(source: TableSource, product: Product, assumptions: Assumptions, keep: Sequence[str] = ()) -> Points:
+    """Read model points. A fault of the whole file raises InputError; those of single rows wait in `problems()`.
+
+    `keep` names columns that the caller will group by: each must exist, and is not taken for a misspelling.
+    """
+    columns = [*product.columns, *date_columns(product.columns)]
+    own = assumptions.column_map
+    own_headers = {name: column.header for name, column in own.items()}
+    expected = [*(header for column in columns for header in column.headers), *own_headers.values()]
+    sheet = read_sheet(*_open(source, product, assumptions.options), expected)
+    add_line_numbers(sheet, own)
+    positions = locate(sheet, columns, own_headers)
+    sheet.witnesses = [positions[c.name] for c in columns if c.name in positions and c.type in NUMBER_TYPES]
+    records = Records()
+    derived = derive(sheet, product.columns, positions, records)
+    absent = [c for c in product.columns if c.name not in positions and c.name not in derived]
+    kept = [position for name in keep if (position := sheet.find(name)) is not None]
+    problems, warnings = absences(sheet, absent, [*positions.values(), *kept], MAP_REMEDY)
+    if problems:
+        raise InputError(problems)
+    if not len(sheet):
+        raise sheet.error("there are no model points under the header. Add at least one row.")
+    warnings += [
+        f"{sheet.file} has no column {own_headers[column.name]}, which column_map.csv gives for {column.name}."
+        for column in absent
+        if column.name in own_headers
+    ]
+    for column in product.columns:
+        if column.name != ID and column.name not in derived:
+            position, codes = positions.get(column.name), own[column.name].codes if column.name in own else {}
+            records.read(decoded(sheet, position, codes) if codes and position is not None else sheet, column, position)
+    ids, id_header = sheet.cells[positions[ID]], sheet.headers[positions[ID]]
+    blank = sheet.blank(positions[ID])
+    records.faults += Fault.where(blank, id_header, BLANK, ids) + repeats(sheet, ids, ~blank, id_header)
+    if pa.types.is_string(ids.type):
+        records.faults += spreadsheet_errors(ids, id_header)
+    records.settle(sheet, [positions[ID]])
+    if not any(fault.rows[-1] == len(sheet) - 1 for fault in records.faults):
+        warnings += _suspected_total(sheet, records, [c.name for c in product.columns if c.type == "number"])
+    names = [column.name for column in product.columns]
+    points = Points(
+        file=sheet.file,
+        path=sheet.path,
+        lines=sheet.lines,
+        warnings=[*sheet.warnings, *warnings],
+        _ids=ids,
+        _values={name: records.values[name] for name in names if name != ID},
+        _given={name: records.given[name] for name in names if name != ID},
+        _headers={name: sheet.headers[positions[name]] for name in names if name in positions},
+        _defaulted=frozenset(column.name for column in absent if column.default not in ("none", "absent")),
+        _sheet=sheet,
+        _rows=np.arange(len(sheet)),
+        _faults=records.faults,
+    )
+    for name in keep:
+        if name not in points.names and sheet.find(name) is None:
+            points.labels(name)
+    return points
