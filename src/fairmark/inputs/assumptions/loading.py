@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fairmark.errors import InputError, Problem, nearest
+from fairmark.inputs.assumptions.carried import carried_warnings
 from fairmark.inputs.assumptions.curve import Curve
 from fairmark.inputs.assumptions.layers import Shelf, find_layers
 from fairmark.inputs.assumptions.mortality import MortalityTable
@@ -244,6 +245,7 @@ def load_assumptions(
                 errors.append(error)
     for layer in shelf.layers:
         try:
+            assumptions.warnings += [w for w in carried_warnings(shelf, layer) if w not in assumptions.warnings]
             if path := layer.named("column_map"):
                 options = ReadOptions() if layer.shipped else shelf.options
                 table = read_table(shelf.note(layer.open(path)), LAYOUT, options=options)
