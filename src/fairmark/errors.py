@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from fairmark.printable import printable
+
 SHOWN_PROBLEMS = 20
 
 
@@ -20,14 +22,17 @@ class Problem:
     def __str__(self) -> str:
         line = f"line {self.line}" if self.line is not None else ""
         point = f"point {self.point}" if self.point else ""
-        place = ", ".join(part for part in (self.file, line, point, self.column) if part)
-        return f"{place}: {self.message}" if place else self.message
+        place = ", ".join(printable(part) for part in (self.file, line, point, self.column) if part)
+        return printable(f"{place}: {self.message}" if place else self.message, lines=True)
 
 
 class FairmarkError(Exception):
     """Base of every error that Fairmark raises on purpose."""
 
     exit_status = 1
+
+    def __str__(self) -> str:
+        return printable(super().__str__(), lines=True)
 
 
 class InputError(FairmarkError, ValueError):
@@ -59,6 +64,10 @@ class CheckError(FairmarkError):
 
 class FairmarkWarning(UserWarning):
     """Something about a result that its reader should know."""
+
+
+class KeptFilesWarning(FairmarkWarning):
+    """Files of an earlier result were set aside, and not replaced."""
 
 
 def nearest(name: str, choices: Iterable[str]) -> str:

@@ -36,7 +36,7 @@ def earlier(tmp_path):
         "pyarrow.parquet.write_table",
         "fairmark.outputs.pages.Path.replace",
         "xlsxwriter.workbook.Workbook._store_workbook",
-        "fairmark.outputs.folder.json.dumps",
+        "fairmark.outputs.folder._write_manifest",
     ],
 )
 def test_a_fault_while_writing_leaves_the_earlier_result_whole(earlier, monkeypatch, step, fault):

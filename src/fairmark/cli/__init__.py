@@ -8,7 +8,9 @@ import gc
 import io
 import os
 import pkgutil
+import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
@@ -16,7 +18,8 @@ from typing import Annotated
 import typer
 
 from fairmark.cli import commands
-from fairmark.errors import FairmarkError
+from fairmark.errors import FairmarkError, KeptFilesWarning
+from fairmark.printable import printable
 from fairmark.version import __version__
 
 
@@ -43,17 +46,24 @@ def make_app() -> typer.Typer:
     return app
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"Warning: {printable(message)}", file=sys.stderr)
+
+
 def main(args: Sequence[str] | None = None) -> None:
     """Run the command. The exit status is 0 when done, 2 for bad input or usage, and 1 for any other failure."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, so more threads only spin
     if args is None:  # the process is ours, and nearly all that it makes lives to its end
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that it tidies up as it ends
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # users' text may not fit the terminal's code page
     try:
-        make_app()(args, prog_name="fairmark")
+        with warnings.catch_warnings(action="always", category=KeptFilesWarning):
+            warnings.showwarning = _show_warning
+            make_app()(args, prog_name="fairmark")
     except FairmarkError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(error.exit_status)

@@ -32,7 +32,12 @@ Workspace = Annotated[
     typer.Option(metavar="DIR", help="Workspace. By default the current folder if it is one, else the packaged copy."),
 ]
 RecordedWorkspace = Annotated[
-    Path | None, typer.Option("--workspace", metavar="DIR", help="Workspace. By default, the one that the run used.")
+    Path | None,
+    typer.Option(
+        "--workspace",
+        metavar="DIR",
+        help="A workspace whose formulas you trust.",
+    ),
 ]
 Workers = Annotated[int, typer.Option(metavar="N", help="Local processes to value with.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Value on this Dask scheduler's workers.")]
@@ -57,6 +62,11 @@ def apart_from(out: Path, runs: list[Path]) -> Path:
     if any(run.resolve().is_relative_to(out.resolve()) for run in runs):
         raise InputError(f"{out} holds one of the runs, which would be lost. Choose another --out.")
     return out
+
+
+def files_read(job: "Job") -> list[str | Path | None]:
+    """The inputs of a job, which nothing that it writes may replace."""
+    return [job.points.path, *job.assumptions.files]
 
 
 def job_from(

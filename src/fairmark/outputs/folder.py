@@ -1,19 +1,29 @@
-"""Result folders. One appears whole or not at all, and replaces nothing but an earlier result."""
+"""Writing a result folder or a single file. Each appears whole or not at all, and `ownership` says what it may replace.
 
+Call `check_destination` or `check_file` before the work, and write within `result_folder` or `whole_file`.
+"""
+
+import hashlib
 import json
 import shutil
 import signal
 import threading
-import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from fairmark.errors import FairmarkError, InputError
-from fairmark.manifest import FORMAT_VERSION
+from fairmark.errors import FairmarkError, KeptFilesWarning
+from fairmark.outputs.ownership import BLANK, HASHES, Contents, Inputs, file_hash, files_in, recorded_inputs, seal
+from fairmark.outputs.ownership import MANIFEST as MANIFEST
+from fairmark.outputs.ownership import check_destination as check_destination
+from fairmark.outputs.ownership import check_file as check_file
+from fairmark.outputs.ownership import read_manifest as read_manifest
+from fairmark.outputs.staging import NEW, OLD, clear_abandoned, free_name, is_staged, staging
 
-MANIFEST, REPORT = "manifest.json", "report.html"
+REPORT = "report.html"
+KEPT = "earlier_result"
 
 
 class WriteError(FairmarkError):
@@ -26,102 +36,100 @@ class WriteError(FairmarkError):
         self.reason = reason
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
-    """The manifest of a result folder."""
-    try:
-        manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
-        version, writer = int(manifest["format_version"]), manifest["versions"]["fairmark"]
-    except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(f"{folder} is not a Fairmark result: it has no readable {MANIFEST}.") from None
-    if version > FORMAT_VERSION:
-        raise InputError(f"{folder} was written by Fairmark {writer} in format {version}. Upgrade Fairmark to read it.")
-    return manifest
-
-
-def check_destination(folder: Path) -> list[str]:
-    """Refuse a place that holds anything but an earlier result, and list the files of that result."""
-    try:
-        if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
-            return []
-    except OSError as error:
-        raise InputError(f"{folder} cannot be used: {error.strerror}. Choose another --out.") from None
-    if Path.cwd().is_relative_to(folder.resolve()):
-        raise InputError(f"{folder} holds the current folder, and cannot be replaced. Choose another --out.")
-    try:
-        return list(read_manifest(folder).get("files", []))
-    except InputError as error:
-        raise InputError(f"{error} It was left as it is. Choose a new or empty folder for --out.") from None
-
-
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C back for the moment in which folders change places."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """Hold Ctrl-C and a request to end back for the moment in which folders change places."""
+    main = threading.current_thread() is threading.main_thread()
+    handlers = {each: signal.signal(each, signal.SIG_IGN) for each in (signal.SIGINT, signal.SIGTERM) if main}
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, handler)
+        for each, handler in handlers.items():
+            signal.signal(each, handler or signal.SIG_DFL)
 
 
-def _swap(folder: Path, staged: Path, earlier: list[str]) -> None:
-    """Put the staged folder in place. Files that the user added to the earlier result move to the new one."""
+def _write_manifest(folder: Path, manifest: Mapping[str, Any]) -> None:
+    """Add the manifest to a finished folder. Its own hash is that of its text with zeros in that place."""
+    hashes = {name: file_hash(folder / name) for name in files_in(folder) if name != MANIFEST} | {MANIFEST: BLANK}
+
+    def text() -> bytes:
+        whole = {**manifest, "files": sorted(hashes), HASHES: hashes}
+        return (json.dumps(whole, indent=2, allow_nan=False) + "\n").encode()
+
+    hashes[MANIFEST] = hashlib.sha256(text()).hexdigest()
+    (folder / MANIFEST).write_bytes(text())
+
+
+def _carry_over(old: Path, folder: Path, earlier: Contents) -> Path:
+    """Move to the new result all that the old one holds but its unchanged files. Return where unknown files went."""
+    kept = free_name(folder / free_name(old / KEPT).name)
+    empty = [path.relative_to(old) for path in old.rglob("*") if path.is_dir() and not any(path.iterdir())]
+    for name in sorted(set(files_in(old)) - set(earlier.unchanged)):
+        place = kept / name if name in earlier.unknown or (folder / name).exists() else folder / name
+        place.parent.mkdir(parents=True, exist_ok=True)
+        (old / name).rename(place)
+    for each in empty:
+        if not (folder / each).exists():
+            (folder / each).mkdir(parents=True)
+    return kept
+
+
+def _swap(folder: Path, hidden: Path, earlier: Contents) -> Path | None:
+    """Put the new result in place. Return the folder in which files of the old one were set aside, if any were."""
     if not folder.exists():
-        staged.rename(folder)
-        return
-    old = folder.rename(staged.with_suffix(".old"))
+        (hidden / NEW).rename(folder)
+        return None
+    old = folder.rename(hidden / OLD)
+    (hidden / NEW).rename(folder)
     try:
-        staged.rename(folder)
-    except OSError:
-        old.rename(folder)
-        raise
-    try:
-        for path in sorted(old.rglob("*")):
-            name = path.relative_to(old)
-            if (path.is_symlink() or not path.is_dir()) and name.as_posix() not in earlier:
-                kept = folder / name
-                kept.parent.mkdir(parents=True, exist_ok=True)
-                path.rename(kept.with_name(f"{kept.name}.kept") if kept.exists() else kept)
+        kept = _carry_over(old, folder, earlier)
     except OSError as error:
         reason = f"the files that you had added to it could not be moved ({error.strerror})"
-        raise FairmarkError(f"{folder} was written, but {reason}. They are in {old}.") from None
-    shutil.rmtree(old, ignore_errors=True)
+        raise FairmarkError(f"{folder} was written, but {reason}. They are in {free_name(folder)}.") from None
+    shutil.rmtree(old.rename(hidden / "replaced"), ignore_errors=True)
+    return kept if kept.exists() else None
 
 
 @contextmanager
-def result_folder(folder: Path, manifest: dict[str, Any]) -> Iterator[Path]:
-    """A folder to write into. When the block ends it gains the manifest, and takes the place of `folder`."""
-    earlier = check_destination(folder)
+def result_folder(folder: Path, manifest: dict[str, Any], inputs: Inputs = ()) -> Iterator[Path]:
+    """A folder to write into. When the block ends it gains the manifest, and takes the place of `folder`.
+
+    `inputs` adds to the paths that the manifest records. Files that the user added to an earlier result stay.
+    """
+    read = [*recorded_inputs(manifest), *inputs]
     target = folder.resolve()
-    staged = target.with_name(f".{target.name}-{uuid.uuid4().hex[:8]}.new")
+    clear_abandoned(target.parent)
+    check_destination(folder, read)
     try:
-        staged.mkdir(parents=True)
-        yield staged
-        written = {path.relative_to(staged).as_posix() for path in staged.rglob("*") if path.is_file()}
-        text = json.dumps(manifest | {"files": sorted(written | {MANIFEST})}, indent=2, allow_nan=False)
-        (staged / MANIFEST).write_text(text + "\n", encoding="utf-8")
-        with _uninterrupted():
-            _swap(target, staged, earlier)
+        with staging(target) as hidden:
+            (hidden / NEW).mkdir()
+            yield hidden / NEW
+            _write_manifest(hidden / NEW, manifest)
+            earlier = check_destination(folder, read, files_in(hidden / NEW))
+            with _uninterrupted():
+                kept = _swap(target, hidden, earlier)
     except OSError as error:
         raise WriteError(folder, error) from None
     except WriteError as error:
         raise WriteError(folder, error.reason) from None
-    finally:
-        shutil.rmtree(staged, ignore_errors=True)
+    if kept:
+        message = f"Fairmark cannot tell whether the earlier result was edited, so it is kept in {folder / kept.name}."
+        warnings.warn(f"{message} Delete it if you do not need it.", KeptFilesWarning, stacklevel=4)
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[Path]:
+def whole_file(path: Path, inputs: Inputs = ()) -> Iterator[Path]:
     """A file to write. When the block ends it takes the place of `path`."""
-    staged = path.parent / f".{uuid.uuid4().hex[:8]}.new"
+    read = list(inputs)
+    check_file(path, read)
+    target = path.resolve()
+    clear_abandoned(target.parent)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield staged
-        staged.replace(path)
+        with staging(target) as hidden:
+            yield hidden / NEW
+            if not is_staged(target):
+                seal(hidden / NEW, path.suffix)
+            check_file(path, read)
+            (hidden / NEW).replace(target)
     except OSError as error:
         raise WriteError(path, error) from None
-    finally:
-        with suppress(OSError):
-            staged.unlink()

@@ -20,6 +20,13 @@ from fairmark.outputs.tables import write_csv, write_parquet
 WORKBOOK = "results.xlsx"
 
 
+def result_names(xlsx: bool, parquet: bool, skip_invalid: bool) -> list[str]:
+    """The files that a run is known to write before it starts. Its exhibits add to them."""
+    tables = ["summary", "points", "projection", *(["rejected"] if skip_invalid else [])]
+    endings = ["csv", "parquet"] if parquet else ["csv"]
+    return [REPORT, *([WORKBOOK] if xlsx else []), *(f"{table}.{ending}" for table in tables for ending in endings)]
+
+
 @dataclass(frozen=True, eq=False)
 class Results(Valuation):
     """A valuation. Each table is written to the file of the same name."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
+from rich.markup import escape
 from rich.table import Table
 from rich.text import Text
 
@@ -16,6 +17,7 @@ from fairmark.outputs.figures import amount as amount
 from fairmark.outputs.figures import words
 from fairmark.outputs.folder import REPORT
 from fairmark.outputs.summary import VALUE_HEADINGS, findings, scale_of, value_cells
+from fairmark.printable import printable
 
 if TYPE_CHECKING:
     from fairmark.outputs.results import Results
@@ -26,30 +28,30 @@ _WIDE = 10_000
 
 
 def say(text: str = "") -> None:
-    """Print a line of results."""
-    print(text)
+    """Print a line of results. Here and below, control characters are spelled out."""
+    print(printable(text, lines=True))
 
 
 def warn(messages: Iterable[str]) -> None:
     """Print warnings."""
     for message in messages:
-        print(f"Warning: {message}", file=sys.stderr)
+        print(f"Warning: {printable(message)}", file=sys.stderr)
 
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
     """Print a table whose first columns are text and whose others are figures. No figure is ever cut short."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for position, name in enumerate(headings):
-        table.add_column(Text(name), justify="left" if position < text_columns else "right", no_wrap=True)
+        table.add_column(Text(printable(name)), justify="left" if position < text_columns else "right", no_wrap=True)
     for row in rows:
-        table.add_row(*(Text("".join(c if c.isprintable() else " " for c in cell)) for cell in row))
+        table.add_row(*(Text(printable(cell)) for cell in row))
     Console(width=_WIDE).print(table)
 
 
 def show_notes(notes: Mapping[str, str]) -> None:
     """Print findings, one to a line."""
     for name, note in notes.items():
-        say(f"{name}: {note}")
+        say(printable(f"{name}: {note}"))
 
 
 def show_title(manifest: Mapping[str, Any]) -> None:
@@ -97,7 +99,7 @@ def progress_bar(title: str, runs: int = 1) -> Iterator[Callable[[int, int], Non
 
             console = Console(stderr=True)
             bars.append(Progress(console=console, transient=console.is_terminal, redirect_stdout=False))
-            bars[0].add_task(title, total=total)
+            bars[0].add_task(escape(printable(title)), total=total)
             bars[0].start()
         for bar in bars:
             bar.update(bar.task_ids[0], completed=done, total=total)

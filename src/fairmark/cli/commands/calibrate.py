@@ -35,10 +35,12 @@ def calibrate(
     from fairmark.engine.run import require_valued
     from fairmark.manifest import new_manifest
     from fairmark.outputs import terminal
-    from fairmark.outputs.folder import result_folder
+    from fairmark.outputs.folder import check_destination, result_folder
     from fairmark.outputs.tables import write_csv
 
     job = options.job_from(name, points, assumptions, settings, workspace=workspace)
+    if out:
+        check_destination(out, options.files_read(job), ["calibration.csv"])
     if price is not None and not math.isfinite(price):
         raise InputError(f"--price {price} is not an amount. Give the price of the whole book.")
     if job.product.settings.get("command", "").startswith("calibrate") and price is None and not match:

@@ -33,7 +33,7 @@ def company(
     if job.product.settings.get("command") != "company":
         raise InputError(f"{product} is not a company. Use: fairmark run {product}")
     out = out or options.RESULTS / job.product.name
-    check_destination(out)
+    check_destination(out, options.files_read(job))
     done = project(job, year)
     report.write(done, out)
     terminal.warn(done.manifest["warnings"])

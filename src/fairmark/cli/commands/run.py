@@ -31,7 +31,7 @@ def run(
     from fairmark.outputs import terminal
     from fairmark.outputs.folder import check_destination
     from fairmark.outputs.product_charts import declared_charts
-    from fairmark.outputs.results import Results
+    from fairmark.outputs.results import Results, result_names
 
     if workers > 1 and scheduler is None:
         start_processes(workers)  # they get ready while the points are read
@@ -39,7 +39,7 @@ def run(
     job = options.job_from(product, points, assumptions, settings, **more)
     out = out or options.RESULTS / job.product.name
     # What would stop the results from being written is found before a long run, not after it.
-    check_destination(out)
+    check_destination(out, options.files_read(job), result_names(xlsx, parquet, skip_invalid))
     declared_charts(job.product)
     with terminal.progress_bar(product) as progress:
         results = Results.of(job, Compute(workers, scheduler, block_size, progress))
