@@ -42,7 +42,9 @@ def make_app() -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_root)
     for module in pkgutil.iter_modules(commands.__path__):
-        app.command()(getattr(import_module(f"{commands.__name__}.{module.name}"), module.name))
+        app.command(module.name.removesuffix("_"))(
+            getattr(import_module(f"{commands.__name__}.{module.name}"), module.name)
+        )
     return app
 
 
