@@ -45,7 +45,7 @@ def sections(workspace: Workspace, text: ModelText) -> dict[str, list[str]]:
     """The spaces under each heading. A product that extends another is listed with it."""
     families: dict[str, dict[str, None]] = {}
     for product in map(workspace.product, workspace.products()):
-        title = workspace.product(product.folders[0].name).title
+        title = workspace.product(next(f.name for f in product.folders if f.name in workspace.products())).title
         families.setdefault(title, {}).update(dict.fromkeys(lineage([product.space, product.book], text)))
     uses = Counter(name for names in families.values() for name in names)
     own = {title: [name for name in names if uses[name] == 1] for title, names in families.items()}

@@ -130,7 +130,8 @@ def _sum_by_group(block: Block) -> tuple[NDArray[np.int64], Callable[[str, Any],
     return block.groups[starts], summed
 
 
-def _value(space: Any, feed: Feed, block: Block) -> BlockResult:
+def sum_block(space: Any, feed: Feed, block: Block) -> BlockResult:
+    """The values and sums of a block, with no check made."""
     rows = len(block.points)
     groups, summed = _sum_by_group(block)
     result = BlockResult({name: measure(space, name, feed, rows, 0) for name in ("bel", "mvm", "fair_value")}, groups)
@@ -145,6 +146,11 @@ def _value(space: Any, feed: Feed, block: Block) -> BlockResult:
     result.points |= {heading(name): measure(space, name, feed, rows) for name in space.point_measures()}
     result.shown_series = tuple(space.projection_lines())
     result.shown_values = tuple(name for name in space.own_totals() if result.values[name].ndim == 1)
+    return result
+
+
+def _value(space: Any, feed: Feed, block: Block) -> BlockResult:
+    result = sum_block(space, feed, block)
     result.checks = run_checks(space, feed)
     result.breaches = breaches(space, feed)
     return result

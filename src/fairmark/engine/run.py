@@ -18,6 +18,7 @@ from fairmark.engine.totals import gather
 from fairmark.engine.valuation import Valuation
 from fairmark.errors import InputError
 from fairmark.inputs import BEST_ESTIMATE, Points
+from fairmark.inputs.formats.headers import squash
 from fairmark.kit.editing import overrides_unseen
 from fairmark.kit.feed import Feed
 from fairmark.kit.spaces import heading, shape_of
@@ -78,7 +79,8 @@ def input_warnings(job: Job) -> list[str]:
 
 def unread_warnings(job: Job, read: set[str]) -> list[str]:
     """A warning for each parameter that the user set and no formula read."""
-    names = (name for name in job.overrides if name.removeprefix("best_estimate.") not in read | READER_OPTIONS)
+    heard = {squash(name) for name in read | READER_OPTIONS}
+    names = (name for name in job.overrides if squash(name).removeprefix(squash(BEST_ESTIMATE)) not in heard)
     return [f"{name} was set, but no formula reads it under these settings, so it has no effect." for name in names]
 
 

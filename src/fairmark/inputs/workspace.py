@@ -48,7 +48,10 @@ class Workspace:
         settings = {key: value for layer in reversed(own.values()) for key, value in layer.items()}
         if "space" not in settings:
             raise InputError(f'assumptions/{name}/product.toml names no space. Add a line like space = "GIRunoff".')
-        return Product(name, self, settings, own[name], tuple(self.assumptions_dir / n for n in reversed(own)))
+        folders = [*([settings["include"]] if "include" in settings else []), *reversed(own)]
+        if not (self.assumptions_dir / folders[0]).is_dir():
+            raise InputError(f"{name} includes assumptions/{folders[0]}, which is missing. Correct its product.toml.")
+        return Product(name, self, settings, own[name], tuple(self.assumptions_dir / folder for folder in folders))
 
     def _settings(self, name: str) -> dict[str, Any]:
         path = self.assumptions_dir / name / "product.toml"
@@ -60,7 +63,7 @@ class Workspace:
 
 @dataclass(frozen=True, eq=False)
 class Product:
-    """A space with its folder of assumptions. `folders` runs from the product that it extends to its own."""
+    """A space with its folder of assumptions. `folders` runs from what it includes or extends to its own."""
 
     name: str
     workspace: Workspace

@@ -16,9 +16,10 @@ from fairmark.kit.arrays import (
 )
 from fairmark.kit.editing import correct_modelx
 from fairmark.kit.feed import feed
+from fairmark.kit.lookups import look_up, step_function, step_rate, yearly_rate
 from fairmark.kit.returns import rates_of_return
 from fairmark.kit.rules import Refusal, Rule, refuse
-from fairmark.kit.spaces import home, home_name, line
+from fairmark.kit.spaces import home, home_name, line, names_read
 from fairmark.kit.statistics import normal_cdf, normal_density, normal_quantile, quantile_excess
 
 __all__ = [
@@ -35,6 +36,8 @@ __all__ = [
     "home",
     "home_name",
     "line",
+    "look_up",
+    "names_read",
     "normal_cdf",
     "normal_density",
     "normal_quantile",
@@ -44,6 +47,9 @@ __all__ = [
     "ratio",
     "refuse",
     "smith_wilson_price",
+    "step_function",
+    "step_rate",
+    "yearly_rate",
 ]
 
 SPECK = TOLERANCE

@@ -34,3 +34,8 @@ def heading(name: str) -> str:
 def shape_of(cell: Any) -> str:
     """A cell's return annotation, such as Vector or Paths."""
     return str(cell.formula.signature.return_annotation)
+
+
+def names_read(space: Any, name: str) -> tuple[str, ...]:
+    """The names that a cell's formula mentions."""
+    return tuple(home(space)._impl.cells[name].formula.func.__code__.co_names)

@@ -1,17 +1,20 @@
 """Ages and durations worked out from dates, where a model-point file gives those instead."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
 from fairmark.inputs.formats.columns import Column, range_faults, stored
 from fairmark.inputs.formats.dates import completed
-from fairmark.inputs.formats.faults import Values
+from fairmark.inputs.formats.faults import Floats, Mask, Values
 from fairmark.inputs.formats.records import Records, lookalike
 from fairmark.inputs.formats.sheet import Sheet
 
 VALUATION_DATE = "valuation_date"
+EXACT = "_exact"
+"""The ending of the column of exact months that goes with a column worked out from dates."""
 DATE_ALIASES = {
     "date_of_birth": ("dob", "birth_date"),
     "issue_date": ("date_of_issue", "entry_date", "date_of_entry", "inception_date", "commencement_date"),
@@ -44,7 +47,51 @@ def derive(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int]
         records.faults += range_faults(column, values, column.name, pa.array(values.copy()), note)
         records.values[column.name], records.given[column.name] = stored(column, values), given
         derived.add(column.name)
+        _add_exact(records, column, start, end, given)
+    for column in (column for column in columns if column.name in positions and _is_datable(column, sheet, positions)):
+        _refine(sheet, column, positions, records)
     return derived
+
+
+def _exact_months(start: Values, end: Values) -> Floats:
+    """Months from start to end, with the days since the last monthly anniversary as a share of that month."""
+    month = start.astype("datetime64[M]")
+
+    def anniversary(months: Values) -> Values:
+        last_day = (month + months + np.timedelta64(1, "M")).astype("datetime64[D]") - np.timedelta64(1, "D")
+        return np.minimum((month + months).astype("datetime64[D]") + (start - month), last_day)
+
+    months = end.astype("datetime64[M]") - month
+    months = months - (anniversary(months) > end).astype("timedelta64[M]")
+    before, after = anniversary(months), anniversary(months + np.timedelta64(1, "M"))
+    return np.asarray(months.astype(np.float64) + (end - before) / (after - before))
+
+
+def _add_exact(records: Records, column: Column, start: Values, end: Values, given: Mask) -> None:
+    """Keep the exact months beside a count of completed years or months, for the formulas that need the day."""
+    name = column.name + EXACT
+    records.values[name], records.given[name] = np.where(given, _exact_months(start, end), 0.0), given
+
+
+def _is_datable(column: Column, sheet: Sheet, positions: Mapping[str, int]) -> bool:
+    """Whether the column counts up to the valuation date, and both of its dates are known."""
+    known = {*positions, *([VALUATION_DATE] if sheet.options.valuation_date else [])}
+    return column.from_dates.endswith(VALUATION_DATE) and known.issuperset(column.from_dates.split()[1:])
+
+
+def _refine(sheet: Sheet, column: Column, positions: Mapping[str, int], records: Records) -> None:
+    """Where the file has a duration and its dates too, the dates add the day on each row that they agree with."""
+    unit, *ends = column.from_dates.split()
+    own, optional = Records(), replace(column, default="none")
+    own.read(sheet, column, positions[column.name])
+    start, end = (_dates(sheet, name, optional, positions, own) for name in ends)
+    agrees = completed(unit, start, end) == own.values[column.name]
+    if len(rows := np.flatnonzero(~agrees & own.given[column.name])):
+        sheet.warnings.append(
+            f"{sheet.file}, line {sheet.lines[rows[0]]}: {column.name} is not the completed {unit} from {ends[0]} to "
+            f"{ends[1]}. On the {len(rows):,} rows like this, {column.name} is used and {ends[0]} is not."
+        )
+    _add_exact(records, column, start, end, agrees)
 
 
 def _dates(sheet: Sheet, name: str, target: Column, positions: Mapping[str, int], records: Records) -> Values:

@@ -18,7 +18,7 @@ from fairmark.inputs.formats.reader import File, TableSource, open_file, read_sh
 from fairmark.inputs.formats.records import BLANK, Records, absences, locate, repeats, within
 from fairmark.inputs.formats.sheet import Sheet, as_text
 from fairmark.inputs.model_points.column_map import add_line_numbers, decoded
-from fairmark.inputs.model_points.derived import date_columns, derive
+from fairmark.inputs.model_points.derived import EXACT, date_columns, derive
 from fairmark.inputs.workspace import Product
 
 if TYPE_CHECKING:
@@ -230,6 +230,7 @@ def read_points(source: TableSource, product: Product, assumptions: Assumptions,
     if not any(fault.rows[-1] == len(sheet) - 1 for fault in records.faults):
         warnings += _suspected_total(sheet, records, [c.name for c in product.columns if c.type == "number"])
     names = [column.name for column in product.columns]
+    names += [name + EXACT for name in names if name + EXACT in records.values]
     points = Points(
         file=sheet.file,
         path=sheet.path,

@@ -1,0 +1,33 @@
+"""Named look-ups in tables, and the conversion of a rate between a year and a step."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    from fairmark.inputs import Table
+
+
+def look_up(table: NDArray[Any], *positions: ArrayLike) -> NDArray[Any]:
+    """The entry at each point's position, counted from 0 on each axis. Past the last column, that column holds."""
+    place: Any = np.minimum(positions[-1], table.shape[-1] - 1)
+    if table.ndim == 2:
+        place = np.asarray(positions[0]) * table.shape[1] + place
+    return np.asarray(table.take(place))
+
+
+def step_function(table: "Table", key: str, column: str, keys: ArrayLike) -> NDArray[Any]:
+    """A column's value at each of the keys, where a row holds from its own key until the next row's."""
+    order = np.argsort(table[key])
+    return np.asarray(table[column][order[np.searchsorted(table[key][order], keys, side="right") - 1]])
+
+
+def step_rate(yearly: Any, steps_per_year: Any) -> Any:
+    """The rate of exit in a step that amounts to a yearly rate, at a constant force."""
+    return yearly if np.ndim(steps_per_year) == 0 and steps_per_year == 1 else 1 - (1 - yearly) ** (1 / steps_per_year)
+
+
+def yearly_rate(rate: Any, steps_per_year: int) -> Any:
+    """The yearly rate of exit to which a step's rate amounts."""
+    return rate if steps_per_year == 1 else 1 - (1 - rate) ** steps_per_year
