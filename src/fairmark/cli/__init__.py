@@ -18,6 +18,7 @@ from typing import Annotated
 import typer
 
 from fairmark.cli import commands
+from fairmark.engine.memory import own_process
 from fairmark.errors import FairmarkError, KeptFilesWarning
 from fairmark.printable import printable
 from fairmark.version import __version__
@@ -58,6 +59,8 @@ def main(args: Sequence[str] | None = None) -> None:
     if args is None:  # the process is ours, and nearly all that it makes lives to its end
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        own_process()
+        warnings.filterwarnings("ignore", "Stack is not unlimited")  # modelx says so, and engine.stack sees to it
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that it tidies up as it ends
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import Any
 
 import modelx as mx
+from modelx.core import mxsys
 
 from fairmark.engine.faults import translated
 from fairmark.engine.graph import quicken
 from fairmark.engine.lint import refuse_changes_in_place, refuse_stray_statements
 from fairmark.engine.model_text import ModelText
+from fairmark.engine.stack import room_for
 from fairmark.errors import FairmarkError, FormulaError, InputError, Problem
 from fairmark.kit.editing import typed_values
 from fairmark.kit.feed import Feed, attach, forget
@@ -32,15 +34,17 @@ _OPEN: dict[str, Any] = {}
 
 
 def read_model(folder: Path, name: str) -> Any:
-    """Read a saved model under the first free form of a name."""
-    taken = mx.get_models()
-    free = next(option for number in count(1) if (option := name if number == 1 else f"{name}{number}") not in taken)
-    try:
-        with _LOCK, no_collection():
+    """Read a saved model under the first free form of a name. The user's current model stays current."""
+    with _LOCK, no_collection():
+        taken, current = mx.get_models(), mxsys.currentmodel
+        free = next(each for number in count(1) if (each := name if number == 1 else f"{name}{number}") not in taken)
+        try:
             return mx.read_model(str(folder), name=free)
-    except Exception as error:
-        refuse_stray_statements(ModelText.read(folder))
-        raise FormulaError(f"The model cannot be read: {type(error).__name__}: {error}") from error
+        except Exception as error:
+            refuse_stray_statements(ModelText.read(folder))
+            raise FormulaError(f"The model cannot be read: {type(error).__name__}: {error}") from error
+        finally:
+            mxsys.currentmodel = current
 
 
 def read_text(text: ModelText, name: str = "FairmarkRun") -> Any:
@@ -71,17 +75,17 @@ def refuse_typed_values(model: Any) -> None:
 
 
 def shared_model(text: ModelText) -> Any:
-    """The open model for this text. The last few are kept, since reading one takes longer than a small run."""
+    """The open model for this text. The last few are kept, since reading one takes longer than a small run.
+
+    They are not on modelx's list, where an edit would change later results and leave the text's hash as it was.
+    """
     model = _OPEN.pop(text.digest, None)
-    if model is None or model not in mx.get_models().values():
+    if model is None:
         refuse_changes_in_place(text)
         model = read_text(text)
+        model.close()  # this only takes it off the list
         quicken(model)
-        try:
-            refuse_typed_values(model)
-        except InputError:
-            close(model)
-            raise
+        refuse_typed_values(model)
     _OPEN[text.digest] = model
     if len(_OPEN) > KEPT_OPEN:
         close(_OPEN.pop(next(iter(_OPEN))))
@@ -106,17 +110,28 @@ def no_collection() -> Iterator[None]:
 
 
 @contextmanager
+def _own_settings(depth: int) -> Iterator[None]:
+    """modelx has one set of settings for all models. Use ours for the block, and then the user's again."""
+    theirs = mx.get_recursion(), mx.use_formula_error(), mx.handle_formula_error()
+    try:
+        mx.set_recursion(depth)
+        mx.use_formula_error(True)
+        mx.handle_formula_error(False)
+        yield
+    finally:
+        mx.set_recursion(theirs[0])
+        mx.use_formula_error(theirs[1])
+        mx.handle_formula_error(theirs[2])
+
+
+@contextmanager
 def calculating(feed: Feed, steps: int = 0, short: bool = False) -> Iterator[None]:
     """Calculate with a bounded chain of cells, and with any fault in a formula put in the user's terms."""
     with _LOCK, no_collection(), warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # a result that is not finite is reported by itself
-        depth = mx.get_recursion()
-        mx.set_recursion(SHORT_DEPTH + SHORT_PER_STEP * steps if short else BASE_DEPTH + DEPTH_PER_STEP * steps)
-        try:
-            with translated(feed):
-                yield
-        finally:
-            mx.set_recursion(depth)
+        depth = SHORT_DEPTH + SHORT_PER_STEP * steps if short else BASE_DEPTH + DEPTH_PER_STEP * steps
+        with _own_settings(depth), room_for(depth), translated(feed):
+            yield
 
 
 @contextmanager

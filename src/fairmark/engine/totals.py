@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from fairmark.engine.blocks import BlockResult, Breach, Plan
 from fairmark.engine.calls import CellCall
 from fairmark.engine.job import Job
+from fairmark.engine.limits import memory_limit
 from fairmark.engine.schedule import Compute, stream
 from fairmark.engine.screening import Screened
 from fairmark.errors import InputError, Problem
@@ -19,6 +20,8 @@ from fairmark.kit.feed import Totals
 TOTAL = "total"
 BLANK_GROUP = "(blank)"
 MAX_GROUPS = 10_000
+# The book's cells and the tables hold several copies of the sums, beside the libraries and a block of points.
+SET_ASIDE_BYTES, COPIES_OF_SUMS, LEAST_SUM_BYTES = 2e9, 6, 100e6
 
 
 @dataclass
@@ -54,6 +57,22 @@ def group_points(points: Points, column: str | None) -> tuple[list[str], NDArray
     return names, pd.Index(names).get_indexer(pd.Index(labels)).astype(np.int64)[codes]
 
 
+def _require_room(column: str, groups: int, dates: int, result: BlockResult) -> None:
+    """Refuse groups whose sums would not fit in memory, as soon as one block has shown what a group holds."""
+    each = sum(dates * sums[0, 0].nbytes for sums in result.series.values())
+    each += sum(sums[0].nbytes for sums in result.values.values())
+    if groups * each <= LEAST_SUM_BYTES:
+        return
+    memory = memory_limit()
+    allowed = int(max((memory - SET_ASIDE_BYTES) / COPIES_OF_SUMS, LEAST_SUM_BYTES) // each)
+    if groups > allowed:
+        raise InputError(
+            f"{column} has {groups:,} groups, and the limit is {allowed:,}: each takes {each / 1e6:,.2f} MB of sums, "
+            f"and there are {memory / 1e9:,.1f} GB of memory. Use a coarser column, or fewer scenarios or steps. "
+            "Without --group-by, points.csv still gives the value of every point."
+        )
+
+
 def _add_points(columns: dict[str, NDArray[Any]], rows: NDArray[np.int64], result: BlockResult, count: int) -> None:
     for name, values in result.points.items():
         kind = np.dtype(object) if values.dtype.kind in "OUT" else values.dtype
@@ -84,6 +103,8 @@ def gather(job: Job, book: Screened, compute: Compute, calls: tuple[CellCall, ..
     gathered = Gathered(totals := Totals((*names, TOTAL), counts, horizon=0))
     plan = Plan(job.model, job.product.space, job.assumptions, book.book_size, calls)
     for rows, result in stream(plan, book, groups, compute):
+        if job.group_by and not totals.points:
+            _require_room(job.group_by, len(names), int(book.steps.max()) + 1, result)
         _add_points(totals.points, rows, result, len(groups))
         _add_sums(totals, result)
         totals.shown_series, totals.shown_values = result.shown_series, result.shown_values

@@ -1,19 +1,25 @@
 """The three places where blocks can run: this process, local processes and a Dask cluster."""
 
+import os
 import pickle
 import signal
+import sys
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import lru_cache, partial
 from typing import Any, TypeAlias
 
 from fairmark.engine.blocks import Block, BlockResult, Plan, value_block
 from fairmark.engine.live import shared_model
+from fairmark.engine.memory import own_process
 from fairmark.errors import FairmarkError, InputError
 
 ValueAll: TypeAlias = Callable[[Iterable[Block]], Iterator[BlockResult]]
 
+WATCH_SECONDS = 0.25
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 # A worker keeps its memory from block to block, which loky would take for a leak and answer with a restart.
 _WORKER_ENV = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
@@ -46,8 +52,23 @@ def value_packed(packed: bytes, block: Block) -> BlockResult:
     return value_block(_unpack(packed), block)
 
 
-def _start_worker() -> None:
+def _end_with(parent: int) -> None:
+    """End this process once its parent has ended, which a parent that is killed cannot ask for."""
+    if sys.platform == "win32":
+        import psutil
+
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+    else:
+        while os.getppid() == parent:
+            time.sleep(WATCH_SECONDS)
+    os._exit(1)
+
+
+def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process, which then stops its workers
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    own_process()
 
 
 def _read_ahead(packed: bytes) -> None:
@@ -60,7 +81,7 @@ def start_processes(workers: int) -> Any:
     import loky
 
     workers = min(workers, 2 * loky.cpu_count())  # more would only take memory
-    pool = loky.get_reusable_executor(workers, initializer=_start_worker, env=_WORKER_ENV)
+    pool = loky.get_reusable_executor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=_WORKER_ENV)
     pool.submit(int)
     return pool
 

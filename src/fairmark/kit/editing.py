@@ -1,8 +1,10 @@
 """Guards on editing and saving a live model, where modelx 0.33 would change its numbers without a word.
 
-They use its internals, and tests/test_model_text.py shows each at work.
+They replace its internals, and hand every other model to the originals.
+tests/test_model_text.py shows each at work.
 """
 
+import sys
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,13 +19,16 @@ from fairmark.errors import FairmarkWarning
 
 MODEL_NAME = "Fairmark"
 
+_apply_edit = SetCellsProperty.apply
 _type_value = CellsImpl.set_value_from_key
 _write_model = ModelWriter.write_model
 _set_path = Model.path.fset
 
 
 def _is_ours(model: Any) -> bool:
-    return getattr(model.refs.get("kit"), "__name__", "") == __package__
+    """Whether a model's reference `kit` is this package. Asking leaves no trace in the model."""
+    reference = model._impl.global_refs.get("kit")
+    return reference is not None and reference.interface is sys.modules[__package__]
 
 
 def _label(cell: Any, key: tuple[Any, ...]) -> str:
@@ -62,6 +67,9 @@ def overrides_unseen(product: Any, book: Any) -> list[str]:
 
 def _set_formula(edit: Any, model: Any, txn: Any) -> None:
     """Pass an edit only to the spaces that inherit this very cell. modelx also overwrites some overrides of it."""
+    if not _is_ours(model.interface):
+        _apply_edit(edit, model, txn)
+        return
     for space in model.spmgr._get_subs(edit.cells.parent, skip_self=False):
         cell = space.cells[edit.cells.name]
         own = cell is edit.cells
@@ -72,9 +80,11 @@ def _set_formula(edit: Any, model: Any, txn: Any) -> None:
 
 def _type_aloud(cell: Any, key: tuple[Any, ...], value: Any) -> None:
     """Say how far a typed value reaches."""
-    cell.input_keys.discard(key)  # a value that is typed again is not reported as cleared
+    is_ours = _is_ours(cell.model.interface)
+    if is_ours:
+        cell.input_keys.discard(key)  # a value that is typed again is not reported as cleared
     _type_value(cell, key, value)
-    if key in cell.input_keys and not cell.system.serializing and _is_ours(cell.model.interface):
+    if is_ours and key in cell.input_keys and not cell.system.serializing:
         warnings.warn(
             f"A value is typed over {_label(cell.interface, key)}. No other space, basis or stress sees it, so margins "
             "may be wrong, and a run refuses a model saved with it. Prefer --set, or edit the formula.",
