@@ -20,7 +20,7 @@ def test_numbers_text_and_titles_in_one_sheet(points, workbook):
 
 def test_two_sheets_of_points_must_be_told_apart(points, workbook, refusal):
     workbook("book.xlsx", North=[HEADER, ROWS[0]], South=[HEADER[:3], ROWS[1][:3]])
-    assert "'book.xlsx#North'" in refusal(points, "book.xlsx")
+    assert '"book.xlsx#North"' in refusal(points, "book.xlsx")
     assert points("book.xlsx#south")["sex"].tolist() == ["F"]
     assert "no sheet Soth" in refusal(points, "book.xlsx#Soth")
 

@@ -56,13 +56,18 @@ class Stack:
         raise InputError(f"{self.product} has no basis {shown(basis)}. {nearest(basis, self.bases)}")
 
     def override(self, overrides: Mapping[str, object]) -> None:
+        seen: dict[tuple[str, str], Setting] = {}
         for key, value in overrides.items():
             source = Source(f"--set {key}={described(value)}")
             basis, _, name = str(key).strip().rpartition(".")
             try:
-                self.settings[self.known_name(name)][self.known_basis(basis or BEST_ESTIMATE)] = Setting(value, source)
+                name, basis = self.known_name(name), self.known_basis(basis or BEST_ESTIMATE)
             except InputError as error:
                 self.problems.append(Problem(str(error), source.file))
+                continue
+            if (earlier := seen.get((name, basis))) and described(earlier.value) != described(value):
+                self.warnings.append(f"{earlier.source} gives way to {source}, which names the same parameter.")
+            self.settings[name][basis] = seen[name, basis] = Setting(value, source)
 
     def lay(self, sheet: Sheet, layer: Layer) -> set[str]:
         """Lay a parameters file over what is there, and return the names of its rows."""
@@ -182,6 +187,6 @@ def described(value: object) -> str:
 def written_cells(sheet: Sheet, place: int) -> list[Written]:
     """A column of mixed words and numbers, as values that `Assumptions.replace` takes."""
     texts = sheet.text(place).tolist()
-    values, faults = sheet.numbers(place)
+    values, faults = sheet.numbers(place, shared=True)
     reasons = {int(row): fault.message(n) for fault in faults for n, row in enumerate(fault.rows)}
     return [Written(text, reasons.get(row, float(values[row]))) for row, text in enumerate(texts)]

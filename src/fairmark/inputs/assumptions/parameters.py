@@ -18,7 +18,7 @@ from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.numbers import parse_numbers
 
 BEST_ESTIMATE = "best_estimate"
-TABLE_TYPES = ("curve", "mortality", "patterns", "scenarios", "table")
+TABLE_TYPES = ("curve", "improvement", "mortality", "patterns", "scenarios", "table")
 TYPES = (*NUMBER_TYPES, "choice", "flag", "text", "date", *TABLE_TYPES)
 FLAGS = {"yes": True, "true": True, "1": True, "on": True, "no": False, "false": False, "0": False, "off": False}
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)

@@ -104,7 +104,7 @@ def stored(column: Column, values: Floats) -> Values:
 
 def _read_numbers(sheet: Sheet, position: int, column: Column) -> tuple[Values, list[Fault]]:
     header, cells = sheet.headers[position], sheet.cells[position]
-    values, faults = sheet.numbers(position)
+    values, faults = sheet.numbers(position, shared=column.type != "number" or bool(column.key))
     is_text = pa.types.is_string(cells.type)
     percent = as_mask(pc.match_substring(cells, "%")) if is_text else np.zeros(len(sheet), dtype=bool)
     note = ""
@@ -115,8 +115,16 @@ def _read_numbers(sheet: Sheet, position: int, column: Column) -> tuple[Values, 
                 f"{sheet.file}, {header}: the header says percent, so every value was read as under 1%. "
                 "If 0.04 means 4% there, take the percent out of the header."
             )
+        elif not sheet.formats_known and not percent.all():
+            sheet.warnings.append(
+                f"{sheet.file}, {header}: the header says percent, so a stored 4 was read as 4%. An xls file's "
+                "formats are not read: if the cells are formatted as percentages, save it as xlsx."
+            )
+    elif column.type == "rate" and "\u2030" in header:
+        values, note = np.where(percent, values, values / 1000), "\u2030"
     elif column.type == "integer" or (column.type == "number" and (column.maximum or np.inf) > LARGEST_RATIO):
-        percent &= ~np.isnan(values)
+        # A workbook's number is what it is, however it is formatted.
+        percent &= ~np.isnan(values) & np.isnan(sheet.stored_numbers.get(position, np.nan))
         faults += Fault.where(percent, header, "{} is a percentage, which this is not. Write the number.", cells)
         values[percent] = np.nan
     faults += range_faults(column, values, header, cells, note)

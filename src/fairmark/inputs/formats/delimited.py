@@ -1,4 +1,4 @@
-"""Delimited text: CSV, TSV and their relatives, and Prophet-style model-point files."""
+"""Delimited text: CSV, TSV and their relatives, columns lined up with spaces, and Prophet-style model-point files."""
 
 import csv
 import io
@@ -49,12 +49,32 @@ def read_delimited(data: bytes, file: str, expected: Collection[str]) -> Sheet:
         separators, data = stated[1].decode(), data[stated.end() :]
     head = b"\n".join(data[:HEAD_BYTES].split(b"\n")[:HEADER_SEARCH_ROWS]).decode(errors="ignore")
     layout = max((_layout(head, separator, expected) for separator in separators), key=lambda layout: layout.fit)
+    if aligned := not layout.fit[0] and not stated and _is_aligned(head, expected):
+        layout = _layout(_tabbed(head.encode()).decode(), "\t", expected)
     above, headers = layout.ends[layout.header + 1], layout.rows[layout.header]
     parts = data.split(b"\n", above)
     body = parts[above] if len(parts) > above else b""
+    body = _tabbed(body) if aligned else body
     sheet = _read_body(body, file, layout.separator, headers, layout.ends[layout.header] + 1, above)
-    sheet.warnings += doubts_above(file, layout.rows, layout.header)
+    sheet.above = layout.rows[: layout.header]
+    sheet.point_is_usual |= aligned
+    # The words of a title are no cells, so they cannot look like a row of data.
+    rows = [*([" ".join(row)] for row in sheet.above), headers] if aligned else layout.rows
+    sheet.warnings += doubts_above(file, rows, layout.header)
     return sheet
+
+
+def _tabbed(text: bytes) -> bytes:
+    """Columns that are lined up with spaces, with one tab between them instead."""
+    return b"\n".join(b"\t".join(line.split()) for line in text.split(b"\n"))
+
+
+def _is_aligned(head: str, expected: Collection[str]) -> bool:
+    """Whether spaces alone part the expected headers, and most rows under them into as many cells."""
+    rows = [row for line in head.split("\n") if (row := line.split())]
+    header, hits = find_header(rows, expected)
+    fitting = sum(len(row) == len(rows[header]) for row in rows[header + 1 :])
+    return hits > 1 and 2 * fitting > len(rows[header + 1 :])
 
 
 def _layout(head: str, separator: str, expected: Collection[str]) -> Layout:

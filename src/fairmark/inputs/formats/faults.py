@@ -1,6 +1,6 @@
 """Faults found in many rows at once, which become messages only when someone asks to see them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -14,6 +14,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Values: TypeAlias = NDArray[Any]
 
 SHOWN_CHARACTERS = 60
+SHOWN_NAMES = 50
 SLIP = 8
 UNCALCULATED = "a formula with no saved value"
 
@@ -47,6 +48,14 @@ def shown(text: str) -> str:
     """A user's text, cut to a length and to characters that suit a one-line message."""
     short = text if len(text) <= SHOWN_CHARACTERS else text[:SHOWN_CHARACTERS] + "..."
     return "".join(character if character.isprintable() else " " for character in short)
+
+
+def listed(names: Iterable[str]) -> str:
+    """Names for a message: all of a few, or the first and last of many."""
+    texts = [shown(name) for name in names]
+    if len(texts) <= SHOWN_NAMES:
+        return ", ".join(texts)
+    return f"{', '.join(texts[:3])}, ..., {', '.join(texts[-5:])} ({len(texts):,} in all)"
 
 
 def faulty(faults: Sequence[Fault], length: int) -> Mask:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, datetime
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pyarrow as pa
@@ -16,8 +16,26 @@ from fairmark.inputs.formats.sheet import Sheet, check_width, number_text
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+PANDAS_LABELS = (b"pandas.period", b"pandas.interval")
+FIRST_DAY, LAST_DAY = (np.datetime64(day, "D").astype(np.int32) for day in ("0001-01-01", "9999-12-31"))
+
+
+class Formatted(float):
+    """A workbook's number with the text that it shows, such as 4% or 007."""
+
+    text: str
+
+    def __new__(cls, number: float, text: str) -> Self:
+        formatted = super().__new__(cls, number)
+        formatted.text = text
+        return formatted
+
 
 def cell_text(value: object) -> str:
+    if isinstance(value, Formatted):
+        return value.text
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
     if isinstance(value, float):
         return number_text(float(value))
     if isinstance(value, date):
@@ -44,6 +62,16 @@ def _plain(cells: pa.Array) -> pa.Array:
     kind = cells.type
     if pa.types.is_dictionary(kind):
         return _plain(cells.dictionary_decode())
+    if getattr(kind, "extension_name", "").encode() in PANDAS_LABELS:
+        labels = cells.to_pandas()
+        return pa.array(labels.astype(str).where(labels.notna(), None).tolist(), pa.string())
+    if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
+        return _days(cells)
+    if pa.types.is_decimal(kind):
+        # Whole numbers may be ids, with more digits than a double holds.
+        digits = pc.replace_substring_regex(pc.cast(cells, pa.string()), r"\.0*$", "")
+        if pc.all(pc.match_substring_regex(digits, r"^-?\d+$")).as_py():
+            return digits
     if pa.types.is_float32(kind) or pa.types.is_decimal(kind):
         # Through text, so that a single-precision 0.04 stays 0.04.
         cells = pc.cast(pc.cast(cells, pa.string()), pa.float64())
@@ -55,6 +83,15 @@ def _plain(cells: pa.Array) -> pa.Array:
     if pa.types.is_string(kind) or pa.types.is_large_string(kind):
         return pc.cast(cells, pa.string())
     return pa.array([cell_text(value) for value in cells.to_pylist()], pa.string())
+
+
+def _days(cells: pa.Array) -> pa.Array:
+    """Dates and times as the text of their local day. The last moment of 9999, which means never, stays in 9999."""
+    if getattr(cells.type, "tz", None):
+        cells = pc.local_timestamp(cells)
+    days = pc.cast(pc.cast(cells, pa.date32(), safe=False), pa.int32())
+    days = pc.min_element_wise(pc.max_element_wise(days, FIRST_DAY, skip_nulls=False), LAST_DAY, skip_nulls=False)
+    return pc.cast(pc.cast(days, pa.date32()), pa.string())
 
 
 def read_frame(frame: "DataFrame", file: str) -> Sheet:
@@ -80,7 +117,14 @@ def read_parquet(data: bytes, file: str) -> Sheet:
     try:
         stored = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
         check_width(file, len(stored.schema_arrow))
+        if any((field.metadata or {}).get(b"ARROW:extension:name") in PANDAS_LABELS for field in stored.schema_arrow):
+            # Arrow knows pandas' periods and intervals only once pandas has converted one.
+            import pandas as pd
+
+            pa.array(pd.period_range("2000", periods=1, freq="Y"))
+            stored = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
         table = stored.read()
     except (pa.ArrowException, OSError):
         raise InputError(Problem("this Parquet file is damaged or cut short. Export it again.", file)) from None
+    table = table.drop_columns([name for name in table.column_names if name.startswith("__index_level_")])
     return Sheet(file, table.column_names, [_plain(c) for c in table.columns], np.arange(table.num_rows) + 2, 1)

@@ -16,14 +16,26 @@ from fairmark.inputs.formats.delimited import read_delimited
 from fairmark.inputs.formats.encoding import to_utf8
 from fairmark.inputs.formats.frames import read_frame, read_parquet
 from fairmark.inputs.formats.options import MAX_FILE_BYTES, ReadOptions
+from fairmark.inputs.formats.packed import PACKED_SUFFIXES, PARQUET_MARK, read_dataset, unpack
 from fairmark.inputs.formats.sheet import Sheet, tidy
 from fairmark.inputs.formats.workbook import OLD_EXCEL_MARK, ZIP_MARK, Workbook, read_workbook
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-PARQUET_MARK = b"PAR1"
-DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".xml")
+DATA_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".xml",
+    *PACKED_SUFFIXES,
+)
 
 
 @dataclass(frozen=True)
@@ -34,10 +46,12 @@ class File:
     path: Path
     data: bytes
     part: str = ""
+    packed_digest: str = ""
+    """The hash of what is on the disk, where `data` was unpacked from it."""
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256(self.data).hexdigest()
+        return self.packed_digest or hashlib.sha256(self.data).hexdigest()
 
     @property
     def is_workbook(self) -> bool:
@@ -53,6 +67,20 @@ def is_file(path: Path) -> bool:
         return path.is_file()
     except (OSError, ValueError):
         return False
+
+
+def is_table(path: Path) -> bool:
+    """Whether a path names a file, or a folder with Parquet files in it."""
+    try:
+        return path.is_file() or (bool(path.name) and path.is_dir() and any(path.rglob("*.parquet")))
+    except (OSError, ValueError):
+        return False
+
+
+def table_name(path: Path) -> str:
+    """A file's name without its extensions: curve, for curve.csv and for curve.csv.gz."""
+    inner = Path(path.stem)
+    return inner.stem if path.suffix.lower() in PACKED_SUFFIXES and inner.suffix.lower() in DATA_SUFFIXES else path.stem
 
 
 def split_part(source: str | Path) -> tuple[Path, str]:
@@ -81,11 +109,14 @@ def open_file(source: str | Path, name: str = "") -> File:
     try:
         path = path.expanduser() if text.startswith(("~/", "~\\")) else path
         if path.is_dir():
-            raise InputError(Problem("this is a folder. Name a file in it.", name))
+            data, digest = read_dataset(path, name)
+            return File(name, path.resolve(), data, part, digest)
         if (size := path.stat().st_size) > MAX_FILE_BYTES:
             message = f"{size:,} bytes are more than the limit of {MAX_FILE_BYTES:,}. Split the file."
             raise InputError(Problem(message, name))
-        return File(name, path.resolve(), path.read_bytes(), part)
+        stored = path.read_bytes()
+        data, name, part = unpack(stored, name, part)
+        return File(name, path.resolve(), data, part, "" if data is stored else hashlib.sha256(stored).hexdigest())
     except FileNotFoundError:
         others = [other.name for other in path.parent.glob("*") if other.suffix.lower() in DATA_SUFFIXES]
         remedy = nearest(path.name, sorted(others)) if others else "Check the path."

@@ -13,9 +13,9 @@ from fairmark.inputs.formats.columns import Column, read_column
 from fairmark.inputs.formats.faults import Fault, Mask, Values, as_mask, faulty, shown
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.sheet import Sheet, as_text
+from fairmark.inputs.formats.totals import TOTAL, TOTAL_ROW
 
 BLANK = "the cell is blank. Fill it in, or remove the row."
-TOTAL = r"(?i)^(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale):?$"
 ALIKE = 0.78
 STEM = 4
 
@@ -35,24 +35,23 @@ class Records:
         else:
             values, given, faults = read_column(sheet, position, column)
             self.faults += faults
-            repeats = sheet.merged.get(position) if column.key or column.type in ("text", "sex") else None
-            repeats = ~given if column.key == "repeated" else repeats
-            if repeats is not None:
-                above = np.maximum.accumulate(np.where(repeats, 0, np.arange(len(sheet))))
+            if column.key == "repeated":
+                above = np.maximum.accumulate(np.where(given, np.arange(len(sheet)), 0))
                 values, given = values[above], given[above]
             if column.default != "none":
                 self.faults += Fault.where(~given, sheet.headers[position], BLANK, sheet.cells[position])
         self.values[column.name], self.given[column.name] = values, given
 
-    def settle(self, sheet: Sheet, labels: Iterable[int]) -> None:
+    def settle(self, sheet: Sheet, labels: Iterable[int], totals_found: Sequence[Fault] = ()) -> None:
         """Add the faults of whole rows, in place of whatever else was found in those rows."""
         whole = list(sheet.faults)
         for position in set(labels) if len(sheet) > 1 else ():
             cells = sheet.cells[position]
             if pa.types.is_string(cells.type):
                 totals = as_mask(pc.match_substring_regex(cells, TOTAL)) & ~faulty(whole, len(sheet))
-                wording = "{} marks a totals row, which would be counted twice. Remove the row."
-                whole += Fault.where(totals, sheet.headers[position], wording, cells)
+                whole += Fault.where(totals, sheet.headers[position], TOTAL_ROW, cells)
+        for fault in totals_found:
+            whole += within([fault], ~faulty(whole, len(sheet)))
         if len(sheet) > 1 and not faulty(whole, len(sheet))[0] and self._starts_with_words(sheet):
             wording = "this row has no numbers, like a row of units or a second header. Remove it, or fill it in."
             whole.append(Fault(np.zeros(1, np.int64), "", wording, pa.array([""])))

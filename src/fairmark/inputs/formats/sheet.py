@@ -3,7 +3,8 @@
 import hashlib
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 
@@ -20,6 +21,10 @@ from fairmark.inputs.formats.options import MAX_COLUMNS, ReadOptions
 
 SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 EVIDENCE_ROWS = 10_000
+MERGED_AMOUNT = (
+    "the cell is blank, and merged with one that holds {}, which could be for each or for all together. "
+    "Unmerge them, and give each its own amount."
+)
 
 
 @dataclass(eq=False)
@@ -48,10 +53,16 @@ class Sheet:
     stored_numbers: dict[int, Floats] = field(default_factory=dict)
     """In a column of both text and numbers, those that the source holds as numbers."""
     merged: dict[int, Mask] = field(default_factory=dict)
-    """The cells that a workbook merges with the one above."""
+    """The cells that have their value from another, with which a workbook merges them."""
     warnings: list[str] = field(default_factory=list)
     witnesses: list[int] | None = None
     """The columns that may settle another's decimal mark, if not all: a product code such as 1.2 proves nothing."""
+    above: list[list[str]] = field(default_factory=list)
+    """The rows above the header."""
+    name: str = ""
+    """The name of a workbook's sheet."""
+    formats_known: bool = True
+    """False if a number may be formatted as a percentage without our knowing."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -63,6 +74,33 @@ class Sheet:
             return self.file_digest
         batch = pa.record_batch(self.cells, names=self.headers)
         return hashlib.sha256(repr((self.headers, batch.schema.types)).encode() + batch.serialize()).hexdigest()
+
+    @property
+    def title(self) -> str:
+        """All that is written above the header, a line for each row, and the sheet's name."""
+        lines = [*(" ".join(" ".join(row).split()) for row in self.above), self.name]
+        return "\n".join(line for line in lines if line)
+
+    def take(self, rows: Integers) -> "Sheet":
+        """A copy with these rows, which may repeat. Raises InputError if one has too few or too many fields."""
+        held = [(fault, np.isin(fault.rows, rows)) for fault in self.faults]
+        faults = [Fault(f.rows[mask], f.column, f.wording, f.details.filter(mask)) for f, mask in held if mask.any()]
+        if faults:
+            raise InputError(self.problems(faults, SHOWN_PROBLEMS), sum(len(fault.rows) for fault in faults))
+        return replace(
+            self,
+            headers=list(self.headers),
+            cells=[cells.take(rows) for cells in self.cells],
+            lines=self.lines[rows],
+            faults=[],
+            stored_numbers={position: values[rows] for position, values in self.stored_numbers.items()},
+            merged={position: mask[rows] for position, mask in self.merged.items()},
+        )
+
+    def rewrite(self, position: int, pattern: str, replacement: str = "") -> None:
+        """Replace a pattern in the cells of a column, such as the + of the age 110+."""
+        if pa.types.is_string(self.cells[position].type):
+            self.cells[position] = pc.replace_substring_regex(self.cells[position], pattern, replacement)
 
     def find(self, *names: str) -> int | None:
         """The position of the column with the first of these headers that the sheet has."""
@@ -93,9 +131,21 @@ class Sheet:
     def blank(self, column: int | str) -> Mask:
         return is_blank(self.cells[self.position(column)])
 
-    def numbers(self, column: int | str) -> tuple[Floats, list[Fault]]:
-        """A column as floats, NaN where blank or faulty, and its faults. A blank is not one."""
+    def numbers(self, column: int | str, shared: bool = False) -> tuple[Floats, list[Fault]]:
+        """A column as floats, NaN where blank or faulty, and its faults. A blank is not one.
+
+        An amount in merged cells may be for each of them or for all, so it is a fault. `shared` says that the column
+        holds numbers such as ages or rates, which can only be for each.
+        """
         position = self.position(column)
+        values, faults = self._numbers(position)
+        if not shared and position in self.merged:
+            merged = self.merged[position] & ~np.isnan(values)
+            faults += Fault.where(merged, self.headers[position], MERGED_AMOUNT, self.cells[position])
+            values[merged] = np.nan
+        return values, faults
+
+    def _numbers(self, position: int) -> tuple[Floats, list[Fault]]:
         cells, header = self.cells[position], self.headers[position]
         if not pa.types.is_string(cells.type):
             values = np.array(cells.to_numpy(zero_copy_only=False), dtype=np.float64)
@@ -176,7 +226,10 @@ def as_text(cells: pa.Array) -> pa.Array:
 
 
 def number_text(value: float | None) -> str:
-    return "" if value is None else repr(value).removesuffix(".0")
+    if value is None:
+        return ""
+    # Up to the length of any id, a whole number is written out and not as 1.2e+16.
+    return f"{Decimal(repr(value)):f}" if 1e16 <= abs(value) < 1e30 else repr(value).removesuffix(".0")
 
 
 def is_blank(cells: pa.Array) -> Mask:

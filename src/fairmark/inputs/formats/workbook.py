@@ -1,31 +1,30 @@
 """Excel and OpenDocument workbooks, through calamine."""
 
 import io
-import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from typing import Any
+from decimal import Decimal
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 import numpy as np
 
 from fairmark.errors import InputError, Problem, nearest
-from fairmark.inputs.formats.faults import UNCALCULATED
-from fairmark.inputs.formats.frames import cell_text, mixed_column
-from fairmark.inputs.formats.headers import HEADER_SEARCH_ROWS, doubts_above, find_header, squash
-from fairmark.inputs.formats.options import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
-from fairmark.inputs.formats.sheet import Sheet, check_width
+from fairmark.inputs.formats.faults import Integers, listed
+from fairmark.inputs.formats.frames import Formatted, cell_text, mixed_column
+from fairmark.inputs.formats.headers import HEADER_SEARCH_ROWS, NUMBER, doubts_above, find_header, squash
+from fairmark.inputs.formats.markup import PERCENT, PERCENT_SIGN, Markup, Place, ods_markup, xlsb_markup, xlsx_markup
+from fairmark.inputs.formats.options import MAX_COLUMNS, MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
+from fairmark.inputs.formats.sheet import Sheet
 
 ZIP_MARK = b"PK\x03\x04"
 OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
-ERROR_CELL = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>.*?<(?:\w+:)?v>([^<]*)<', re.DOTALL)
-FORMULA_WITHOUT_VALUE = re.compile(
-    rb'<c ((?:(?!t="str")[^>])*)><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v>(0)?</v>)?</c>'
-)
-FILLED_COLUMN = re.compile(rb'<c r="([A-Z]+)[^>/]*>')
-ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
+DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, struct.error, LookupError, EOFError, RuntimeError)
+FULL_SHEETS = (65_536, 1_048_576)
+"""The rows that a sheet can hold, in old and in new workbooks."""
 
 
 class Workbook:
@@ -35,15 +34,31 @@ class Workbook:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         self.file = file
+        self._opendocument: dict[str, Markup] = {}
         with self._reading():
             self._archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(ZIP_MARK) else None
             size = sum(item.file_size for item in self._archive.infolist()) if self._archive else 0
             if size > MAX_WORKBOOK_BYTES:
-                raise self._too_large(f"unpacks to {size:,} bytes", MAX_WORKBOOK_BYTES)
+                raise InputError(
+                    Problem(
+                        f"the workbook unpacks to {size:,} bytes, more than the limit of {MAX_WORKBOOK_BYTES:,}. "
+                        "Save the table alone, as CSV or Parquet.",
+                        file,
+                    )
+                )
+            if self._archive and "content.xml" in self._archive.namelist():
+                # Calamine reads every sheet of such a file as it opens it.
+                self._opendocument = ods_markup(self._archive, MAX_WORKBOOK_CELLS)
+                self._check_extent(self._opendocument)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.names = [sheet.name for sheet in sheets]
         self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+
+    @property
+    def gives_formats(self) -> bool:
+        """Whether the number formats of its cells are read. Those of an xls file are not."""
+        return self._archive is not None
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -51,13 +66,11 @@ class Workbook:
 
         try:
             yield
-        except (CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError, EOFError):
+        except InputError:
+            raise
+        except (CalamineError, ValueError, *DAMAGE):
             message = "this workbook is damaged, cut short or locked by a password. Save it again as xlsx or CSV."
             raise InputError(Problem(message, self.file)) from None
-
-    def _too_large(self, size: str, limit: int) -> InputError:
-        message = f"the workbook {size}, more than the limit of {limit:,}. Save the table alone, as CSV or Parquet."
-        return InputError(Problem(message, self.file))
 
     def name(self, wanted: str) -> str:
         """A sheet's own name, from that name in any case or spacing."""
@@ -66,87 +79,180 @@ class Workbook:
                 return name
         raise InputError(Problem(f"there is no sheet {wanted}. {nearest(wanted, self.names)}", self.file))
 
-    def _xml(self, name: str) -> bytes:
-        """The stored text of an xlsx sheet; nothing for other kinds of workbook."""
-        if self._archive is None or "xl/workbook.xml" not in self._archive.namelist():
-            return b""
-        sheets = ElementTree.fromstring(self._archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-        link = next(v for s in sheets if s.get("name") == name for k, v in s.attrib.items() if k.endswith("}id"))
-        links = ElementTree.fromstring(self._archive.read("xl/_rels/workbook.xml.rels"))
-        target = next(item.attrib["Target"] for item in links if item.get("Id") == link)
-        return self._archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+    def _markup(self, name: str) -> Markup:
+        parts = self._archive.namelist() if self._archive else []
+        if self._archive and "xl/workbook.xml" in parts:
+            return xlsx_markup(self._archive, name)
+        if self._archive and "xl/workbook.bin" in parts:
+            return xlsb_markup(self._archive, name)
+        return self._opendocument.get(name, Markup())
 
-    def cells(self, name: str) -> tuple[list[list[Any]], list[tuple[tuple[int, int], tuple[int, int]]]]:
+    def _check_extent(self, sheets: dict[str, Markup]) -> None:
+        """Calamine fills the whole rectangle, so one stray cell far away would take all the memory."""
+        cells = sum(markup.height * markup.width for markup in sheets.values())
+        for name, markup in sorted(sheets.items(), key=lambda sheet: -sheet[1].height * sheet[1].width):
+            if cells > MAX_WORKBOOK_CELLS or markup.width > MAX_COLUMNS:
+                size, limit = (
+                    (f"{markup.width:,} columns", MAX_COLUMNS)
+                    if markup.width > MAX_COLUMNS
+                    else (f"{cells:,} cells", MAX_WORKBOOK_CELLS)
+                )
+                message = (
+                    f"the sheet {name} reaches row {markup.height:,} and column {_letters(markup.width)}, and {size} "
+                    f"are more than the limit of {limit:,}. Delete any stray cell there, or save the table alone, "
+                    "as CSV or Parquet."
+                )
+                raise InputError(Problem(message, self.file))
+
+    def cells(self, name: str) -> tuple[list[list[Any]], list[tuple[Place, Place]]]:
         """A sheet's rows, and its merged ranges."""
         with self._reading():
-            xml = self._xml(name)
-            self._check_extent(xml)
+            markup = self._markup(name)
+            self._check_extent({name: markup})
             sheet = self._book.get_sheet_by_name(name)
             rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        # Calamine gives these as blanks, which some columns allow.
-        unread = [(m[1], m[2].decode()) for m in ERROR_CELL.finditer(xml)] if b't="e"' in xml else []
-        if b"<f" in xml:
-            zero_is_none = self._awaits_calculation()
-            unread += [(m[1], UNCALCULATED) for m in FORMULA_WITHOUT_VALUE.finditer(xml) if zero_is_none or not m[2]]
-        for attributes, text in unread:
-            if address := ADDRESS.search(attributes):
-                row, column = int(address[2]) - 1, _column_number(address[1]) - 1
-                rows += [[] for _ in range(row + 1 - len(rows))]
-                rows[row] += [""] * (column + 1 - len(rows[row]))
-                rows[row][column] = text
+        for (row, column), meaning in markup.formats.items():
+            if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
+                rows[row][column] = _as_shown(float(rows[row][column]), meaning)
+        for (row, column), text in markup.unread.items():
+            rows += [[] for _ in range(row + 1 - len(rows))]
+            rows[row] += [""] * (column + 1 - len(rows[row]))
+            rows[row][column] = text
         width = max(map(len, rows), default=0)
         for cells in rows:
             cells += [""] * (width - len(cells))
-        return rows, sheet.merged_cell_ranges or []
-
-    def _check_extent(self, xml: bytes) -> None:
-        """Calamine fills the whole rectangle, so one stray cell far away would take all the memory."""
-        width = max(map(_column_number, set(FILLED_COLUMN.findall(xml))), default=0)
-        check_width(self.file, width)
-        last = ADDRESS.search(xml, max(xml.rfind(b"<c ", 0, xml.rfind(b"</c>")), 0))
-        if last and width * int(last[2]) > MAX_WORKBOOK_CELLS:
-            raise self._too_large(f"has a sheet of {width * int(last[2]):,} cells", MAX_WORKBOOK_CELLS)
-
-    def _awaits_calculation(self) -> bool:
-        """Whether a program wrote it and left its formulas for Excel, in which case it stores 0 for each."""
-        return self._archive is not None and b'fullCalcOnLoad="1"' in self._archive.read("xl/workbook.xml")
+        return rows, markup.merges or sheet.merged_cell_ranges or []
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+def _letters(column: int) -> str:
+    return _letters((column - 1) // 26) + chr(ord("A") + (column - 1) % 26) if column else ""
+
+
+def _as_shown(number: float, meaning: str) -> float:
+    """A number with the text that its format makes of it, so that it reads as it would in a CSV file."""
+    if meaning not in (PERCENT, PERCENT_SIGN):
+        return Formatted(number, f"{number:0{len(meaning)}.0f}") if number.is_integer() else number
+    percent = Decimal(repr(number)).scaleb(2 if meaning == PERCENT else 0)
+    return Formatted(float(percent.scaleb(-2)), f"{percent.normalize():f}%")
+
+
+class Tab(NamedTuple):
+    """A sheet that is not empty, the row that is most like a header, and how many expected names that row has."""
+
+    name: str
+    rows: list[list[Any]]
+    merges: list[tuple[Place, Place]]
+    head: list[list[str]]
+    top: int
+    hits: int
+
+
+def _tabs(book: Workbook, names: list[str], expected: Collection[str]) -> Iterator[Tab]:
+    for name in names:
+        rows, merges = book.cells(name)
+        head = [[cell_text(cell) for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
+        if any(any(row) for row in head):
+            yield Tab(name, rows, merges, head, *find_header(head, expected))
 
 
 def read_workbook(book: Workbook, wanted: str, expected: Collection[str]) -> Sheet:
     """The named sheet; or else the only visible one that holds a table, or that has the most expected headers."""
-    found = {}
-    for name in [book.name(wanted)] if wanted else book.visible:
-        rows, merges = book.cells(name)
-        head = [[cell_text(cell) for cell in row] for row in rows[:HEADER_SEARCH_ROWS]]
-        if any(any(row) for row in head):
-            found[name] = (*find_header(head, expected), rows, merges)
-    if not found:
+    tabs = sorted(_tabs(book, [book.name(wanted)] if wanted else book.visible, expected), key=lambda tab: -tab.hits)
+    if not tabs:
         raise InputError(Problem("the sheet is empty. Give it a header and at least one row.", book.file))
-    most = max(hits for _, hits, _, _ in found.values())
+    best, *others = tabs
+    naming = f'"{book.file}#{best.name}"'
     # A sheet with most of the best one's headers may be more of the same table, which must not be left out unseen.
-    name, *rivals = sorted((n for n in found if found[n][1] > most / 2 or not most), key=lambda n: -found[n][1])
-    if rivals:
-        message = f"sheets {', '.join([name, *rivals])} could each be the table. Name one, as in '{book.file}#{name}'."
+    if rivals := [tab.name for tab in others if tab.hits > best.hits / 2 or not best.hits]:
+        message = f"sheets {listed([best.name, *rivals])} could each be the table. Name one, as in {naming}."
         raise InputError(Problem(message, book.file))
-    top, _, rows, merges = found[name]
-    check_width(book.file, len(rows[top]))
-    body = rows[top + 1 :]
-    file = f"{book.file}#{name}" if len(book.names) > 1 else book.file
-    headers = [cell_text(cell) for cell in rows[top]]
-    sheet = Sheet(file, headers, [], np.arange(len(body)) + top + 2, top + 1, point_is_usual=False)
-    sheet.warnings += doubts_above(file, [[cell_text(cell) for cell in row] for row in rows[: top + 1]], top)
+    sheet = _sheet(book, best)
+    for tab in others:
+        if (line := _continuation(best, tab)) is not None:
+            message = (
+                f"the sheet {tab.name} has no header, and from row {line} it looks like more rows of {best.name}. "
+                f"Put them all on one sheet or in a CSV file; or to leave them out, name the table as {naming}."
+            )
+            # Two columns that start with a word are as likely to be a sheet of notes.
+            if len(kinds := _kinds(tab.head[line - 1])) > 2 or kinds[0] == "number":
+                raise InputError(Problem(message, book.file))
+            sheet.warnings.append(f"{book.file}: {message}")
+    if not wanted:
+        sheet.warnings += _hidden_rows(book, best, expected)
+    return sheet
+
+
+def _kinds(row: list[str]) -> list[str]:
+    """What each cell of a row holds, from its first that is filled to its last."""
+    kinds = " ".join("number" if NUMBER.fullmatch(cell.strip()) else "text" if cell.strip() else "-" for cell in row)
+    return kinds.strip("- ").split()
+
+
+def _continuation(table: Tab, other: Tab) -> int | None:
+    """The row from which a sheet looks like a table's rows, with no header of its own above them."""
+    rows = [kinds for row in table.head[table.top + 1 :] if "number" in (kinds := _kinds(row))]
+    width = len(_kinds(table.head[table.top]))
+    shortest = max(min(map(len, rows), default=width), 2)
+    seen = [{kinds[column] for kinds in rows if column < len(kinds)} for column in range(width)]
+    for line, row in enumerate(other.head, 1):
+        if len(kinds := _kinds(row)) >= shortest:
+            # The first column holds ids, which may be numbers on one sheet and text on the next.
+            fits = all(kind in usual or kind == "-" or usual <= {"-"} for kind, usual in zip(kinds[1:], seen[1:]))  # noqa: B905
+            return line if rows and fits and len(kinds) <= width and "number" in kinds[1:] else None
+    return None
+
+
+def _hidden_rows(book: Workbook, table: Tab, expected: Collection[str]) -> list[str]:
+    """A warning for each hidden sheet that may hold more of the table."""
+    try:
+        hidden = list(_tabs(book, [name for name in book.names if name not in book.visible], expected))
+    except InputError:
+        return [f"{book.file}: a hidden sheet is too large or damaged to look at. Name the table's sheet after a #."]
+    return [
+        f"{book.file}: the hidden sheet {tab.name} looks like more rows of {table.name}, and was not read. "
+        f'If that is right, name the table as "{book.file}#{table.name}".'
+        for tab in hidden
+        if tab.hits >= max(table.hits, 1) or _continuation(table, tab)
+    ]
+
+
+def _sheet(book: Workbook, tab: Tab) -> Sheet:
+    rows, top = tab.rows, tab.top
+    kept = np.array([n for n in range(top + 1, len(rows)) if rows[n].count("") < len(rows[n])], dtype=np.int64)
+    file = f"{book.file}#{tab.name}" if len(book.names) > 1 else book.file
+    headers = list(tab.head[top])
+    sheet = Sheet(file, headers, [], kept + 1, top + 1, point_is_usual=False, above=tab.head[:top], name=tab.name)
+    sheet.formats_known = book.gives_formats
+    sheet.warnings += doubts_above(file, tab.head, top)
+    if len(rows) in FULL_SHEETS and len(kept) > len(rows) - HEADER_SEARCH_ROWS:
+        sheet.warnings.append(
+            f"{file}: the table ends at row {len(rows):,}, the last that a sheet can hold, so it may be cut short. "
+            "Export it as CSV or Parquet."
+        )
+    for (first, left), (last, _) in tab.merges:
+        if first <= top <= last and left < len(headers):
+            headers[left] = cell_text(rows[first][left])
+    _fill_merges(sheet, tab, kept)
+    body = [rows[n] for n in kept.tolist()]
     for position in range(len(headers)):
         cells, numbers = mixed_column([row[position] for row in body])
         sheet.cells.append(cells)
         if numbers is not None:
             sheet.stored_numbers[position] = numbers
-    for (first, column), (last, _) in merges:
-        if first > top:
-            sheet.merged.setdefault(column, np.zeros(len(body), dtype=bool))[first - top : last - top] = True
-        elif last >= top and column < len(headers):
-            headers[column] = cell_text(rows[first][column])
     return sheet
+
+
+def _fill_merges(sheet: Sheet, tab: Tab, kept: Integers) -> None:
+    """Give each cell of a merged range the range's value, in the table's own rows and columns."""
+    for (first, left), (last, right) in tab.merges:
+        if not tab.top < first < len(tab.rows) or left >= len(sheet.headers) or tab.rows[first][left] == "":
+            continue
+        for column in range(left, min(right + 1, len(sheet.headers))):
+            for row in (
+                range(*np.searchsorted(kept, [first, last + 1])) if column == left or sheet.headers[column] else ()
+            ):
+                if (kept[row], column) != (first, left):
+                    tab.rows[kept[row]][column] = tab.rows[first][left]
+                    if column not in sheet.merged:
+                        sheet.merged[column] = np.zeros(len(kept), dtype=bool)
+                    sheet.merged[column][row] = True

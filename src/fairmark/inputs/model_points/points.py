@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs.assumptions.loading import Assumptions
 from fairmark.inputs.formats.columns import NUMBER_TYPES, spreadsheet_errors
-from fairmark.inputs.formats.faults import Fault, Integers, Mask, Values, faulty, spread
+from fairmark.inputs.formats.faults import Fault, Integers, Mask, Values, as_mask, faulty, spread
 from fairmark.inputs.formats.options import ReadOptions
 from fairmark.inputs.formats.reader import File, TableSource, open_file, read_sheet
 from fairmark.inputs.formats.records import BLANK, Records, absences, locate, repeats, within
 from fairmark.inputs.formats.sheet import Sheet, as_text
+from fairmark.inputs.formats.totals import labelled_totals, unlabelled_totals
 from fairmark.inputs.model_points.column_map import add_line_numbers, decoded
 from fairmark.inputs.model_points.derived import EXACT, date_columns, derive
 from fairmark.inputs.workspace import Product
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 ID = "point_id"
+LONG_ID = 1e15
+"""A spreadsheet keeps 15 digits of a number."""
 MAP_REMEDY = (
     ", or map your own header to it: in the --assumptions folder, put a column_map.csv "
     "with the header line 'column,header' and the line '{},YOUR HEADER'"
@@ -178,19 +182,30 @@ def _open(source: TableSource, product: Product, options: ReadOptions) -> tuple[
     return File(label, file.path, file.data), ReadOptions(valuation_date=options.valuation_date)
 
 
-def _suspected_total(sheet: Sheet, records: Records, amounts: Sequence[str]) -> list[str]:
-    """A warning if the last row is the sum of the others, whatever it is called."""
-    for name in amounts if len(sheet) > 3 else ():
-        values, last = records.values[name][:-1], records.values[name][-1]
-        if np.count_nonzero(values) > 2 and last != 0 and np.isclose(values.sum(), last, rtol=1e-7, atol=0):
-            return [
-                f"{sheet.file}, line {sheet.lines[-1]}: {name} is the sum of the rows above. "
-                "If this is a totals row, remove it: it is being valued as a point."
-            ]
-    return []
+def _rounded_ids(sheet: Sheet, position: int) -> tuple[list[Fault], list[str]]:
+    """Long ids that a spreadsheet has held as numbers: faults if that made two alike, or else a warning."""
+    ids = sheet.cells[position]
+    if pa.types.is_floating(ids.type):
+        rounded = as_mask(pc.greater_equal(pc.abs(ids), LONG_ID))
+    elif pa.types.is_string(ids.type):
+        rounded = as_mask(pc.match_substring_regex(ids, r"^\d(?:[.,]\d+)?[eE]\+\d\d$"))
+        if sheet.name and position in sheet.stored_numbers:
+            rounded = rounded | (np.abs(sheet.stored_numbers[position]) >= LONG_ID)
+    else:
+        return [], []
+    if not rounded.any():
+        return [], []
+    texts, header = as_text(ids), sheet.headers[position]
+    wording = "{} was held as a floating-point number, which can lose an id's last digits. Export the ids as text."
+    (fault,) = Fault.where(rounded, header, wording, texts)
+    if len(pc.unique(fault.details)) < len(fault.rows):
+        return [fault], []
+    return [], [f"{sheet.file}, line {sheet.lines[fault.rows[0]]}, {header}: {fault.message(0)}"]
 
 
-def read_points(source: TableSource, product: Product, assumptions: Assumptions, keep: Sequence[str] = ()) -> Points:
+def read_points(
+    source: "TableSource | Sheet", product: Product, assumptions: Assumptions, keep: Sequence[str] = ()
+) -> Points:
     """Read model points. A fault of the whole file raises InputError; those of single rows wait in `problems()`.
 
     `keep` names columns that the caller will group by: each must exist, and is not taken for a misspelling.
@@ -199,7 +214,7 @@ def read_points(source: TableSource, product: Product, assumptions: Assumptions,
     own = assumptions.column_map
     own_headers = {name: column.header for name, column in own.items()}
     expected = [*(header for column in columns for header in column.headers), *own_headers.values()]
-    sheet = read_sheet(*_open(source, product, assumptions.options), expected)
+    sheet = source if isinstance(source, Sheet) else read_sheet(*_open(source, product, assumptions.options), expected)
     add_line_numbers(sheet, own)
     positions = locate(sheet, columns, own_headers)
     sheet.witnesses = [positions[c.name] for c in columns if c.name in positions and c.type in NUMBER_TYPES]
@@ -223,12 +238,17 @@ def read_points(source: TableSource, product: Product, assumptions: Assumptions,
             records.read(decoded(sheet, position, codes) if codes and position is not None else sheet, column, position)
     ids, id_header = sheet.cells[positions[ID]], sheet.headers[positions[ID]]
     blank = sheet.blank(positions[ID])
-    records.faults += Fault.where(blank, id_header, BLANK, ids) + repeats(sheet, ids, ~blank, id_header)
+    rounded, doubts = _rounded_ids(sheet, positions[ID])
+    usable = ~blank & ~faulty(rounded, len(sheet))
+    records.faults += Fault.where(blank, id_header, BLANK, ids) + rounded + repeats(sheet, ids, usable, id_header)
     if pa.types.is_string(ids.type):
         records.faults += spreadsheet_errors(ids, id_header)
-    records.settle(sheet, [positions[ID]])
-    if not any(fault.rows[-1] == len(sheet) - 1 for fault in records.faults):
-        warnings += _suspected_total(sheet, records, [c.name for c in product.columns if c.type == "number"])
+    amounts = {c.name: records.values[c.name] for c in product.columns if c.type == "number" and c.name in positions}
+    totals, named_so = labelled_totals(sheet, positions[ID], amounts, sheet.witnesses)
+    records.settle(sheet, [positions[ID]], totals)
+    warnings += doubts + named_so
+    if not totals and not named_so and not any(fault.rows[-1] == len(sheet) - 1 for fault in records.faults):
+        warnings += unlabelled_totals(sheet, amounts)
     names = [column.name for column in product.columns]
     names += [name + EXACT for name in names if name + EXACT in records.values]
     points = Points(

@@ -1,0 +1,113 @@
+"""Rows that are totals or subtotals of others, and would be counted twice."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairmark.inputs.formats.faults import Fault, Floats, Mask, as_mask, listed, shown
+from fairmark.inputs.formats.sheet import Sheet
+
+WORD = r"(?:(?:grand|sub|sous)[- ]?)?(?:totals?|totaal|totale|totalt)|(?:gesamt|zwischen)?(?:summe|ergebnis)|gesamt"
+TOTAL = r"(?i)^(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale):?$"
+"""A label that marks a totals row, whatever the row holds."""
+TOTAL_WORD = rf"(?i)(?:^|[^\pL])(?:{WORD})(?:$|[^\pL])|合計|小計|合计|小计|итого"
+SUM_WORD = r"(?i)(?:^|[^\pL])(?:sum|all|overall|combined|tot|somme|suma)(?:$|[^\pL])"
+TOTAL_LABEL = rf"(?i)(?:^|[^\pL])(?:{WORD}):?$|^(?:{WORD}) ?(?:for |of |[-:(])|^(?:grand|sub)[- ]?total"
+"""Outside the id column, a label such as Total disability is an ordinary one."""
+TOTAL_ROW = "{} marks a totals row, which would be counted twice. Remove the row."
+ROUNDING = 1e-3
+EXACT = 1e-7
+
+
+def _sums_of_others(values: Floats, marked: Mask) -> Mask:
+    """Which marked rows hold the sum of the unmarked rows between them and another marked row or an end."""
+    running = np.cumsum(np.where(marked, 0, values))
+    bounds = np.unique([0, running[-1], *running[marked]])
+    own, found = values[marked], np.zeros(len(values), dtype=bool)
+    for target in (running[marked] - own, running[marked] + own):
+        above = np.searchsorted(bounds, target).clip(0, len(bounds) - 1)
+        miss = np.minimum(np.abs(bounds[above] - target), np.abs(bounds[(above - 1).clip(0)] - target))
+        found[marked] |= miss < ROUNDING * np.abs(own)
+    return found
+
+
+def _marked(cells: pa.Array, pattern: str) -> Mask:
+    return as_mask(pc.match_substring_regex(cells, pattern))
+
+
+def labelled_totals(
+    sheet: Sheet, ids: int, amounts: Mapping[str, Floats], numeric: Collection[int]
+) -> tuple[list[Fault], list[str]]:
+    """A fault for each row that is called a total and adds up others, and a warning for an id that only says so."""
+    faults: list[Fault] = []
+    warnings: list[str] = []
+    # A column that is the same in every row, such as a count of 1, says little about a doubtful label.
+    varying = {name: values for name, values in amounts.items() if values.min() != values.max()}
+    labels = {p: c for p, c in enumerate(sheet.cells) if pa.types.is_string(c.type) and p not in numeric}
+    for position, cells in labels.items() if len(sheet) > 1 else ():
+        said = _marked(cells, TOTAL_WORD if position == ids else TOTAL_LABEL)
+        if said.any():
+            sums = np.zeros(len(sheet), dtype=bool)
+            for values in amounts.values() if position == ids else varying.values():
+                sums |= _sums_of_others(values, said)
+            faults += Fault.where(sums, sheet.headers[position], TOTAL_ROW, cells)
+            if position == ids:
+                doubt = "is named like a total, though it is not the sum of the rows beside it"
+                warnings += _doubt(sheet, cells, said & ~sums & ~_marked(cells, TOTAL), doubt)
+        if position == ids and (hinted := _marked(cells, SUM_WORD) & ~said).any():
+            found = ((name, _sums_of_others(values, said | hinted) & hinted) for name, values in varying.items())
+            name, sums = next(((name, sums) for name, sums in found if sums.any()), ("", hinted & said))
+            warnings += _doubt(
+                sheet, cells, sums, f"may be a total, as its {name} is the sum of the rows above or below"
+            )
+    return faults, warnings
+
+
+def _doubt(sheet: Sheet, ids: pa.Array, doubtful: Mask, doubt: str) -> list[str]:
+    rows = np.flatnonzero(doubtful)
+    more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+    return [
+        f"{sheet.file}, line {sheet.lines[row]}{more}: {shown(ids[row].as_py())} {doubt}. "
+        "If it is a totals row, remove it: it is being valued as a point."
+        for row in rows[:1]
+    ]
+
+
+def _subtotal_rows(values: Floats) -> list[int]:
+    """The rows that close a run with its sum, if such runs make up the whole column but for a grand total."""
+    running, rows, start = np.cumsum(values), [], 0
+    # A row holds the sum of the run before it if this equals the running total at the run's start.
+    starts = running - 2 * values
+    while start < len(values):
+        base, size, found = running[start - 1] if start else 0.0, 64, np.empty(0, np.int64)
+        while not len(found):
+            window = slice(start + 2, start + size)
+            found = np.flatnonzero(np.abs(starts[window] - base) < EXACT * np.abs(values[window]))
+            size *= 64
+            if window.stop >= len(values):
+                break
+        if not len(found):
+            break
+        rows.append(start + 2 + int(found[0]))
+        start = rows[-1] + 1
+    ends_in_total = start == len(values) - 1 and np.isclose(values[rows].sum(), values[-1], rtol=EXACT, atol=0)
+    return rows if len(rows) > 1 and (start == len(values) or ends_in_total) else []
+
+
+def unlabelled_totals(sheet: Sheet, amounts: Mapping[str, Floats]) -> list[str]:
+    """A warning if the first or last row is the sum of the others, or rows are subtotals, whatever they are called."""
+    for name, values in amounts.items() if len(sheet) > 3 else ():
+        for row, others, where in ((-1, values[:-1], "above"), (0, values[1:], "below")):
+            if np.count_nonzero(others) > 2 and values[row] and np.isclose(others.sum(), values[row], EXACT, 0):
+                return [
+                    f"{sheet.file}, line {sheet.lines[row]}: {name} is the sum of the rows {where}. "
+                    "If this is a totals row, remove it: it is being valued as a point."
+                ]
+        if rows := _subtotal_rows(values):
+            return [
+                f"{sheet.file}, lines {listed(map(str, sheet.lines[rows]))}: {name} is the sum of the rows just above. "
+                "If these are subtotals, remove them: they are being valued as points."
+            ]
+    return []
