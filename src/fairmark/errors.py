@@ -1,6 +1,8 @@
 """The errors that users see. Each reads as a whole message, and carries the command's exit status."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -66,8 +68,12 @@ class FairmarkWarning(UserWarning):
     """Something about a result that its reader should know."""
 
 
-class KeptFilesWarning(FairmarkWarning):
-    """Files of an earlier result were set aside, and not replaced."""
+def _as_warning(message: str) -> None:
+    warnings.warn(message, FairmarkWarning, stacklevel=6)
+
+
+TELL: ContextVar[Callable[[str], None]] = ContextVar("tell", default=_as_warning)
+"""How to tell the user of something that happens while a result is written. The command prints it."""
 
 
 def nearest(name: str, choices: Iterable[str]) -> str:

@@ -83,3 +83,12 @@ def test_an_unreachable_scheduler_is_an_error(tmp_path):
         done = cli("run", "gi_runoff", "--scheduler", address, "--out", tmp_path / "out")
     assert done.status == 2
     assert f"{address} cannot be reached" in done.err
+
+
+def test_a_circular_formula_is_named_and_kills_no_worker(client, workspace):
+    write_formula(workspace, "GIRunoff", "def bel(t):\n    return sum(fair_value(t) for _ in range(1))")
+    client.wait_for_workers(2)
+    workers = client.run(os.getpid)
+    with pytest.raises(fairmark.FormulaError, match="A formula is circular"):
+        fairmark.run("gi_runoff", BOOK, workspace=workspace, scheduler=client)
+    assert client.run(os.getpid) == workers

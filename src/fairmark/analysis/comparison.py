@@ -74,6 +74,7 @@ def compare(
     found = differences(a.manifest, b.manifest)
     changed = _changed(found)
     stages, warnings = analyse_change(a, b, changed, compute or Compute()) if changed else ([Stage([], b.values)], [])
+    warnings[:0] = filter(None, (record.workspace_note() for record in records))
     steps = _table(a.values, stages)
     if (steps["step"] == UNEXPLAINED).any():
         warnings.append("Part of the move is unexplained: the same formulas, assumptions and points give other values.")

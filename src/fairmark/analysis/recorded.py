@@ -1,33 +1,79 @@
 """A run as its folder records it: its tables, and its inputs where they can still be found."""
 
 import re
-from contextlib import chdir
+import sys
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
 from fairmark.analysis.differences import as_used, sheet_of
+from fairmark.analysis.trust import Choice, DataOnly, choose_workspace, has_formulas_of
 from fairmark.engine.job import Job, PathLike, product_model
 from fairmark.engine.manifest import describe_job
-from fairmark.errors import InputError
+from fairmark.errors import FairmarkError, InputError
 from fairmark.inputs import (
     BEST_ESTIMATE,
     Assumptions,
     Points,
     Product,
-    find_workspace,
     load_assumptions,
-    packaged_workspace,
     read_points,
 )
 from fairmark.manifest import new_manifest
-from fairmark.outputs.folder import read_manifest
+from fairmark.outputs.folder import MANIFEST, read_manifest
+from fairmark.outputs.ownership import recorded_inputs
 from fairmark.outputs.tables import read_csv
+from fairmark.printable import quoted
 
 # How a manifest shows a setting that JSON cannot hold, such as <DataFrame> or <date>.
 IN_MEMORY = re.compile(r"<(\w+)>")
+
+# What is read of a manifest. A list stands for any number of its one kind, and the key * for any keys.
+_TEXT, _VALUE = str | None, str | int | float | None
+SHAPE: dict[str, Any] = {
+    "product": str,
+    "points": int,
+    "versions": dict,
+    "warnings": [str],
+    "bases": [str],
+    "parameters": {"*": {BEST_ESTIMATE: object}},
+    "formulas": {"cells": dict},
+    "inputs": {"points": {"path": _TEXT, "sha256": _TEXT}, "assumptions": dict, "tables": {"*": dict}},
+    "request": {
+        **dict.fromkeys(("workspace", "sample", "group_by"), _TEXT),
+        **{"directory": str, "points": str, "assumptions": [str], "overrides": {"*": _VALUE}, "skip_invalid": object},
+    },
+}
+
+
+def _missing(value: Any, shape: Any, place: str = "") -> str:
+    """The first place in a manifest that does not have its shape."""
+    if isinstance(shape, list) and isinstance(value, list):
+        inner = (_missing(each, shape[0], place) for each in value)
+    elif isinstance(shape, dict) and isinstance(value, dict):
+        wanted = dict.fromkeys(value, shape["*"]) if "*" in shape else shape
+        places = {key: f"{place}.{key}".lstrip(".") for key in wanted}
+        inner = (_missing(value[key], wanted[key], at) if key in value else at for key, at in places.items())
+    else:
+        return "" if not isinstance(shape, list | dict) and isinstance(value, shape) else place
+    return next(filter(None, inner), "")
+
+
+@contextmanager
+def _reading_in(folder: Path) -> Iterator[None]:
+    """Change the current folder, but not where Python finds modules, which in a notebook or prompt would follow it."""
+    search = sys.path[:]
+    sys.path[:] = [str(Path(entry).absolute()) for entry in search]
+    try:
+        with chdir(folder):
+            yield
+    finally:
+        sys.path[:] = search
 
 
 @dataclass(frozen=True)
@@ -44,6 +90,8 @@ class Recorded:
         manifest = read_manifest(folder)
         if manifest.get("kind") != "run":
             raise InputError(f"{folder} holds a {manifest.get('kind')}, not one run. Name a folder from fairmark run.")
+        if key := _missing(manifest, SHAPE):
+            raise InputError(f"{folder / MANIFEST} is damaged at {key}. Run the valuation again.")
         return cls(folder, manifest, workspace)
 
     def table(self, name: str, *figures: str) -> pd.DataFrame:
@@ -58,6 +106,14 @@ class Recorded:
             raise InputError(f"{path} is cut short or has gaps. Run the valuation again.")
         return table
 
+    def inputs(self) -> list[Path]:
+        """The folder, and the files that its run read, where they are now."""
+        paths = [self.folder]
+        for path in recorded_inputs(self.manifest):
+            with suppress(InputError):
+                paths.append(self._now(path))
+        return paths
+
     def setting(self, name: str) -> Any:
         """A parameter's best estimate as the run used it."""
         return self.manifest["parameters"].get(name, {}).get(BEST_ESTIMATE)
@@ -71,18 +127,37 @@ class Recorded:
             for old, new in moves
             if old and new and not Path(old).exists() and Path(path).is_relative_to(old)
         ]
-        return next((place for place in moved if place.exists()), Path(path))
+        now = next((place for place in moved if place.exists()), Path(path))
+        if now.exists() and not (now.is_file() or now.is_dir()):
+            raise InputError(f"{self.folder} read {path}, which is a device or a pipe, and cannot be read again.")
+        return now
+
+    @cached_property
+    def _choice(self) -> Choice:
+        return choose_workspace(self.manifest, self.workspace)
 
     def product(self) -> Product:
-        """The product as it stands now."""
-        name, root = self.manifest["product"], self.manifest["request"]["workspace"]
-        if self.workspace or not root:
-            return (find_workspace(self.workspace) if self.workspace else packaged_workspace()).product(name)
-        try:
-            workspace = find_workspace(self._now(root))
-        except InputError:
-            raise InputError(f"{self.folder} used the workspace {root}, which is gone. Give --workspace DIR.") from None
-        return workspace.product(name)
+        """The product as it stands now, with formulas that the user trusts."""
+        return self._choice.workspace.product(self.manifest["product"])
+
+    def has_its_formulas(self) -> bool:
+        """Whether the formulas at hand are the run's."""
+        with suppress(FairmarkError):
+            return has_formulas_of(self.product(), self.manifest)
+        return False
+
+    def workspace_note(self) -> str:
+        """What to tell the user of a workspace whose formulas may not run. Empty for any other."""
+        if not (root := self._choice.foreign):
+            return ""
+        used = f"{self.folder} used the workspace {root}"
+        outcome = "The formulas at hand are the same" if self.has_its_formulas() else "Its formulas are not at hand"
+        if not isinstance(self._choice.workspace, DataOnly):
+            return f"{used}, which is not there. {outcome}. Give --workspace DIR if it has moved."
+        return (
+            f"{used}, which is not the current one, so nothing in it was run. {outcome}. "
+            f"Formulas are code: give --workspace {quoted(root)} only if you trust it."
+        )
 
     def _override(self, key: str, value: Any) -> Any:
         """A setting as it can be given again."""
@@ -101,7 +176,7 @@ class Recorded:
         layers = [self._now(layer) if Path(layer).is_absolute() else layer for layer in request["assumptions"]]
         overrides = {key: self._override(key, value) for key, value in request["overrides"].items()}
         # A setting may name a file relative to where the run was started.
-        with chdir(start if (start := self._now(request["directory"])).is_dir() else Path.cwd()):
+        with _reading_in(start if (start := self._now(request["directory"])).is_dir() else Path.cwd()):
             return load_assumptions(product, layers, overrides)
 
     def points(self, product: Product, assumptions: Assumptions) -> Points:
@@ -109,7 +184,7 @@ class Recorded:
         request, path = self.manifest["request"], self.manifest["inputs"]["points"]["path"]
         if path is None:
             raise InputError(f"The points were given as a DataFrame, which {self.folder} does not hold.")
-        file = product.sample_points.with_name(request["sample"]) if request["sample"] else self._now(path)
+        file = self._now(str(product.sample_points.parent / request["sample"]) if request["sample"] else path)
         keep = [request["group_by"]] if request["group_by"] else []
         return read_points(f"{file}{sheet_of(self.manifest)}", product, assumptions, keep)
 

@@ -12,7 +12,7 @@ from fairmark.analysis.recorded import Recorded
 from fairmark.engine.job import PathLike
 from fairmark.engine.run import run_job
 from fairmark.engine.schedule import Compute
-from fairmark.errors import FairmarkError
+from fairmark.errors import FairmarkError, InputError, Problem
 from fairmark.kit import ROUNDING, TOLERANCE
 
 TABLES = ("summary", "points", "projection")
@@ -24,6 +24,8 @@ class Repeat:
 
     changes: Differences
     mismatches: list[str]
+    note: str = ""
+    """Which workspace the run used, where its formulas were not run."""
 
 
 def _mismatches(name: str, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
@@ -51,11 +53,18 @@ def _mismatches(name: str, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str
 def rerun(folder: Path, workspace: PathLike | None = None, compute: Compute | None = None) -> Repeat:
     """Value a folder's request again with the files as they are now."""
     record = Recorded.read(folder, workspace)
-    product = record.product()
-    job, manifest = record.job(product, record.assumptions(product))
+    note = record.workspace_note()
+    if note and not record.has_its_formulas():
+        raise InputError(note)
+    try:
+        product = record.product()
+        job, manifest = record.job(product, record.assumptions(product))
+    except InputError as error:
+        raise InputError([*([Problem(note)] if note else []), *error.problems], error.count + bool(note)) from None
     changes = differences(record.manifest, manifest)
     try:
         tables = run_job(job, compute).tables
     except FairmarkError as error:
-        return Repeat(changes, [f"The run now fails: {error}"])
-    return Repeat(changes, [line for name in TABLES for line in _mismatches(name, record.table(name), tables[name])])
+        return Repeat(changes, [f"The run now fails: {error}"], note)
+    mismatches = [line for name in TABLES for line in _mismatches(name, record.table(name), tables[name])]
+    return Repeat(changes, mismatches, note)

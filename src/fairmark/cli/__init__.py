@@ -19,7 +19,7 @@ import typer
 
 from fairmark.cli import commands
 from fairmark.engine.memory import own_process
-from fairmark.errors import FairmarkError, KeptFilesWarning
+from fairmark.errors import TELL, FairmarkError
 from fairmark.printable import printable
 from fairmark.version import __version__
 
@@ -49,7 +49,7 @@ def make_app() -> typer.Typer:
     return app
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+def _show_warning(message: str) -> None:
     print(f"Warning: {printable(message)}", file=sys.stderr)
 
 
@@ -65,10 +65,16 @@ def main(args: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # users' text may not fit the terminal's code page
+    usual = TELL.set(_show_warning)
     try:
-        with warnings.catch_warnings(action="always", category=KeptFilesWarning):
-            warnings.showwarning = _show_warning
-            make_app()(args, prog_name="fairmark")
+        make_app()(args, prog_name="fairmark")
     except FairmarkError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(error.exit_status)
+    except MemoryError:
+        print(
+            "Error: There is not enough memory. Use fewer groups or scenarios, or lower --block-size.", file=sys.stderr
+        )
+        sys.exit(1)
+    finally:
+        TELL.reset(usual)

@@ -57,13 +57,6 @@ def parse_settings(settings: list[str] | None) -> dict[str, str]:
     return values
 
 
-def apart_from(out: Path, runs: list[Path]) -> Path:
-    """The result folder, unless writing it would replace a run that the command reads."""
-    if any(run.resolve().is_relative_to(out.resolve()) for run in runs):
-        raise InputError(f"{out} holds one of the runs, which would be lost. Choose another --out.")
-    return out
-
-
 def files_read(job: "Job") -> list[str | Path | None]:
     """The inputs of a job, which nothing that it writes may replace."""
     return [job.points.path, *job.assumptions.files]

@@ -8,13 +8,12 @@ import json
 import shutil
 import signal
 import threading
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from fairmark.errors import FairmarkError, KeptFilesWarning
+from fairmark.errors import TELL, FairmarkError
 from fairmark.outputs.ownership import BLANK, HASHES, Contents, Inputs, file_hash, files_in, recorded_inputs, seal
 from fairmark.outputs.ownership import MANIFEST as MANIFEST
 from fairmark.outputs.ownership import check_destination as check_destination
@@ -114,7 +113,7 @@ def result_folder(folder: Path, manifest: dict[str, Any], inputs: Inputs = ()) -
         raise WriteError(folder, error.reason) from None
     if kept:
         message = f"Fairmark cannot tell whether the earlier result was edited, so it is kept in {folder / kept.name}."
-        warnings.warn(f"{message} Delete it if you do not need it.", KeptFilesWarning, stacklevel=4)
+        TELL.get()(f"{message} Delete it if you do not need it.")
 
 
 @contextmanager

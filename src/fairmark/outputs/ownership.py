@@ -96,15 +96,22 @@ def recorded_inputs(manifest: Mapping[str, Any]) -> list[str]:
     return [text for text in _texts([manifest.get("inputs"), manifest.get("runs")]) if Path(text).is_absolute()]
 
 
-def _read(folder: Path, names: Iterable[str], inputs: Inputs) -> list[str]:
+def _meanings(name: str) -> list[Path]:
+    """The paths that a name may stand for, since it may start with ~ or end with #Sheet."""
+    cuts = [at for at, character in enumerate(name) if character == "#"]
+    paths = [Path(os.path.expanduser(name[:cut])) for cut in [len(name), *cuts]]  # noqa: PTH111 (Path's form can raise)
+    return [paths[0], *(path for path in paths[1:] if os.path.isfile(path))]  # noqa: PTH113
+
+
+def _read(folder: Path, names: Iterable[str], inputs: Inputs, within: bool = True) -> list[str]:
     """Those of a folder's files that are inputs, under any name, or that lie in an input folder within it."""
     files: set[tuple[int, int]] = set()
     folders: list[Path] = []
-    for path in (Path(name) for name in inputs if name):
+    for path in (path for name in inputs if name for path in _meanings(str(name))):
         with suppress(OSError, ValueError):
             if not path.is_dir():
                 files.add(_identity(path.stat()))
-            elif path.resolve().is_relative_to(folder.resolve()):
+            elif within and path.resolve().is_relative_to(folder.resolve()):
                 folders.append(path.resolve())
     return [
         name
@@ -175,7 +182,7 @@ def check_file(path: Path, inputs: Inputs = (), option: str = "") -> None:
             return
         if not path.is_file():
             raise InputError(f"{name}: this is not a file. Name another file.")
-        if _read(path.parent, [path.name], (each for each in inputs if each and Path(each).is_file())):
+        if _read(path.parent, [path.name], inputs, within=False):
             raise InputError(f"{name}: this is one of the inputs, and was left as it is. Name another file.")
         before, digest, after = _seal_parts(path.read_bytes())
     except OSError as error:

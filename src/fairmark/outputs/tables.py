@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from pathlib import Path
 from typing import Any
 
@@ -69,6 +70,7 @@ def read_csv(path: Path, text: tuple[str, ...] = ("group", "point_id")) -> pd.Da
     frame: pd.DataFrame = pd.read_csv(
         path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""], **_EXACT
     )
+    frame.columns = pd.Index([name[1:] if re.match(GUARDED, name) else name for name in frame.columns])
     for name in frame.select_dtypes(exclude=["number", "bool"]):
         column = frame[name].fillna("")
         frame[name] = column.mask(column.str.match(GUARDED), column.str[1:])

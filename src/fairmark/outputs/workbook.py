@@ -5,6 +5,7 @@ import re
 import tempfile
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -19,15 +20,20 @@ SHEET_ROWS = 1_048_576
 _NAME_LENGTH = 31
 _SAMPLE = 1_000
 _HEADING = {"bold": True, "font_color": "white", "bg_color": "#005A8E"}
+_CREATED = datetime(1980, 1, 1)  # with no clock time in it, the same run writes the same bytes
 _TOTAL = {"bold": True, "top": 1}
 
 
 @contextmanager
 def open_workbook(path: Path) -> Iterator[Any]:
     """An xlsxwriter workbook, which appears whole or not at all. Write each sheet's rows in order from the top."""
-    with whole_file(path) as staged, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+    with (
+        whole_file(path) as staged,
+        tempfile.TemporaryDirectory(dir=staged.parent, ignore_cleanup_errors=True) as scratch,
+    ):
         as_text = {"strings_to_formulas": False, "strings_to_urls": False, "strings_to_numbers": False}
         book = xlsxwriter.Workbook(staged, as_text | {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+        book.set_properties({"created": _CREATED})
         yield book
         try:
             book.close()

@@ -17,10 +17,11 @@ def combine(
     """Join runs of different products into one diversified company view."""
     from fairmark.analysis import combination
     from fairmark.outputs import charts, pages, terminal
-    from fairmark.outputs.folder import result_folder
+    from fairmark.outputs.folder import check_destination, result_folder
     from fairmark.outputs.tables import write_csv
 
-    out = options.apart_from(out or options.RESULTS / "combined", runs)
+    out, inputs = out or options.RESULTS / "combined", [*runs, correlation]
+    check_destination(out, inputs, ["summary.csv", "projection.csv", "report.html"])
     combined = combination.combine(runs, correlation, workspace)
     summary, company = combined.tables["summary"], combined.tables["projection"].query("group == 'total'")
     years = company["t"] / combined.manifest["steps_per_year"]
@@ -34,7 +35,7 @@ def combine(
         for name, title in (("capital", "Capital"), ("mvm", "Market value margin"))
     ]
     items: list[pages.Item] = [*map(pages.Notice, combined.manifest["warnings"]), pages.Table.of(summary, total=True)]
-    with result_folder(out, combined.manifest) as staged:
+    with result_folder(out, combined.manifest, inputs) as staged:
         pages.write_page(staged / "report.html", "Company view", [*items, pages.Section("Run-off", drawn)])
         for name, table in combined.tables.items():
             write_csv(table, staged / f"{name}.csv")

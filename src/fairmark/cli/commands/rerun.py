@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from fairmark.cli import options
+from fairmark.printable import printable
 
 SHOWN_MISMATCHES = 6
 
@@ -23,7 +24,8 @@ def rerun(
 
     with terminal.progress_bar("rerun") as progress:
         repeat = repeating.rerun(folder, workspace, Compute(workers, scheduler, progress=progress))
-    changes, mismatches = list(repeat.changes), repeat.mismatches
+    changes, mismatches = list(map(printable, repeat.changes)), repeat.mismatches
+    terminal.warn([repeat.note] if repeat.note else [])
     terminal.say("The results differ." if mismatches else "The results are the same.")
     hidden = len(mismatches) - SHOWN_MISMATCHES
     for line in [*mismatches[:SHOWN_MISMATCHES], *([f"... and {hidden} more columns"] if hidden > 0 else [])]:
