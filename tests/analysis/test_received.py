@@ -63,7 +63,7 @@ def test_with_the_same_formulas_at_hand_its_workspace_is_read_as_data(theirs, tm
 
 
 def test_no_module_is_imported_from_the_folder_that_it_was_run_in(theirs, tmp_path):
-    assert cli("run", "term_life", "--set", "mortality_table=soa:355", "--out", "a").status == 0
+    assert cli("run", "term_life", "--set", "mortality_male=soa:355", "--out", "a").status == 0
     edit_manifest("a", lambda manifest: manifest["request"].update(directory=str(tmp_path / "a")))
     Path("a/pymort").mkdir()
     Path("a/pymort/__init__.py").write_text("raise SystemExit(7)")

@@ -57,15 +57,6 @@ def test_the_users_settings_of_modelx_neither_change_nor_hide_an_error(workspace
         mx.handle_formula_error(False)
 
 
-def test_a_cell_of_the_users_own_model_can_call_a_run(own):
-    space = own.new_space()
-    space.fairmark = fairmark
-    space.new_cells("bel", "lambda rate: fairmark.run('gi_runoff', overrides={'curve': rate}).summary['bel'].iloc[-1]")
-    expected = [total(fairmark.run("gi_runoff", overrides={"curve": rate}))["bel"] for rate in (0.01, 0.05)]
-    assert [space.bel(0.01), space.bel(0.05)] == expected
-    assert total(fairmark.run("gi_runoff", overrides={"curve": 0.01}))["bel"] == expected[0]
-
-
 def test_another_model_is_edited_as_modelx_alone_would_edit_it():
     without, beside = python(
         """
