@@ -13,6 +13,7 @@ WORKSPACE = {
 name,best_estimate,type,allowed,unit,meaning
 curve,0.04,curve,,a year,Risk-free rates
 confidence_level,0.995,rate,0.5..1,,Level
+curve_compounding,annual,choice,annual|continuous,,
 capital_series,,table?,,,Capital by year
 decimal_mark,auto,choice,auto|point|comma,,
 encoding,,text?,,,
@@ -37,6 +38,8 @@ patterns,patterns.csv,,patterns,,,Patterns
 mortality_male,soa:2702,soa:2703,mortality,,,Men
 mortality_female,soa:2703,,mortality,,,Women
 scenario_file,,,scenarios?,,,Scenarios
+improvement_male,,,improvement?,,,Men
+improvement_female,,,improvement?,,,Women
 confidence_level,,,unused,,,Its capital is a fixed ratio
 """,
     "assumptions/toy/patterns.csv": "year,short,long\n1,0.7,0.5\n2,0.3,0.3\n3,,0.2\n",

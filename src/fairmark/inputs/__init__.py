@@ -3,6 +3,7 @@
 import sys
 
 from fairmark.inputs.assumptions.curve import Curve
+from fairmark.inputs.assumptions.improvement import ImprovementScale
 from fairmark.inputs.assumptions.loading import Assumptions, load_assumptions
 from fairmark.inputs.assumptions.mortality import MortalityTable
 from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, Parameter, Source
@@ -25,6 +26,7 @@ __all__ = [
     "Column",
     "Curve",
     "Fault",
+    "ImprovementScale",
     "MortalityTable",
     "Parameter",
     "Patterns",

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from fairmark.errors import InputError, Problem, nearest
-from fairmark.inputs.assumptions.curve import HIGHEST_RATE, LOWEST_RATE, flat_curve, read_curve
+from fairmark.inputs.assumptions.curve import flat_curve, read_curve
+from fairmark.inputs.assumptions.dated_curves import HIGHEST_RATE, LOWEST_RATE
+from fairmark.inputs.assumptions.improvement import IMPROVEMENT_RANGE, flat_improvement, read_improvement
 from fairmark.inputs.assumptions.mortality_files import read_mortality
 from fairmark.inputs.assumptions.parameters import Parameter, Written, checked_number, is_number
 from fairmark.inputs.assumptions.patterns import read_patterns
@@ -16,7 +18,7 @@ from fairmark.inputs.assumptions.xtbml import soa_file
 from fairmark.inputs.formats.columns import Column
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.options import ReadOptions
-from fairmark.inputs.formats.reader import DATA_SUFFIXES, File, is_file, open_file, split_part
+from fairmark.inputs.formats.reader import DATA_SUFFIXES, File, is_file, is_table, open_file, split_part, table_name
 from fairmark.inputs.formats.table import AssumptionTable, read_table
 from fairmark.inputs.workspace import Product
 
@@ -49,7 +51,7 @@ class Layer:
 
     def named(self, stem: str) -> Path | None:
         """Its data file of this name, whatever the extension and letter case."""
-        found = [path for path in self.files() if squash(path.stem) == squash(stem)]
+        found = [path for path in self.files() if squash(table_name(path)) == squash(stem)]
         if len(found) > 1:
             raise InputError(Problem(f"{found[0].name} and {found[1].name} could each be meant. Keep one.", self.label))
         return found[0] if found else None
@@ -104,11 +106,11 @@ class Shelf:
             return self.note(soa_file(name)), False
         if name.startswith("package:"):
             return self.note(open_file(name)), False
-        if name.startswith(("~/", "~\\")) or (from_cwd and is_file(split_part(name)[0])):
+        if name.startswith(("~/", "~\\")) or (from_cwd and is_table(split_part(name)[0])):
             return self.note(open_file(name)), True
         layers = [layer for layer in reversed(self.layers) if layer.shipped or not shipped_only]
         for layer in layers:
-            if is_file(split_part(layer.folder / name)[0]):
+            if is_table(split_part(layer.folder / name)[0]):
                 file = self.note(layer.open(name))
                 return file, not (layer.shipped and file.path.is_relative_to(layer.folder))
         places = ", ".join([*(["the current folder"] if from_cwd else []), *(layer.label for layer in layers)])
@@ -126,6 +128,9 @@ class Shelf:
         if parameter.type == "curve" and is_number(value):
             bounds = parameter.bounds if parameter.allowed else (LOWEST_RATE, HIGHEST_RATE)
             return flat_curve(checked_number("rate", bounds, value)), False
+        if parameter.type == "improvement" and is_number(value):
+            bounds = parameter.bounds if parameter.allowed else IMPROVEMENT_RANGE
+            return flat_improvement(checked_number("rate", bounds, value)), False
         source, users = value, True
         if isinstance(value, str | Path | Written):
             source, users = self.find(str(value).strip(), from_cwd, shipped_only)
@@ -137,9 +142,9 @@ class Shelf:
 def _read(
     source: Any, parameter: Parameter, columns: tuple[Column, ...] | None, options: ReadOptions
 ) -> AssumptionTable:
-    if parameter.type == "mortality":
+    if parameter.type in ("mortality", "improvement"):
         sex = {"male": "M", "female": "F"}.get(parameter.name.rpartition("_")[2], "")
-        return read_mortality(source, options, sex)
+        return (read_mortality if parameter.type == "mortality" else read_improvement)(source, options, sex)
     if parameter.type == "table":
         if columns is None:
             raise InputError("its columns are not declared. Add them to table_columns.csv.")

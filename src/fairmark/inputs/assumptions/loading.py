@@ -11,6 +11,7 @@ from typing import Any
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs.assumptions.carried import carried_warnings
 from fairmark.inputs.assumptions.curve import Curve
+from fairmark.inputs.assumptions.improvement import ImprovementScale
 from fairmark.inputs.assumptions.layers import Shelf, find_layers
 from fairmark.inputs.assumptions.mortality import MortalityTable
 from fairmark.inputs.assumptions.parameter_files import HEADERS, Setting, Stack, described
@@ -126,7 +127,9 @@ class Assumptions:
             raise InputError(placed, error.count) from None
         as_used = value.isoformat() if isinstance(value, date) else value
         if isinstance(value, AssumptionTable):
-            as_used = float(value.values[0]) if isinstance(value, Curve) and value.flat else described(setting.value)
+            as_used = described(setting.value)
+        if isinstance(value, Curve | ImprovementScale) and value.flat:
+            as_used = float(value.values[0])
         self._entries.setdefault(name, {})[basis] = Entry(value, source, as_used)
 
     def _table(self, parameter: Parameter, setting: Setting) -> AssumptionTable:
@@ -227,6 +230,14 @@ def _other_extrapolation(assumptions: Assumptions) -> list[str]:
     ]
 
 
+def _other_compounding(assumptions: Assumptions) -> list[str]:
+    """A warning for each curve whose file says that it compounds otherwise than it is read."""
+    if "curve" not in assumptions or "curve_compounding" not in assumptions:
+        return []
+    pairs = ((assumptions.value("curve", b), assumptions.value("curve_compounding", b)) for b in assumptions.bases)
+    return list(dict.fromkeys(doubt for curve, used in pairs if curve for doubt in curve.doubts(used)))
+
+
 def load_assumptions(
     product: Product, layers: Sequence[str | Path] = (), overrides: Mapping[str, object] | None = None
 ) -> Assumptions:
@@ -260,7 +271,7 @@ def load_assumptions(
         for file in ("product.toml", "columns.csv", "table_columns.csv"):
             if (layer.folder / file).is_file():
                 shelf.note(layer.open(file))
-    assumptions.warnings += _unused_files(shelf) + _other_extrapolation(assumptions)
+    assumptions.warnings += _unused_files(shelf) + _other_extrapolation(assumptions) + _other_compounding(assumptions)
     users = [layer for layer in shelf.layers if not layer.shipped]
     if users and not any(layer.only or layer.files() for layer in users):
         assumptions.warnings.append(

@@ -1,7 +1,9 @@
 """A mortality table, select and ultimate, held for fast look-up."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -15,6 +17,19 @@ ULTIMATE = -1
 OLD_AGE = 70
 COLLAPSE = 0.5
 ADULT_AGE, MIDDLE_AGE, HIGH_RATE = 15, 55, 0.1
+AGE_BASES = {
+    "last": r"\bALB\b|(?i:\bage[ _-]last\b|\blast birthday)",
+    "nearest": r"\bANB\b|(?i:\bage[ _-]near(?:est)?\b|\bnearest (?:birthday|age))",
+    "next": r"\bAXB\b|(?i:\bage[ _-]next\b|\bnext birthday)",
+}
+
+
+def stated_age_basis(title: str) -> str:
+    """The age basis that a title states, if it states just one. Words outrank letters: ANB may be next or nearest."""
+    for text in (title.lower(), title):
+        if found := [basis for basis, pattern in AGE_BASES.items() if re.search(pattern, text)]:
+            return found[0] if len(found) == 1 else ""
+    return ""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -32,6 +47,8 @@ class MortalityTable(AssumptionTable):
     entries: Integers
     """The entry of `values` for each duration and age, with a last row for the ultimate rates. The columns at each
     end, for ages outside the table, and any gaps hold -1."""
+    age_basis: str = ""
+    """last, nearest or next, where the table's title or description says which birthday its ages are at."""
 
     @classmethod
     def of(
@@ -42,6 +59,7 @@ class MortalityTable(AssumptionTable):
         values: Floats,
         lines: Integers | None = None,
         warnings: tuple[str, ...] = (),
+        age_basis: str = "",
     ) -> Self:
         """The table of these rates, each at an attained age and a duration from 0, or ULTIMATE."""
         ultimate = durations == ULTIMATE
@@ -68,6 +86,7 @@ class MortalityTable(AssumptionTable):
             durations=durations,
             values=values,
             entries=entries,
+            age_basis=age_basis,
         )
 
     def _entry(self, age: ArrayLike, duration: ArrayLike) -> Integers:
@@ -86,7 +105,7 @@ class MortalityTable(AssumptionTable):
         return None if self.lines is None or entry < 0 else int(self.lines[entry])
 
     def doubts(self) -> Iterator[str]:
-        """Warnings about ultimate rates that no real mortality has."""
+        """Warnings about rates that no real mortality has."""
         ages = np.sort(self.ages[self.durations == ULTIMATE])
         ages = ages[ages >= ADULT_AGE]
         rates = self.rate(ages, self.select_years)
@@ -107,6 +126,24 @@ class MortalityTable(AssumptionTable):
                 else f"so {rates[at]:.0%} die in that year. If the rates are percentages, head the column q (%)."
             )
             yield f"{place}: the mortality rate at age {ages[at]} is {rates[at]:.6g}, {doubt}"
+        yield from islice(self._select_doubts(), 1)
+
+    def _select_doubts(self) -> Iterator[str]:
+        """Lone select rates far from those of the ages at entry on both sides, or of the years on both sides."""
+        entry_ages, years = np.arange(ADULT_AGE, self.last_age + 1), np.arange(self.select_years + 1)
+        entries = self._entry(entry_ages[:, None] + years, years)
+        rates = np.append(self.values, np.nan)[entries]
+        is_select = (entries >= 0) & (self.durations[entries] != ULTIMATE)
+        by_age = np.array([slipped(column) for column in np.where(is_select, rates, np.nan).T]).T
+        by_year = np.array([slipped(row) for row in rates], dtype=bool).reshape(rates.shape)
+        for row, year in np.argwhere((by_age | by_year) & is_select).tolist():
+            beside = rates[[row - 1, row + 1], year] if by_age[row, year] else rates[row, [year - 1, year + 1]]
+            line = self.line(entry_ages[row] + year, year)
+            yield (
+                f"{f'{self.file}, line {line}' if line else self.file}: the select mortality rate at entry age "
+                f"{entry_ages[row]} in policy year {year + 1} is {rates[row, year]:.6g}, between {beside[0]:.6g} and "
+                f"{beside[1]:.6g}. Check its decimal point."
+            )
 
     def content(self) -> dict[str, Values]:
         durations = np.where(self.durations == ULTIMATE, np.array("ultimate", object), self.durations.astype(object))

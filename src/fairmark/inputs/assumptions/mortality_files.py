@@ -7,24 +7,30 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairmark.inputs.assumptions.mortality import ULTIMATE, MortalityTable
+from fairmark.inputs.assumptions.bands import BAND, entry_bands
+from fairmark.inputs.assumptions.life_tables import AGE_NAMES, SEX_NAMES, one_year, open_table
+from fairmark.inputs.assumptions.mortality import ULTIMATE, MortalityTable, stated_age_basis
 from fairmark.inputs.assumptions.xtbml import is_xml, read_xtbml
+from fairmark.inputs.formats.choices import Choice
 from fairmark.inputs.formats.columns import Column
-from fairmark.inputs.formats.faults import Fault, Floats, Integers
+from fairmark.inputs.formats.faults import Fault, Floats, Integers, listed, shown
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.options import MAX_AGE, ReadOptions
-from fairmark.inputs.formats.reader import File, TableSource, read_sheet
+from fairmark.inputs.formats.reader import File, TableSource
 from fairmark.inputs.formats.records import locate
 from fairmark.inputs.formats.sheet import Sheet
 from fairmark.inputs.formats.table import read_table
 
-AGE = Column("age", "integer", minimum=0, maximum=MAX_AGE, aliases=("attained_age", "x", "age_x"), key="yes")
+AGE = Column("age", "integer", minimum=0, maximum=MAX_AGE, aliases=AGE_NAMES[1:], key="yes")
 ENTRY_AGE = replace(AGE, name="issue_age", aliases=("age_at_entry", "entry_age", "select_age", "age_at_selection"))
 DURATION = replace(AGE, name="duration", default="none", aliases=("dur", "policy_year", "select_year"))
 SEX = Column("sex", "sex", default="absent", aliases=("gender",), key="yes")
-Q_NAMES = ("q", "qx", "rate", "mortality_rate", "mort_rate", "mortality", "death_rate")
-L_NAMES = ("l", "lx", "lives", "survivors")
-SEX_NAMES = {"M": ("male", "males", "m", "men"), "F": ("female", "females", "f", "women")}
+Q_NAMES = ("q", "qx", "rate", "mortality_rate", "mort_rate", "mortality", "death_rate", "death_probability")
+L_NAMES = ("l", "lx", "lives", "survivors", "number_of_lives")
+WOMENS_NAMES = ("qy", "ly")
+"""In the continental notation x is a man's age and y a woman's."""
+NOT_RATES_OF_DEATH = re.compile(r"(?i), (death rates|deaths|exposure to risk|population size) \((?:period|cohort|1-)")
+"""The titles of the Human Mortality Database's other files, whose columns are also headed Female and Male."""
 ULTIMATE_HEADER = r"(?:q|qx)?ult(?:imate)?"
 DURATION_HEADER = r"(?:durations?|dur|select|year|d|q)?(\d+)(?:plus)?"
 
@@ -42,10 +48,19 @@ def read_mortality(source: TableSource, options: ReadOptions, sex: str = "") -> 
     if isinstance(source, File) and is_xml(source):
         return read_xtbml(source)
     keys = [AGE, ENTRY_AGE, DURATION, SEX]
-    expected = [*(name for key in keys for name in key.headers), *Q_NAMES, *L_NAMES, "male", "female", "ultimate"]
-    sheet = read_sheet(source, options, expected)
+    expected = [*(name for key in keys for name in key.headers), *Q_NAMES, *L_NAMES, *WOMENS_NAMES, "year"]
+    sheet, sex, choice = open_table(source, options, sex, [*expected, "male", "female", "ultimate"])
+    if other := NOT_RATES_OF_DEATH.search(sheet.title):
+        raise sheet.error(f"it holds {other[1].lower()}, which are not chances of death. Give the life table, with qx.")
+    age_header = _name_ages(sheet, sex)
+    sheet = one_year(sheet, choice, locate(sheet, keys).values())
+    choice.finish(sheet.file)
+    sheet.file = choice.named(sheet.file)
     found = locate(sheet, keys)
     age = ENTRY_AGE if ENTRY_AGE.name in found and AGE.name not in found else AGE
+    if age.name in found:
+        is_select = DURATION.name in found or _duration_headers(sheet)
+        sheet = _single_ages(sheet, found, age.name, bool(is_select) and age is ENTRY_AGE)
     across = _duration_headers(sheet)
     rates = [_rate(header, "none") for header in across] or [_value_column(sheet, sex)]
     if DURATION.name in found:
@@ -77,7 +92,52 @@ def read_mortality(source: TableSource, options: ReadOptions, sex: str = "") -> 
         warnings += (
             f"{sheet.file}: ages were read as attained ages. To say which, head them attained_age or issue_age.",
         )
-    return MortalityTable.of(sheet.file, ages, durations, values, sheet.lines[rows], warnings)
+    basis = stated_age_basis(f"{sheet.title}\n{age_header}")
+    return MortalityTable.of(sheet.file, ages, durations, values, sheet.lines[rows], warnings, basis)
+
+
+def _name_ages(sheet: Sheet, sex: str) -> str:
+    """Head the column of ages plainly where it is y, or states its basis as `Age (ALB)` does. Gives its own header."""
+    names = [squash(header) for header in sheet.headers]
+    if "y" in names and sex != "M" and "age" not in names and any(name in names for name in WOMENS_NAMES):
+        if "x" in names:
+            sheet.headers[names.index("x")] = "men's x"
+        sheet.headers[names.index("y")] = AGE.name
+    for position, header in enumerate(sheet.headers if not locate(sheet, [AGE, ENTRY_AGE]) else ()):
+        if stated_age_basis(header):
+            sheet.headers[position] = ENTRY_AGE.name if re.search("(?i)issue|entry", header) else AGE.name
+            return header
+    return ""
+
+
+def _single_ages(sheet: Sheet, found: dict[str, int], name: str, may_be_banded: bool) -> Sheet:
+    """The sheet with one age in each row: 110+ as 110, and a row for each age of a band of ages at entry."""
+    position = found[name]
+    labels = [BAND.fullmatch(text) for text in sheet.text(position)]
+    spans = [range(int(label[1]), int(label[2] or label[1]) + 1) if label else range(0) for label in labels]
+    if not may_be_banded:
+        if wide := [row for row, span in enumerate(spans) if len(span) > 1]:
+            message = "this is a band of ages, as in an abridged table. Give the table by single years of age."
+            raise sheet.error(message, wide[0], sheet.headers[position])
+        last = max((span.start for span in spans), default=0)
+        sheet.rewrite(position, rf"(?i)^({last}) ?(?:\+|(?:and|&) (?:over|older|above))$", r"\1")
+        return sheet
+    if not spans or not all(spans):
+        return sheet
+    if all(len(span) == 1 for span in spans):
+        bands = entry_bands({span.start for span in spans}, sheet.title, MAX_AGE) or {}
+        spans = [bands.get(span.start, span) for span in spans]
+    # An open last band is taken to be as wide as the widest.
+    width = max(map(len, spans))
+    spans = [
+        range(s.start, s.start + width) if label and label[3] else s for s, label in zip(spans, labels, strict=True)
+    ]
+    if width == 1 and not any(label and label[3] for label in labels):
+        return sheet
+    sheet = sheet.take(np.repeat(np.arange(len(sheet)), list(map(len, spans))))
+    sheet.cells[position] = pa.array([age for span in spans for age in span])
+    sheet.stored_numbers.pop(position, None)
+    return sheet
 
 
 def _duration_headers(sheet: Sheet) -> dict[str, int]:
@@ -95,7 +155,13 @@ def _duration_headers(sheet: Sheet) -> dict[str, int]:
 
 def _value_column(sheet: Sheet, sex: str) -> Column:
     """The one column of rates or of survivors to read: a rate if it holds q, and a number if it holds l."""
+    names_held = {squash(header).removesuffix("percent") for header in sheet.headers}
+    if not sex and names_held & set(WOMENS_NAMES) and names_held & {"qx", "lx"}:
+        raise sheet.error(f'it holds both sexes. Choose one, as in "{Choice().named(sheet.file, "female")}".')
+    womens = WOMENS_NAMES if sex != "M" else ()
     for names, survivors in (
+        (womens[:1], False),
+        (womens[1:], True),
         (_names(Q_NAMES, sex), False),
         (_names(L_NAMES, sex), True),
         (SEX_NAMES.get(sex, ()), None),
@@ -108,11 +174,34 @@ def _value_column(sheet: Sheet, sex: str) -> Column:
                 values, _ = sheet.numbers(position)
                 survivors = len(values) > 1 and values[0] >= 1 and values[0] > np.nanmin(values[-1:], initial=values[0])
             header = sheet.headers[position]
+            if names in (Q_NAMES, L_NAMES):
+                sheet.warnings += _other_rates(sheet, position, sex)
             return Column(header, minimum=0) if survivors else _rate(header)
     raise sheet.error(
         f"no column holds the mortality{f' of sex {sex}' if sex else ''}. The headers are "
         f"{', '.join(sheet.headers[:12])}. Head it q or l; or male and female; or 0, 1, ... for select durations."
     )
+
+
+def _other_rates(sheet: Sheet, read: int, sex: str) -> list[str]:
+    """A warning if the column read names no sex, and another that is headed like it could be the one meant."""
+    own = squash(sheet.headers[read])
+
+    def is_alike(header: str) -> bool:
+        name, words = squash(header), set(re.findall(r"[^\W\d_]+", header.casefold()))
+        if name.removesuffix("percent") in WOMENS_NAMES or header.startswith("other sex's"):
+            return False
+        if named := [other for other, names in SEX_NAMES.items() if not words.isdisjoint(set(names) - {"m"})]:
+            return not sex or named == [sex]
+        return name.startswith(own if len(own) > 2 else own[0]) and name != own and not name.startswith("life")
+
+    others = [header for position, header in enumerate(sheet.headers) if position != read and is_alike(header)]
+    if not others:
+        return []
+    return [
+        f"{sheet.file}: the column {shown(sheet.headers[read])} was read, and {listed(others)} was not. "
+        "If they are the two sexes, head them male and female."
+    ]
 
 
 def _from_survivors(
@@ -146,7 +235,9 @@ def _attained(
         held = ages[durations == duration]
         if len(gaps := np.setdiff1d(np.arange(held.min(), held.max()), held)):
             row = int(rows[ages >= gaps[0]][np.argmin(ages[ages >= gaps[0]])])
-            raise sheet.error(f"there is no rate for age {gaps[0]} at duration {duration + first}. Fill it in.", row)
+            bands = ", or write bands of ages at entry as 40-44" if by_entry_age else ""
+            message = f"there is no rate for age {gaps[0]} at duration {duration + first}. Fill it in{bands}."
+            raise sheet.error(message, row)
     if by_entry_age:
         # In a row by age at entry, the ultimate rate is the one that follows the select period.
         ages = ages + np.where(select, durations, len(found))

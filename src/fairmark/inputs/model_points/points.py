@@ -1,7 +1,7 @@
 """Model points, checked against a product's declared columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -52,6 +52,8 @@ class Points:
     _rows: Integers
     """The row of `_sheet` that each point came from."""
     _faults: list[Fault]
+    book_labels: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The distinct labels that some cells give in the whole book, by cell, so that every block numbers them alike."""
 
     def __len__(self) -> int:
         return len(self.lines)
