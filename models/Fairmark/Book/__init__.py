@@ -13,10 +13,12 @@ _bases = [
     ".Book.BookResults",
     ".Book.Solvency",
     ".Book.ImpliedRate",
+    ".Book.BookDistribution",
     ".Book.BookCapital",
     ".Product.CostOfCapital",
     ".Product.ThreeRoutes",
     ".Product.Distribution",
+    ".Product.Quantiles",
     ".Product.Earnings",
     ".Book.Sums",
     ".Product.Discounting"
@@ -26,6 +28,7 @@ _allow_none = None
 
 _spaces = [
     "BookCapital",
+    "BookDistribution",
     "BookResults",
     "ImpliedRate",
     "Solvency",
@@ -47,9 +50,14 @@ def mvm(t: int) -> "Vector":
         return mvm_standalone(t) * share
     if margin() not in ("percentile", "cte", "standard_deviation"):
         return mvm_standalone(t)
-    if capital_method() == "standard_formula":
+    if not has_own_distribution():
         return mvm_standalone(t) * diversification_ratio(t)
-    return diversified("mvm", t)
+    return distribution_margin(t) * kit.ratio(mvm_standalone(t), total(f"{margin()}_margin", t), otherwise=1)
+
+
+def reserve_saved(t: int) -> "Vector":
+    """The fall in the fair-value reserve at t from holding the points together."""
+    return diversification_benefit(t)
 
 
 def fair_value(t: int) -> "Vector":
@@ -72,7 +80,7 @@ def diversification_profit(reporting: str, t: int) -> "Vector":
     """At fair value, the smaller margin brings profit forward."""
     if reporting != "fair_value":
         return zeros()
-    return diversification_benefit(t) - (diversification_benefit(t - 1) * (1 + earned_rate(t)) if t else 0)
+    return reserve_saved(t) - (reserve_saved(t - 1) * (1 + earned_rate(t)) if t else 0)
 
 
 def profit(reporting: str, t: int) -> "Vector":

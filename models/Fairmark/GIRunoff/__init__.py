@@ -15,7 +15,11 @@ _bases = [
     ".GIRunoff.GIRelease",
     ".GIRunoff.GIUnderwriting",
     ".GIRunoff.GIRisk",
+    ".GIRunoff.GIReinsurance",
+    ".GIRunoff.GIFlows",
+    ".GIRunoff.GICover",
     ".GIRunoff.GIClaims",
+    ".GIRunoff.GIMethod",
     ".Product"
 ]
 
@@ -23,9 +27,15 @@ _allow_none = None
 
 _spaces = [
     "GIClaims",
+    "GICover",
+    "GIFlows",
+    "GIMethod",
     "GIPatterns",
+    "GIPeriods",
+    "GIReinsurance",
     "GIRelease",
     "GIRisk",
+    "GISelection",
     "GIUnderwriting"
 ]
 
@@ -37,13 +47,18 @@ def own_lines() -> "Names":
     return "unpaid", "assets", "interest", "surplus_release"
 
 
+def own_measures() -> "Names":
+    """The best estimate before reinsurance, the reinsurers' part of it, and its two provisions."""
+    return "bel_gross", "bel_ceded", "claims_provision", "premium_provision"
+
+
 def own_totals() -> "Names":
-    """Unpaid claims are shown beside their value. The book counts the origins of each triangle."""
-    return "unpaid_claims", "pool_presence"
+    """Unpaid claims are shown beside their value. The book counts the origins of each triangle, and the new years."""
+    return "unpaid_claims", *own_measures(), "pool_presence", "new_year_part:mvm", "new_year_part:capital"
 
 
 def own_book_lines() -> "Names":
-    """The book adds the release of capital to profit."""
-    return ("capital_release",)
+    """The book adds the release of capital to profit, and needs the mean of each group's distribution."""
+    return "capital_release", "net_claims_value"
 
 

@@ -10,6 +10,7 @@ from modelx.serialize.jsonvalues import *
 _formula = None
 
 _bases = [
+    ".GIRunoff.GIMethod",
     ".Book"
 ]
 
@@ -19,6 +20,11 @@ _spaces = []
 
 # ---------------------------------------------------------------------------
 # Cells
+
+def risk_mean(t: int) -> "Vector":
+    """The mean of the group's distribution. A reserve near nil can still have a risk, which no such lognormal has."""
+    return np.maximum(abs(total("net_claims_value", t)), liability_sd(t) / cv_limit())
+
 
 def own_summary() -> "Names":
     """Return on capital on each reporting basis."""
@@ -43,6 +49,11 @@ def sd_source() -> str:
     if total_of("pool_presence").any():
         return "from the triangles' total errors, and for any other point from cv or capital"
     return "from cv, or from capital where none is given"
+
+
+def reserve_saved(t: int) -> "Vector":
+    """The fall in the fair-value reserve at t from holding the points together."""
+    return diversification_benefit(t) * (opening_share("mvm") if t == 0 else 1)
 
 
 def warn_part_of_triangle() -> "Rule":
@@ -77,10 +88,20 @@ def surplus_release(t: int) -> "Vector":
     return total("surplus_release", t) + assets_saved(t) - assets_saved(t - 1) * (1 + forward_rate(t))
 
 
+def opening_share(line: str) -> "Vector":
+    """The share of today's margin or capital that is held for run-offs. A new year's opening balances are fixed."""
+    return 1 - kit.ratio(total_of(f"new_year_part:{line}")[:, 0], total(line, 0))
+
+
+def capital_saved(t: int) -> "Vector":
+    """The fall in the shareholders' capital at t from holding the points together."""
+    return (capital_standalone(t) - capital(t)) * (opening_share("capital") if t == 0 else 1)
+
+
 def capital_release(t: int) -> "Vector":
     """Capital, with its interest, that comes free at t, after diversification."""
-    saved_before = (capital_standalone(t - 1) - capital(t - 1)) * (1 + earned_rate(t)) if t else 0
-    return total("capital_release", t) + capital_standalone(t) - capital(t) - saved_before
+    saved_before = capital_saved(t - 1) * (1 + earned_rate(t)) if t else 0
+    return total("capital_release", t) + capital_saved(t) - saved_before
 
 
 def shareholder_flow(reporting: str, t: int) -> "Vector":

@@ -37,6 +37,7 @@ _spaces = [
     "Margins",
     "ModelPoints",
     "Profit",
+    "Quantiles",
     "RequiredReturn",
     "Results",
     "ThreeRoutes",

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark.engine.blocks import Block, BlockResult, Plan, value_block
+from fairmark.engine.families import cut, family_end
 from fairmark.engine.screening import Screened
 from fairmark.engine.workers import open_workers
 from fairmark.errors import InputError
@@ -45,19 +46,18 @@ def _fit(steps: int, bytes_per_step: float, scenarios: int) -> int:
     return max(1, int(min(by_memory, ARRAY_POINTS, ARRAY_VALUES / scenarios)))
 
 
-def _cut(order: NDArray[np.int64], size: Callable[[NDArray[np.int64]], int]) -> list[NDArray[np.int64]]:
-    pieces = []
-    while len(order):
-        piece, order = np.split(order, [size(order)])
-        pieces.append(piece)
-    return pieces
+def _longest_first(book: Screened) -> NDArray[np.int64]:
+    """The rows by falling term. Those of a family stand side by side, at the term of the longest."""
+    if book.families is None:
+        return np.argsort(-book.steps.astype(np.int16), kind="stable")
+    return np.lexsort((book.families, -book.steps))
 
 
 def stream(
     plan: Plan, book: Screened, groups: NDArray[np.int64], compute: Compute
 ) -> Iterator[tuple[NDArray[np.int64], BlockResult]]:
     """Value the book block by block, longest terms first, and yield each block's rows and result in a fixed order."""
-    order = np.argsort(-book.steps.astype(np.int16), kind="stable")
+    order = _longest_first(book)
     done = 0
     passing: tuple[str, ...] = ()
 
@@ -81,8 +81,8 @@ def stream(
     with open_workers(plan, compute.workers if is_large else 1, compute.scheduler) as value_all:
         if is_large and not compute.block_size:
             # A block from the middle of the book shows what the formulas really hold. It runs while workers start.
-            middle = len(order) // 2
-            taken = slice(middle, middle + size(order[middle:]))
+            middle = family_end(order, len(order) // 2, book.families) % len(order)
+            taken = slice(middle, family_end(order, middle + size(order[middle:]), book.families))
             rows, order = by_group(order[taken]), np.delete(order, taken)
             probe = block(rows, measure=True)
             result = value_block(plan, probe)
@@ -91,7 +91,7 @@ def stream(
                 bytes_per_step = max(result.bytes_held / (len(rows) * (probe.steps + 1)), 1.0)
             report(rows)
             yield rows, result
-        pieces = [by_group(rows) for rows in _cut(order, size)]
+        pieces = [by_group(rows) for rows in cut(order, size, book.families)]
         for rows, result in zip(pieces, value_all(map(block, pieces)), strict=True):
             report(rows)
             yield rows, result

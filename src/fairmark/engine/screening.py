@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fairmark.engine.families import cut, families
 from fairmark.engine.faults import row_problem
 from fairmark.engine.job import Job
 from fairmark.engine.live import cells_named, lend
@@ -34,6 +35,8 @@ class Screened:
     scenarios: int
     book_size: float
     rejected: "pd.DataFrame | None"
+    families: NDArray[np.int64] | None = None
+    """The same number for points that must be valued in one block. Their `steps` are those of the longest."""
 
 
 def _problem(rule: Rule, feed: Feed, row: int) -> Problem:
@@ -77,6 +80,12 @@ def _apply_rules(job: Job, feed: Feed) -> tuple[Any, Any, int, list[Rule]]:
         return steps, sizes, scenarios, [space.cells[name]() for name in cells_named(space, "require_")]
 
 
+def _longest_of_family(steps: NDArray[np.int64], family: NDArray[np.int64]) -> NDArray[np.int64]:
+    longest = np.zeros(family.max() + 1, dtype=np.int64)
+    np.maximum.at(longest, family, steps)
+    return longest[family]
+
+
 def screen(job: Job) -> Screened:
     """Apply the product's `require_` cells. Report every bad point at once, or set them aside if the job allows."""
     points, limit = job.points, None if job.skip_invalid else SHOWN_PROBLEMS
@@ -87,25 +96,32 @@ def screen(job: Job) -> Screened:
     if len(readable) > REHEARSED_FROM:
         with suppress(InputError):  # the point's faults are told below, with the others
             _apply_rules(job, Feed(job.assumptions, points.take(readable[:1], lean=True)))
-    for start in range(0, len(readable), CHUNK):
-        rows = readable[start : start + CHUNK]
-        feed = Feed(job.assumptions, points if len(rows) == len(points) else points.take(rows, lean=True))
-        steps[rows], sizes[rows], scenarios, rules = _apply_rules(job, feed)
-        for rule in rules:
-            if np.ndim(rule.holds) == 0 and not rule.holds:
-                raise InputError(rule.message)
-            broken = np.flatnonzero(np.logical_not(rule.holds))
-            valid[rows[broken]] = False
-            count += len(broken)
-            problems += [_problem(rule, feed, int(row)) for row in broken[:limit]]
+    family = families(job)
+    waiting = readable if family is None else readable[np.argsort(family[readable], kind="stable")]
+    while len(waiting):
+        for rows in map(np.sort, cut(waiting, lambda _: CHUNK, family)):
+            feed = Feed(job.assumptions, points if len(rows) == len(points) else points.take(rows, lean=True))
+            steps[rows], sizes[rows], scenarios, rules = _apply_rules(job, feed)
+            for rule in rules:
+                if np.ndim(rule.holds) == 0 and not rule.holds:
+                    raise InputError(rule.message)
+                broken = np.flatnonzero(np.logical_not(rule.holds))
+                valid[rows[broken]] = False
+                count += len(broken)
+                problems += [_problem(rule, feed, int(row)) for row in broken[:limit]]
+        if family is None or not job.skip_invalid:
+            break
+        # What is left of a family must be fit to value without those set aside.
+        waiting = waiting[valid[waiting] & np.isin(family[waiting], family[waiting[~valid[waiting]]])]
     problems.sort(key=lambda problem: problem.line or 0)
     if count and not (job.skip_invalid and valid.any()):
         raise InputError(problems[:SHOWN_PROBLEMS], count)
     kept = np.flatnonzero(valid)
     return Screened(
         points=points.take(kept) if count else points,
-        steps=steps[kept],
+        steps=steps[kept] if family is None else _longest_of_family(steps[kept], family[kept]),
         scenarios=scenarios,
         book_size=float(sizes[kept].sum()),
         rejected=_rejected(points, np.flatnonzero(~valid), problems) if job.skip_invalid else None,
+        families=None if family is None else family[kept],
     )

@@ -31,20 +31,21 @@ def proportional_capital(risk: str, t: int) -> "Vector":
 
 
 def diversified(line: str, t: int) -> "Vector":
-    """A risk amount for the group, with one correlation between every two points or pools."""
+    """A risk amount for the group, with one correlation between every two points or pools. A recovery's is negative."""
     summed = total(f"pooled:{line}", t)
     if correlation() == 1:
-        return summed
+        return abs(summed)
     parts = total(f"pool_parts:{line}", t)
     squares = parts[:, 0] + (parts[:, 1:] ** 2).sum(axis=1)
-    return np.sign(summed) * np.sqrt(correlation() * summed**2 + (1 - correlation()) * squares)
+    return np.sqrt(correlation() * summed**2 + (1 - correlation()) * squares)
 
 
 def combined_capital(runoff: str, t: int) -> "Vector":
     """Capital for all the risks of the group."""
     if capital_method() == "standard_formula":
         return life_risk_capital(runoff, t)
-    return diversified(f"combined_capital:{runoff}", t)
+    sign = np.where(total("risk_capital", t) < 0, -1, 1)  # at a low level a lognormal's quantile is below its mean
+    return sign * diversified(f"combined_capital:{runoff}", t)
 
 
 def diversification_ratio(t: int) -> "Vector":
@@ -66,7 +67,7 @@ def capital(t: int) -> "Vector":
 
 def liability_sd(t: int) -> "Vector":
     """Standard deviation of the group's liability. Under the standard formula it moves with capital."""
-    if "pooled:liability_sd" in totals().series:
+    if has_own_distribution():
         return diversified("liability_sd", t)
     return total_of("opening_sd") * kit.ratio(capital(t), capital_standalone(0))
 

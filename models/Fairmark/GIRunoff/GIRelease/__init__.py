@@ -3,7 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""The buyer's assets, and the release of surplus that earns the required return.
+"""The buyer's assets, and the release of surplus that earns the required return, net of reinsurance.
 
 Assets start at fair value plus capital, and shrink in proportion to fair value, to discounted claims or to
 undiscounted claims. The buyer's capital at any date is the value, at the required return, of the surplus to come.
@@ -42,11 +42,19 @@ def risk_discount_factor(t: int) -> float:
     return risk_discount_factor(t - 1) / (1 + required_return(t)) if t else 1.0
 
 
+def adjusted_rate_margin(t: int) -> "Vector":
+    """The cost of capital that is a share of the net best estimate plus this margin, solved for the margin."""
+    if t >= horizon():
+        return zeros()
+    charge = required_spread() * capital_ratio() * net("bel", t)
+    return (charge + adjusted_rate_margin(t + 1)) / adjusted_growth(t + 1)
+
+
 def release_driver(t: int) -> "Vector":
     """The amount that the assets follow."""
     if release_rule() == "fair_value":
-        return bel(t) + adjusted_rate_margin(t)
-    return bel(t) if release_rule() == "discounted" else unpaid(t)
+        return net("bel", t) + adjusted_rate_margin(t)
+    return net("bel", t) if release_rule() == "discounted" else net("undiscounted_reserve", t)
 
 
 def asset_share(t: int) -> "Vector":
@@ -58,7 +66,7 @@ def claims_at_required_return(t: int) -> "Vector":
     """Value at t of later claims, at the required return."""
     if t >= horizon():
         return zeros()
-    return (liability_cf(t + 1) + claims_at_required_return(t + 1)) / (1 + required_return(t + 1))
+    return (net("year_end_outgo", t + 1) + claims_at_required_return(t + 1)) / (1 + required_return(t + 1))
 
 
 def asset_drag(t: int) -> "Vector":
@@ -75,7 +83,7 @@ def assets_funded() -> "Vector":
 
 def buyer_assets() -> "Vector":
     """Opening assets: the price, which pays for claims and drag, plus the buyer's capital."""
-    fixed_capital = capital_ratio() * unpaid(0) if capital_base() == "unpaid_claims" else 0
+    fixed_capital = capital_ratio() * net("unpaid", 0) if capital_base() == "unpaid_claims" else 0
     return (claims_at_required_return(0) + fixed_capital) / assets_funded()
 
 
@@ -88,14 +96,14 @@ def required_return_margin(t: int) -> "Vector":
     """The margin at which the buyer earns exactly the required return."""
     if follows_adjusted_rate():
         return adjusted_rate_margin(t)
-    return claims_at_required_return(t) + buyer_assets() * asset_drag(t) - bel(t)
+    return claims_at_required_return(t) + buyer_assets() * asset_drag(t) - net("bel", t)
 
 
 def buyer_capital(t: int) -> "Vector":
-    """The buyer's own money in the business: the assets that fair value does not fund."""
+    """The buyer's own money in the business: the assets that fair value, net of ceded rows, does not fund."""
     if follows_adjusted_rate():
-        return capital_ratio() * fair_value(t)
-    return buyer_assets() * asset_share(t) - fair_value(t)
+        return capital_ratio() * net("fair_value", t)
+    return buyer_assets() * asset_share(t) - net("fair_value", t)
 
 
 def assets(t: int) -> "Vector":
@@ -104,8 +112,8 @@ def assets(t: int) -> "Vector":
 
 
 def interest(t: int) -> "Vector":
-    """Risk-free interest on the assets in year t."""
-    return forward_rate(t) * assets(t - 1) if t else zeros()
+    """Risk-free interest on the assets in year t, less that on what is paid before its end."""
+    return forward_rate(t) * assets(t - 1) - interest_forgone(t) if t else zeros()
 
 
 def surplus_release(t: int) -> "Vector":
@@ -119,7 +127,7 @@ def require_fair_value_exists() -> "Rule":
         return kit.Rule(True, "")
     holds = (assets_funded() > kit.ROUNDING) & (release_driver(0) != 0)
     return kit.Rule(
-        holds | (ultimate_claims() == 0) | (pattern_row() < 0),
+        holds | (payments_left(0) <= kit.ROUNDING * abs(expected_claims())) | (pattern_row() < 0),
         "has no fair value under this release rule: holding its assets costs the buyer more than any price would "
         "bring in. Lower capital_ratio or required_spread.",
         "unpaid_claims",

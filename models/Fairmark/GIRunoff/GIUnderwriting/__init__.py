@@ -34,18 +34,23 @@ def opening_capital_ratio() -> float:
 
 
 def is_new_year() -> "Mask":
-    """Whether the point is a new underwriting year and not a run-off."""
-    return given("premium") & (premium() > 0)
+    """Whether the point is a new underwriting year, or is ceded from one, and is not a run-off."""
+    return (premium() > 0)[gross_row()]
+
+
+def net_premium() -> "Vector":
+    """A new year's premium, less the reinsurers' share. They share premium and expenses as they do claims."""
+    return premium() * retention()
 
 
 def opening_assets() -> "Vector":
-    """A new year starts with its premium less expenses, and a run-off with the price of taking it on."""
-    return np.where(is_new_year(), premium() - expenses(), fair_value(0))
+    """A new year starts with its net premium less expenses, and a run-off with the price of taking it on."""
+    return np.where(is_new_year(), net_premium() - expenses() * retention(), fair_value(0))
 
 
 def pv_premiums() -> "Vector":
-    """The premium, all of which falls today."""
-    return premium()
+    """A new year's net premium, all of which falls today."""
+    return net_premium()
 
 
 def discounted_reserve(t: int) -> "Vector":
@@ -54,8 +59,8 @@ def discounted_reserve(t: int) -> "Vector":
 
 
 def undiscounted_reserve(t: int) -> "Vector":
-    """Claims at face value."""
-    return unpaid(t)
+    """All later outgo at face value."""
+    return unpaid(t) + cover_cf(t + 1)
 
 
 def reserve(reporting: str, t: int) -> "Vector":
@@ -68,7 +73,7 @@ def shareholder_capital(t: int) -> "Vector":
     """Capital that shareholders keep in, the same on every reporting basis."""
     if t > 0:
         return capital(t)
-    return np.where(is_new_year() & (steps_left() > 0), opening_capital_ratio() * premium(), capital(0))
+    return np.where(is_new_year() & (steps_left() > 0), opening_capital_ratio() * net_premium(), capital(0))
 
 
 def capital_release(t: int) -> "Vector":
@@ -76,9 +81,14 @@ def capital_release(t: int) -> "Vector":
     return (shareholder_capital(t - 1) * (1 + earned_rate(t)) if t else 0) - shareholder_capital(t)
 
 
+def new_year_part(line: str) -> "Array":
+    """One column: today's margin or capital of a new year, which holds its premium and opening capital instead."""
+    return (kit.line(_space, line, 0) * is_new_year())[:, None]
+
+
 def require_premium_with_expenses() -> "Rule":
     """Expenses belong to a new year, and would otherwise be ignored."""
-    remedy = "is given without a premium. Give the premium, or add future handling costs to unpaid_claims."
+    remedy = "is given without a premium. Give the premium, or use future_expenses or handling_expense."
     return kit.Rule(is_new_year() | (expenses() == 0), remedy, "expenses")
 
 

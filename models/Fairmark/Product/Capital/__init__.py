@@ -20,11 +20,6 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
-def confidence_level() -> float:
-    """The level of the quantiles taken."""
-    return parameter("confidence_level")
-
-
 def calibration_level() -> float:
     """The level for which fixed stresses and given capital are taken to stand."""
     return parameter("calibration_level")

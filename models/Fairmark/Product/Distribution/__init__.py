@@ -33,11 +33,16 @@ def log_variance(t: int) -> "Vector":
     return np.log1p(kit.ratio(liability_sd(t), risk_mean(t)) ** 2)
 
 
+def fitted_margin() -> "Vector":
+    """Today's margin, whose level is read off the distribution."""
+    return mvm(0)
+
+
 def margin_score() -> "Vector":
     """Where fair value lies in the distribution, as a standard normal deviate."""
     if liability_distribution() == "normal":
-        return kit.ratio(mvm(0), liability_sd(0))
-    loading = np.maximum(1 + kit.ratio(mvm(0), abs(risk_mean(0))), np.finfo(float).tiny)
+        return kit.ratio(fitted_margin(), liability_sd(0))
+    loading = np.maximum(1 + kit.ratio(fitted_margin(), abs(risk_mean(0))), np.finfo(float).tiny)
     return kit.ratio(np.log(loading) + log_variance(0) / 2, np.sqrt(log_variance(0)))
 
 

@@ -9,7 +9,9 @@ from modelx.serialize.jsonvalues import *
 
 _formula = None
 
-_bases = []
+_bases = [
+    ".Quantiles"
+]
 
 _allow_none = None
 
@@ -17,16 +19,6 @@ _spaces = []
 
 # ---------------------------------------------------------------------------
 # Cells
-
-def margin_level() -> float:
-    """The level of the percentile and tail margins: that of capital, unless it has its own."""
-    return parameter("margin_confidence_level") or confidence_level()
-
-
-def sd_multiple() -> float:
-    """Standard deviations in the standard-deviation margin."""
-    return parameter("sd_multiple")
-
 
 def implied_sd(t: int) -> "Vector":
     """The standard deviation of a normal variable whose quantile exceeds its mean by the capital."""
@@ -42,19 +34,16 @@ def liability_sd(t: int) -> "Vector":
 
 def percentile_margin(t: int) -> "Vector":
     """The quantile of the liability less its mean."""
-    return kit.quantile_excess(liability_distribution(), risk_mean(t), liability_sd(t), margin_level())
+    return percentile_excess("liability_sd", t)
 
 
 def cte_margin(t: int) -> "Vector":
     """The mean of the outcomes beyond the quantile, less the mean of all."""
-    z, tail = kit.normal_quantile(margin_level()), 1 - margin_level()
-    if liability_distribution() == "normal":
-        return liability_sd(t) * kit.normal_density(z) / tail
-    return abs(risk_mean(t)) * (kit.normal_cdf(np.sqrt(log_variance(t)) - z) / tail - 1)
+    return cte_excess("liability_sd", t)
 
 
 def standard_deviation_margin(t: int) -> "Vector":
     """A multiple of the liability's standard deviation."""
-    return sd_multiple() * liability_sd(t)
+    return standard_deviation_excess("liability_sd", t)
 
 

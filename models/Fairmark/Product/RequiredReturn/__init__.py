@@ -24,12 +24,17 @@ def adjusted_rate_margin(t: int) -> "Vector":
     """The cost of capital that is a share of best estimate plus this margin, solved for the margin."""
     if t >= horizon():
         return zeros()
-    if 1 + adjusted_rate(t + 1) <= kit.ROUNDING:
+    return (required_spread() * capital_ratio() * bel(t) + adjusted_rate_margin(t + 1)) / adjusted_growth(t + 1)
+
+
+def adjusted_growth(t: int) -> float:
+    """What 1 grows to in step t at the adjusted rate. No fair value exists unless it is positive."""
+    if np.any(1 + adjusted_rate(t) <= kit.ROUNDING):
         raise kit.Refusal(
-            f"No fair value exists: the adjusted rate is {adjusted_rate(t + 1):.1%}, so each unit added to the price "
-            "needs capital that costs more than the unit brings in. Lower capital_ratio or required_spread."
+            f"No fair value exists: the adjusted rate is {np.min(adjusted_rate(t)):.1%}, so each unit added to the "
+            "price needs capital that costs more than the unit brings in. Lower capital_ratio or required_spread."
         )
-    return (required_spread() * capital_ratio() * bel(t) + adjusted_rate_margin(t + 1)) / (1 + adjusted_rate(t + 1))
+    return 1 + adjusted_rate(t)
 
 
 def required_return_margin(t: int) -> "Vector":

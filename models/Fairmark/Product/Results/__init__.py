@@ -60,8 +60,7 @@ def diversified_lines() -> "Names":
         return ("liability_sd",)
     if capital_method() == "standard_formula":
         return ()
-    margins = ("mvm",) if margin() in ("percentile", "cte", "standard_deviation") else ()
-    return "liability_sd", *margins, *(f"combined_capital:{runoff}" for runoff in runoffs_summed())
+    return "liability_sd", *(f"combined_capital:{runoff}" for runoff in runoffs_summed())
 
 
 def book_lines() -> "Names":
@@ -69,6 +68,8 @@ def book_lines() -> "Names":
     lines = [*projection_lines(), *own_book_lines(), *(f"pooled:{line}" for line in diversified_lines())]
     if diversified_lines() and correlation() < 1:
         lines += [f"pool_parts:{line}" for line in diversified_lines()]
+    if diversified_lines() and margin() in ("percentile", "cte", "standard_deviation"):
+        lines += [f"{margin()}_margin", f"pooled:{margin()}_margin"]
     if margin() != "required_return":
         lines.append("risk_capital")
         if capital_method() == "standard_formula":

@@ -72,23 +72,23 @@ def is_origin() -> "Array":
 
 def error_unpaid(t: int) -> "Array":
     """Payments after t, undiscounted."""
-    return error_grid("payment")[:, t:].sum(axis=1)
+    return error_payments()[:, t:].sum(axis=1)
 
 
 def later_prices(t: int) -> "Array":
-    """The value at t of 1 paid in each later year of the table."""
+    """The value at t of 1 paid in each later year of the table, at the payment timing."""
     years = range(t + 1, error_grid("payment").shape[1] + 1)
-    return np.array([discount_factor(year) / discount_factor(t) for year in years])
+    return np.array([zero_price(year - timing_advance()) / zero_price(t) for year in years])
 
 
 def error_bel(t: int) -> "Array":
     """Payments after t, discounted."""
-    return error_grid("payment")[:, t:] @ later_prices(t)
+    return error_payments()[:, t:] @ later_prices(t)
 
 
 def error_term(t: int) -> "Array":
     """Mean term of the undiscounted payments after t."""
-    sizes = abs(error_grid("payment")[:, t:])
+    sizes = abs(error_payments()[:, t:])
     return kit.ratio(sizes @ np.arange(1, sizes.shape[1] + 1), sizes.sum(axis=1))
 
 
@@ -102,12 +102,12 @@ def error_discount(t: int) -> "Array":
 
 def ultimate_error(t: int) -> "Array":
     """Mack's error at t, discounted. The years' changes are uncorrelated, so their squares add up."""
-    return error_discount(t) * np.sqrt((error_grid("one_year_se")[:, t:] ** 2).sum(axis=1))
+    return error_discount(t) * np.sqrt((yearly_errors()[:, t:] ** 2).sum(axis=1))
 
 
 def one_year_error(t: int) -> "Array":
     """The error that the year after t resolves, discounted."""
-    return error_discount(t) * error_grid("one_year_se")[:, t : t + 1].sum(axis=1)
+    return error_discount(t) * yearly_errors()[:, t : t + 1].sum(axis=1)
 
 
 def share_of_pool(line: str, t: int) -> "Array":
@@ -128,8 +128,14 @@ def origin_row() -> "Whole":
 
 
 def has_errors() -> "Mask":
-    """Whether the point takes its risk from the table."""
-    return given("errors") & (origin_row() >= 0) if len(error_names()) else given("errors") & False
+    """Whether the point takes its risk from the table. A ceded row leaves that to its gross row."""
+    return given("errors") & ~is_ceded() & (origin_row() >= 0) if len(error_names()) else given("errors") & False
+
+
+def outgo_size() -> "Vector":
+    """The row's payments and recoveries, both counted as positive, or on a ceded row both as negative."""
+    size = sum((abs(claims_outgo(t)) for t in range(1, horizon() + 1)), zeros())
+    return np.where(is_ceded(), -size, size)
 
 
 def error_row() -> "Whole":
@@ -138,9 +144,10 @@ def error_row() -> "Whole":
 
 
 def error_scale() -> "Vector":
-    """The point's unpaid claims over the triangle's. An error keeps its share of a reserve that has been changed."""
-    reserve = error_unpaid(0)[origin_row()]
-    return kit.ratio(unpaid_claims(), reserve, otherwise=1)
+    """The point's net outgo over its origin's payments. An error keeps its share through any loading or cession."""
+    payments = abs(error_payments()).sum(axis=1)[origin_row()]
+    common = common_scale()[origin_row()] * claims_factor() * retention()
+    return np.where(payments > 0, kit.ratio(net("outgo_size"), payments), common)
 
 
 def error_amount(line: str, t: int) -> "Vector":
@@ -167,7 +174,7 @@ def require_known_errors() -> "Rule":
     if not given("errors").any():
         return kit.Rule(True, "")
     remedy = "is not an origin in reserve_errors. Give --assumptions the folder that fairmark triangle wrote."
-    return kit.Rule(~given("errors") | np.append(is_origin(), False)[origin_row()], remedy, "errors")
+    return kit.Rule(~given("errors") | is_ceded() | np.append(is_origin(), False)[origin_row()], remedy, "errors")
 
 
 def require_years_for_errors() -> "Rule":
@@ -178,18 +185,5 @@ def require_years_for_errors() -> "Rule":
     years = (active * np.arange(1, active.shape[1] + 1)).max(axis=1)[origin_row()]
     remedy = "run for longer than the point's pattern. Restore the pattern, or give a cv in their place."
     return kit.Rule(~has_errors() | (steps_left() >= years) | (pattern_row() < 0), remedy, "errors")
-
-
-def warn_input_claims_differ_from_triangle() -> "Rule":
-    """The errors were measured on the chain ladder's payments."""
-    if not has_errors().any():
-        return kit.Rule(True, "")
-    measured, years = error_grid("payment")[origin_row()], range(1, horizon() + 1)
-    size = abs(measured).sum(axis=1)
-    same = np.all([kit.agree([claims(t)], [measured[:, t - 1 : t].sum(axis=1)], scale=size) for t in years], axis=0)
-    return kit.Rule(
-        same | ~has_errors(),
-        "the claims are not those of the triangle. Its errors are scaled with unpaid_claims, and keep their timing.",
-    )
 
 

@@ -1,4 +1,4 @@
-"""Payment patterns: long or wide, incremental or cumulative, in shares, percentages or amounts."""
+"""Payment patterns: long or wide, by year, quarter or month, incremental or cumulative, in shares or amounts."""
 
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -8,17 +8,23 @@ import numpy as np
 
 from fairmark.errors import InputError, Problem
 from fairmark.inputs.formats.columns import Column
-from fairmark.inputs.formats.faults import Floats, Integers, Values, shown
+from fairmark.inputs.formats.faults import Floats, Integers, Mask, Values, shown
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.options import MAX_YEARS, ReadOptions
 from fairmark.inputs.formats.reader import TableSource, read_sheet
 from fairmark.inputs.formats.records import locate
 from fairmark.inputs.formats.sheet import Sheet
-from fairmark.inputs.formats.table import AssumptionTable, read_table
+from fairmark.inputs.formats.table import AssumptionTable, Table, read_table
 
 NAME = Column("pattern", "text", default="absent", aliases=("name", "pattern_name"), key="repeated")
 YEAR_NAMES = ("t", "development_year", "dev_year", "development", "dev", "period", "lag")
 YEAR = Column("year", "integer", minimum=0, maximum=MAX_YEARS, aliases=YEAR_NAMES, key="yes")
+QUARTER_NAMES = ("development_quarter", "dev_quarter", "quarters", "qtr")
+QUARTER = Column("quarter", "integer", minimum=0, maximum=4 * MAX_YEARS, aliases=QUARTER_NAMES, key="yes")
+MONTH_NAMES = ("development_month", "dev_month", "months", "development_months", "age_months")
+MONTH = Column("month", "integer", minimum=0, maximum=12 * MAX_YEARS, aliases=MONTH_NAMES, key="yes")
+PERIODS = (YEAR, QUARTER, MONTH)
+IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12}
 SHARES = ("share", "incremental", "proportion", "incremental_share")
 CUMULATIVE = ("cumulative", "cumulative_share", "cum", "cumulative_paid")
 PERCENT = ("percent", "percentage", "pct", "percent_paid")
@@ -36,36 +42,64 @@ class Pattern(NamedTuple):
     shares: Floats
     lines: Integers
     file: str
+    periods_per_year: int = 1
+
+    def yearly(self) -> Floats:
+        return np.add.reduceat(self.shares, np.arange(0, len(self.shares), self.periods_per_year))
+
+
+def _padded(rows: list[Floats]) -> Floats:
+    padded = np.zeros((len(rows), max(map(len, rows))))
+    for place, row in zip(padded, rows, strict=True):
+        place[: len(row)] = row
+    return padded
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Patterns(AssumptionTable):
-    """`shares` has a row for each of `names`, year 1 first. Each adds up to 1, and is padded with zeros."""
+    """`shares` has a row for each of `names`, year 1 first. Each adds up to 1, and is padded with zeros.
+
+    `period_shares` is the same by each pattern's own periods, of which it has `periods_per_year`.
+    """
 
     by_name: dict[str, Pattern]
     names: tuple[str, ...]
     lengths: Integers
     shares: Floats
+    periods_per_year: Integers
+    period_counts: Integers
+    by_period: Floats
 
     @classmethod
     def of(cls, file: str, by_name: dict[str, Pattern], warnings: tuple[str, ...]) -> Self:
-        lengths = np.array([len(pattern.shares) for pattern in by_name.values()])
+        yearly = [pattern.yearly() for pattern in by_name.values()]
         return cls(
             file=file,
             lines=np.concatenate([pattern.lines for pattern in by_name.values()]),
             warnings=warnings,
             by_name=by_name,
             names=tuple(by_name),
-            lengths=lengths,
-            shares=np.array([np.pad(p.shares, (0, lengths.max() - len(p.shares))) for p in by_name.values()]),
+            lengths=np.array([len(shares) for shares in yearly]),
+            shares=_padded(yearly),
+            periods_per_year=np.array([pattern.periods_per_year for pattern in by_name.values()]),
+            period_counts=np.array([len(pattern.shares) for pattern in by_name.values()]),
+            by_period=_padded([pattern.shares for pattern in by_name.values()]),
         )
+
+    @property
+    def is_yearly(self) -> bool:
+        return bool((self.periods_per_year == 1).all())
+
+    @property
+    def period_shares(self) -> Floats:
+        return self.shares if self.is_yearly else self.by_period
 
     def over(self, shipped: "Patterns") -> Self:
         """These patterns, and those of `shipped` that have other names."""
         return self.of(self.file, shipped.by_name | self.by_name, self.warnings)
 
     def line(self, name: str, year: int) -> int | None:
-        """The line of a year's share, in the file `file_of(name)`."""
+        """The line of a period's share, in the file `file_of(name)`."""
         lines = self.by_name[name].lines
         return int(lines[year - 1]) if 1 <= year <= len(lines) else None
 
@@ -73,8 +107,11 @@ class Patterns(AssumptionTable):
         return self.by_name[name].file
 
     def content(self) -> dict[str, Values]:
-        pattern, year = np.nonzero(np.arange(self.shares.shape[1]) < self.lengths[:, None])
-        return {"pattern": np.array(self.names)[pattern], "year": year + 1, "share": self.shares[pattern, year]}
+        pattern, period = np.nonzero(np.arange(self.by_period.shape[1]) < self.period_counts[:, None])
+        when = (
+            {"year": period + 1} if self.is_yearly else {"month": (period + 1) * 12 // self.periods_per_year[pattern]}
+        )
+        return {"pattern": np.array(self.names)[pattern], **when, "share": self.by_period[pattern, period]}
 
     def rows(self) -> list[dict[str, Any]]:
         return [row | {"file": self.file_of(row["pattern"])} for row in super().rows()]
@@ -90,25 +127,27 @@ class Quoted(NamedTuple):
 
     name: str
     kind: str
-    years: Integers
+    periods: Integers
     values: Floats
     lines: Integers
+    unit: str = "year"
 
 
 def read_patterns(source: TableSource, options: ReadOptions) -> Patterns:
-    sheet = read_sheet(source, options, [name for column in (NAME, YEAR, *VALUES) for name in column.headers])
-    found = locate(sheet, [NAME, YEAR, *VALUES])
+    sheet = read_sheet(source, options, [name for column in (NAME, *PERIODS, *VALUES) for name in column.headers])
+    found = locate(sheet, [NAME, *PERIODS, *VALUES])
+    periods = [column for column in PERIODS if column.name in found]
     value = next((column for column in VALUES if column.name in found), None)
-    if YEAR.name not in found and NAME.name in found and any(header.isdecimal() for header in sheet.headers):
+    if not periods and NAME.name in found and any(header.isdecimal() for header in sheet.headers):
         quoted = _years_across(sheet)
     elif value is not None:
-        quoted = _long(sheet, value)
-    elif NAME.name not in found and YEAR.name in found and len(sheet.headers) > 1:
-        quoted = _patterns_across(sheet, found[YEAR.name])
+        quoted = _long(sheet, periods or [YEAR], value)
+    elif NAME.name not in found and len(periods) == 1 and len(sheet.headers) > 1:
+        quoted = _patterns_across(sheet, periods[0], found[periods[0].name])
     else:
         raise sheet.error(
             f"the headers {', '.join(sheet.headers[:12])} do not describe a pattern. "
-            "Use pattern, year and one of share, cumulative, percent and amount."
+            "Use pattern, year (or quarter or month) and one of share, cumulative, percent and amount."
         )
     by_name, problems, warnings = {}, [], list(sheet.warnings)
     for pattern in quoted:
@@ -121,19 +160,38 @@ def read_patterns(source: TableSource, options: ReadOptions) -> Patterns:
     return Patterns.of(sheet.file, by_name, tuple(warnings))
 
 
-def _long(sheet: Sheet, value: Column) -> list[Quoted]:
-    table = read_table(sheet, [NAME, YEAR, value])
+def _long(sheet: Sheet, periods: list[Column], value: Column) -> list[Quoted]:
+    periods = [replace(column, default="none") for column in periods] if len(periods) > 1 else periods
+    table = read_table(sheet, [NAME, *periods, value])
     only = sheet.path.stem if sheet.path else "pattern"
     names = table["pattern"] if table.given("pattern").any() else np.full(len(table), only)
-    masks = {str(name): names == name for name in dict.fromkeys(names)}
-    return [Quoted(n, value.name, table["year"][m], table[value.name][m], table.lines[m]) for n, m in masks.items()]
+    quoted = []
+    for name in dict.fromkeys(names):
+        rows = names == name
+        unit, numbers = _numbered(table, [column.name for column in periods], rows, str(name))
+        quoted.append(Quoted(str(name), value.name, numbers, table[value.name][rows], table.lines[rows], unit))
+    return quoted
 
 
-def _patterns_across(sheet: Sheet, year: int) -> list[Quoted]:
-    names = [header for place, header in enumerate(sheet.headers) if place != year and not sheet.blank(place).all()]
-    table = read_table(sheet, [YEAR, *(Column(name, "rate", default="none") for name in names)])
+def _numbered(table: Table, units: list[str], rows: Mask, name: str) -> tuple[str, Integers]:
+    """The unit of one pattern's periods, and their numbers. Beside a year, quarters or months may count within it."""
+    used = [unit for unit in units if table.given(unit)[rows].any()] or units[:1]
+    filled = np.all([table.given(unit)[rows] for unit in used], axis=0)
+    if not filled.all() or used[-2:] == ["quarter", "month"]:
+        message = f"the pattern {shown(name)} must give every row in the same one of {', '.join(units)}."
+        raise InputError(Problem(message, table.file, int(table.lines[rows][filled.argmin()])))
+    unit = used[-1]
+    numbers = table[unit][rows]
+    if len(used) > 1 and numbers.max() <= IN_A_YEAR[unit]:
+        numbers = numbers + (table["year"][rows] - 1) * IN_A_YEAR[unit]
+    return unit, numbers
+
+
+def _patterns_across(sheet: Sheet, period: Column, position: int) -> list[Quoted]:
+    names = [name for place, name in enumerate(sheet.headers) if place != position and not sheet.blank(place).all()]
+    table = read_table(sheet, [period, *(Column(name, "rate", default="none") for name in names)])
     masks = {name: table.given(name) for name in names}
-    return [Quoted(name, "", table["year"][m], table[name][m], table.lines[m]) for name, m in masks.items()]
+    return [Quoted(n, "", table[period.name][m], table[n][m], table.lines[m], period.name) for n, m in masks.items()]
 
 
 def _years_across(sheet: Sheet) -> list[Quoted]:
@@ -156,21 +214,23 @@ def _rounding(values: Floats) -> float:
 
 def _checked(quoted: Quoted, file: str, warnings: list[str]) -> Pattern:
     """A pattern's incremental shares of 1."""
-    name, kind = shown(quoted.name), quoted.kind
-    if not len(quoted.years):
+    name, kind, unit = shown(quoted.name), quoted.kind, quoted.unit
+    if not len(quoted.periods):
         raise InputError(Problem(f"the pattern {name} has no shares. Fill them in, or remove it.", file))
-    order = np.argsort(quoted.years)
-    years, values, lines = quoted.years[order], quoted.values[order], quoted.lines[order]
+    order = np.argsort(quoted.periods)
+    periods, values, lines = quoted.periods[order], quoted.values[order], quoted.lines[order]
 
     def refusal(message: str, row: int = -1) -> InputError:
         return InputError(Problem(f"the pattern {name} {message}", file, int(lines[row])))
 
-    if years[0] == 0 and values[0] == 0 and len(years) > 1:
-        years, values, lines = years[1:], values[1:], lines[1:]
-    if years[0] == 0:
-        raise refusal("has a payment in year 0. Number the years from 1, the first year of payments.", 0)
-    if len(gaps := np.flatnonzero(years != np.arange(1, len(years) + 1))):
-        raise refusal(f"has no year {gaps[0] + 1}. Give every year from 1, with 0 where nothing is paid.", gaps[0])
+    if periods[0] == 0 and values[0] == 0 and len(periods) > 1:
+        periods, values, lines = periods[1:], values[1:], lines[1:]
+    if periods[0] <= 0:
+        raise refusal(f"has a payment in {unit} 0. Number the {unit}s from 1, the first {unit} of payments.", 0)
+    step = int(np.gcd.reduce([12, *periods])) if unit == "month" else 1
+    if len(gaps := np.flatnonzero(periods != step * np.arange(1, len(periods) + 1))):
+        every = f"every {unit} from 1" if step == 1 else f"a row for every {step} months"
+        raise refusal(f"has no {unit} {step * (gaps[0] + 1)}. Give {every}, with 0 where nothing is paid.", gaps[0])
     cumulative = kind == "cumulative" if kind else _seems_cumulative(values)
     if cumulative and not kind:
         warnings.append(f"{file}: the pattern {name} ends at {values[-1]:g}, so it was read as cumulative.")
@@ -188,7 +248,7 @@ def _checked(quoted: Quoted, file: str, warnings: list[str]) -> Pattern:
         if slack > LARGEST_ROUNDING or abs(total - 1) > min(slack * np.count_nonzero(values), LARGEST_ROUNDING) + EXACT:
             raise refusal(f"{'ends at' if cumulative else 'adds up to'} {total:.10g}, not 1. {_remedy(values, total)}")
         warnings.append(f"{file}: the pattern {name} adds up to {total:.10g}, as if rounded, and was scaled to 1.")
-    return Pattern(shares / total, lines, file)
+    return Pattern(shares / total, lines, file, IN_A_YEAR[unit] // step)
 
 
 def _seems_cumulative(values: Floats) -> bool:

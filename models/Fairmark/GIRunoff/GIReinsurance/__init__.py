@@ -1,0 +1,146 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""Reinsurance, as a share of a gross row or as negative rows that name it.
+
+Each row keeps its own best estimate. A gross row bears the capital and margin of the net amount, and its ceded rows
+bear none. A run keeps such a family of rows in one block.
+"""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = []
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def reinsured_share() -> "Vector":
+    """The share of the row's claims and future premiums that a quota share cedes."""
+    return field("reinsured_share")
+
+
+def ceded_from() -> "Labels":
+    """On a row of ceded amounts, the identifier of the gross row."""
+    return field("ceded_from")
+
+
+def is_ceded() -> "Mask":
+    """Whether the row holds amounts ceded from another."""
+    return given("ceded_from")
+
+
+def named_row() -> "Whole":
+    """Where the row that ceded_from names stands among the points, or -1."""
+    return kit.positions(ceded_from(), point_id()) if is_ceded().any() else np.full(len(zeros()), -1)
+
+
+def gross_row() -> "Whole":
+    """Where each row's gross row stands among the points. Any other row is its own."""
+    return np.where(named_row() >= 0, named_row(), np.arange(len(zeros())))
+
+
+def family() -> "Whole":
+    """A number shared by rows that are valued together: a gross row and its ceded rows, or an edited triangle's."""
+    if not is_selected().any():
+        return gross_row()
+    return np.where(is_selected(), len(zeros()) + error_pool()[origin_row()], np.arange(len(zeros())))[gross_row()]
+
+
+def net(line: str, t: "int | None" = None) -> "Vector":
+    """The named amount of a gross row together with the rows ceded from it. It is nil on those rows."""
+    amounts = kit.line(_space, line) if t is None else kit.line(_space, line, t)
+    return np.bincount(gross_row(), amounts + zeros(), len(zeros())).astype(float) if is_ceded().any() else amounts
+
+
+def retention() -> "Vector":
+    """The share of a gross row's expected claims that is not ceded. It is nil on a ceded row."""
+    return (kit.ratio(net("expected_claims"), expected_claims(), otherwise=1) - reinsured_share()) * ~is_ceded()
+
+
+def reinsurance_recoveries(t: int) -> "Vector":
+    """What the quota share pays towards the claims of year t."""
+    return reinsured_share() * claims(t) * (t <= steps_left())
+
+
+def ceded_premiums(t: int) -> "Vector":
+    """The quota share's part of the premiums of year t."""
+    return reinsured_share() * future_premiums() if t == 1 else zeros()
+
+
+def year_end_recoveries(t: int) -> "Vector":
+    """The quota share's payments in year t, with interest to its end."""
+    return reinsurance_recoveries(t) * (1 + payment_interest(t))
+
+
+def quota_share_value(t: int) -> "Vector":
+    """Value at t of the quota share's later payments, less its premiums."""
+    if t >= horizon() or not reinsured_share().any():
+        return zeros()
+    return (year_end_recoveries(t + 1) + quota_share_value(t + 1)) / (1 + forward_rate(t + 1)) - ceded_premiums(t + 1)
+
+
+def recoverables(t: int) -> "Vector":
+    """Value at t of what reinsurers will pay, less what they are still owed."""
+    return np.where(is_ceded(), -bel(t), quota_share_value(t))
+
+
+def bel_ceded() -> "Vector":
+    """The reinsurers' part of today's best estimate. A negative row with no ceded_from is not in it."""
+    return recoverables(0)
+
+
+def bel_gross() -> "Vector":
+    """Today's best estimate before reinsurance."""
+    return bel(0) + bel_ceded()
+
+
+def is_recovery() -> "Mask":
+    """Whether the row is a negative amount in its own right, such as salvage."""
+    return (expected_claims() < 0) & ~is_ceded() & ~has_errors()
+
+
+def require_gross_row() -> "Rule":
+    """A ceded row must name a row of the same file that is not itself ceded."""
+    remedy = "is not the point_id of a valid gross row. Name a row that has no ceded_from of its own."
+    return kit.Rule(~is_ceded() | ((named_row() >= 0) & ~is_ceded()[gross_row()]), remedy, "ceded_from")
+
+
+def require_ceded_sign() -> "Rule":
+    """A ceded amount offsets its gross amount."""
+    holds = (gross_row() == np.arange(len(zeros()))) | (unpaid_claims() * expected_claims()[gross_row()] <= 0)
+    return kit.Rule(holds, "has the sign of its gross row. Give a ceded amount as a negative.", "unpaid_claims")
+
+
+def require_no_more_than_gross() -> "Rule":
+    """No more can be ceded than there is."""
+    ceded = abs(net("expected_claims") - expected_claims()) + reinsured_share() * abs(expected_claims())
+    fits = (ceded <= abs(expected_claims()) * (1 + kit.ROUNDING)) | is_ceded()
+    remedy = "has more ceded from it than its own claims. Correct the amounts, or name the right gross row."
+    return kit.Rule(~is_ceded() | fits[gross_row()], remedy, "ceded_from")
+
+
+def require_plain_ceded_row() -> "Rule":
+    """A quota share and a new year's premium belong to the gross row."""
+    remedy = "is given beside reinsured_share or premium, which belong on the gross row. Leave them blank here."
+    return kit.Rule(~is_ceded() | ((reinsured_share() == 0) & (premium() == 0)), remedy, "ceded_from")
+
+
+def warn_input_recovery_not_netted() -> "Rule":
+    """Only at a correlation of 1 does the risk of a recovery offset that of other rows in full."""
+    if not is_recovery().any() or capital_method() == "standard_formula" or correlation() == 1:
+        return kit.Rule(True, "")
+    return kit.Rule(
+        ~is_recovery(),
+        "the amount is negative, and at a correlation below 1 its risk does not net off in full. If it is reinsurance, "
+        "give the point_id of its gross row in the column ceded_from.",
+    )
+
+
