@@ -53,8 +53,9 @@ def own_measures() -> "Names":
 
 
 def own_totals() -> "Names":
-    """Unpaid claims are shown beside their value. The book counts the origins of each triangle, and the new years."""
-    return "unpaid_claims", *own_measures(), "pool_presence", "new_year_part:mvm", "new_year_part:capital"
+    """Unpaid claims are shown beside their value. The book needs the rest, which have two axes and are not shown."""
+    hidden = "pool_presence", "new_year_part:mvm", "new_year_part:capital", "recovery_margin"
+    return "unpaid_claims", *own_measures(), *hidden
 
 
 def own_book_lines() -> "Names":

@@ -56,6 +56,17 @@ def reserve_saved(t: int) -> "Vector":
     return diversification_benefit(t) * (opening_share("mvm") if t == 0 else 1)
 
 
+def diversification_profit(reporting: str, t: int) -> "Vector":
+    """At fair value, the smaller margin brings profit forward. What recoveries net off was never received."""
+    brought_forward = reserve_saved(t) - (reserve_saved(t - 1) * (1 + earned_rate(t)) if t else 0)
+    return brought_forward * (reporting == "fair_value") - price_saved() * (t == 0)
+
+
+def price_saved() -> "Vector":
+    """The fall in the price of the group because recoveries take from its margin, where alone they would add to it."""
+    return np.clip(reserve_saved(0), 0, 2 * np.maximum(total_of("recovery_margin")[:, 0], 0))
+
+
 def warn_part_of_triangle() -> "Rule":
     """A triangle's total error stands for all its origins, each taken once."""
     present = total_of("pool_presence")

@@ -107,6 +107,11 @@ def is_recovery() -> "Mask":
     return (expected_claims() < 0) & ~is_ceded() & ~has_errors()
 
 
+def recovery_margin() -> "Array":
+    """One column: the margin that a recovery has on its own."""
+    return (mvm(0) * is_recovery())[:, None]
+
+
 def require_gross_row() -> "Rule":
     """A ceded row must name a row of the same file that is not itself ceded."""
     remedy = "is not the point_id of a valid gross row. Name a row that has no ceded_from of its own."

@@ -89,11 +89,11 @@ def new_year_part(line: str) -> "Array":
 def require_premium_with_expenses() -> "Rule":
     """Expenses belong to a new year, and would otherwise be ignored."""
     remedy = "is given without a premium. Give the premium, or use future_expenses or handling_expense."
-    return kit.Rule(is_new_year() | (expenses() == 0), remedy, "expenses")
+    return kit.Rule((premium() > 0) | (expenses() == 0), remedy, "expenses")
 
 
 def require_expenses_with_premium() -> "Rule":
     """A new year's expenses must be stated."""
-    return kit.Rule(~is_new_year() | given("expenses"), "has no expenses beside it. Give them, or 0.", "premium")
+    return kit.Rule((premium() == 0) | given("expenses"), "has no expenses beside it. Give them, or 0.", "premium")
 
 
