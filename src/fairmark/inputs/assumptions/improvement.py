@@ -25,7 +25,7 @@ FIRST_YEAR, LAST_YEAR = 1600, 2299
 AGE = Column("age", "integer", minimum=0, maximum=MAX_AGE, aliases=AGE_NAMES[1:], key="yes")
 YEAR = Column("year", "integer", "", FIRST_YEAR, LAST_YEAR, "absent", aliases=("calendar_year",), key="yes")
 SEX = Column("sex", "sex", default="absent", aliases=("gender",), key="yes")
-RATE_NAMES = ("improvement", "improvement_rate", "rate", "mortality_improvement", "scale", "value")
+RATE_NAMES = ("improvement", "improvement_rate", "rate", "mortality_improvement", "value")
 AND_UNDER = "(?i)^(?:\u2264|<=) ?| ?(?:and|&) (?:under|younger)$"
 AND_OVER = "(?i)^(?:\u2265|>=) ?| ?(?:[+]|(?:and|&) (?:over|older))$"
 YOUNGEST_AGE_HOLDS = re.compile(r"\bScale (?:MP|BB)\b")

@@ -91,9 +91,8 @@ def _side_by_side(sheet: Sheet, sex: str) -> bool:
         return False
     if not sex:
         raise sheet.error(f'it holds both sexes. Choose one, as in "{Choice().named(sheet.file, "female")}".')
-    for position, header in enumerate(headers):
-        is_other = header in twice and order[headers[:position].count(header)] != sex
-        sheet.headers[position] = f"other sex's {header}" if is_other else header
+    sheet.headers = headers
+    sheet.drop([n for n, header in enumerate(headers) if header in twice and order[headers[:n].count(header)] != sex])
     if headers[0] == "column 1" and sheet.find(*AGE_NAMES) is None:
         sheet.headers[0] = "age"
     return True
@@ -116,16 +115,20 @@ def one_year(sheet: Sheet, choice: Choice, keys: Collection[int]) -> Sheet:
         chosen = across[choice.pick(sheet.file, [sheet.headers[n] for n in across], "the calendar years", note)]
         if sheet.headers[0] == "column 1":
             sheet.headers[0] = "age"
-        sheet.headers = [
-            "q" if n == chosen else f"in {header}" if n in across else header for n, header in enumerate(sheet.headers)
-        ]
+        sheet.headers[chosen] = "q"
+        sheet.drop(set(across) - {chosen})
         return sheet
     position = sheet.find(*YEAR_NAMES)
     if position is None:
         return sheet
     years = sheet.text(position)
     labels = list(dict.fromkeys(years))
-    if keys and not choice.steps and len(set(zip(*map(sheet.text, keys), strict=True))) == len(sheet):
+    if (
+        keys
+        and not choice.steps
+        and len(labels) > 1
+        and len(set(zip(*map(sheet.text, keys), strict=True))) == len(sheet)
+    ):
         return sheet
     if not any(CALENDAR_YEAR.match(label) for label in labels):
         return sheet
@@ -133,6 +136,7 @@ def one_year(sheet: Sheet, choice: Choice, keys: Collection[int]) -> Sheet:
     if "" in labels:
         raise sheet.error("the year is blank. Fill it in.", int(np.argmax(years == "")), sheet.headers[position])
     sheet = sheet.take(np.flatnonzero(years == labels[choice.pick(sheet.file, labels, "a table for each of")]))
+    sheet.drop([position])
     return sheet if keys else _ages_down(sheet)
 
 

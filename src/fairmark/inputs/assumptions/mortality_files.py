@@ -31,6 +31,7 @@ WOMENS_NAMES = ("qy", "ly")
 """In the continental notation x is a man's age and y a woman's."""
 NOT_RATES_OF_DEATH = re.compile(r"(?i), (death rates|deaths|exposure to risk|population size) \((?:period|cohort|1-)")
 """The titles of the Human Mortality Database's other files, whose columns are also headed Female and Male."""
+DERIVED = re.compile(r"(?:[mapdtens]|mu|12a)[xy]|lifeexpectancy")
 ULTIMATE_HEADER = r"(?:q|qx)?ult(?:imate)?"
 DURATION_HEADER = r"(?:durations?|dur|select|year|d|q)?(\d+)(?:plus)?"
 
@@ -52,6 +53,7 @@ def read_mortality(source: TableSource, options: ReadOptions, sex: str = "") -> 
     sheet, sex, choice = open_table(source, options, sex, [*expected, "male", "female", "ultimate"])
     if other := NOT_RATES_OF_DEATH.search(sheet.title):
         raise sheet.error(f"it holds {other[1].lower()}, which are not chances of death. Give the life table, with qx.")
+    sheet.drop([position for position, header in enumerate(sheet.headers) if _is_derived(header, sheet.headers)])
     age_header = _name_ages(sheet, sex)
     sheet = one_year(sheet, choice, locate(sheet, keys).values())
     choice.finish(sheet.file)
@@ -94,6 +96,11 @@ def read_mortality(source: TableSource, options: ReadOptions, sex: str = "") -> 
         )
     basis = stated_age_basis(f"{sheet.title}\n{age_header}")
     return MortalityTable.of(sheet.file, ages, durations, values, sheet.lines[rows], warnings, basis)
+
+
+def _is_derived(header: str, headers: list[str]) -> bool:
+    """Whether a column is one of the functions that a life table works out from q. Lx is one, beside lx."""
+    return bool(DERIVED.fullmatch(squash(header))) or (header.startswith("L") and f"l{header[1:]}" in headers)
 
 
 def _name_ages(sheet: Sheet, sex: str) -> str:
@@ -189,7 +196,7 @@ def _other_rates(sheet: Sheet, read: int, sex: str) -> list[str]:
 
     def is_alike(header: str) -> bool:
         name, words = squash(header), set(re.findall(r"[^\W\d_]+", header.casefold()))
-        if name.removesuffix("percent") in WOMENS_NAMES or header.startswith("other sex's"):
+        if name.removesuffix("percent") in WOMENS_NAMES:
             return False
         if named := [other for other, names in SEX_NAMES.items() if not words.isdisjoint(set(names) - {"m"})]:
             return not sex or named == [sex]

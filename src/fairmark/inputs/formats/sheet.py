@@ -2,7 +2,7 @@
 
 import hashlib
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
@@ -96,6 +96,13 @@ class Sheet:
             stored_numbers={position: values[rows] for position, values in self.stored_numbers.items()},
             merged={position: mask[rows] for position, mask in self.merged.items()},
         )
+
+    def drop(self, positions: Collection[int]) -> None:
+        """Take out columns that are known to be no part of the table."""
+        kept = [position for position in range(len(self.headers)) if position not in positions]
+        self.headers, self.cells = [self.headers[p] for p in kept], [self.cells[p] for p in kept]
+        self.stored_numbers = {kept.index(p): values for p, values in self.stored_numbers.items() if p in kept}
+        self.merged = {kept.index(p): mask for p, mask in self.merged.items() if p in kept}
 
     def rewrite(self, position: int, pattern: str, replacement: str = "") -> None:
         """Replace a pattern in the cells of a column, such as the + of the age 110+."""
