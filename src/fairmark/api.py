@@ -13,11 +13,12 @@ from fairmark.engine.schedule import Compute
 from fairmark.errors import FairmarkWarning
 from fairmark.kit.feed import Feed, attach
 from fairmark.outputs.results import Results
+from fairmark.printable import printable
 
 
 def _warn(messages: Sequence[str]) -> None:
     for message in messages:
-        warnings.warn(message, FairmarkWarning, stacklevel=3)
+        warnings.warn(printable(message), FairmarkWarning, stacklevel=3)
 
 
 def _left_out(job: Job, valued: int) -> list[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from support import ROOT, cli
+from support import ROOT, cli, sample_book
 
 import fairmark
 from fairmark.outputs.folder import read_manifest, result_folder
@@ -69,6 +69,12 @@ def test_compare_and_combine_keep_the_runs_and_what_they_read(no_work):
     refused("compare", "a", "b", "--out", "t", naming="model_points.csv")
     refused("compare", "a", "b", "--out", "b", naming="summary.csv")
     refused("combine", "a", "b", "--correlation", "c.csv", "--out", "a", naming="summary.csv")
+
+
+def test_no_result_is_written_into_a_folder_that_is_read_as_one_table():
+    Path("book").mkdir()
+    sample_book("gi_runoff", 2).to_parquet("book/part-0.parquet")
+    refused(*RUN, "book", "--parquet", "--out", "book/out", naming="one of the inputs")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege")

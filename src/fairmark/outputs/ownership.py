@@ -125,8 +125,22 @@ def _identity(status: os.stat_result) -> tuple[int, int]:
     return status.st_dev, status.st_ino
 
 
+def _require_outside(path: Path, inputs: Inputs) -> None:
+    """Refuse a place within a folder of Parquet files that is read as one table, since it would join that table."""
+    for each in (each for name in inputs if name for each in _meanings(str(name))):
+        with suppress(OSError, RuntimeError):
+            if each.is_dir() and path.resolve().is_relative_to(each.resolve()) and _is_dataset(each):
+                raise InputError(f"{path} lies within {each}, which is one of the inputs. Choose a place outside it.")
+
+
+def _is_dataset(path: Path) -> bool:
+    return not (path / MANIFEST).exists() and any(path.rglob("*.parquet"))
+
+
 def check_destination(folder: Path, inputs: Inputs = (), writes: Collection[str] = ()) -> Contents:
     """Refuse a result folder whose writing would lose anything. `writes` names files that will be written in it."""
+    inputs = list(inputs)
+    _require_outside(folder, inputs)
     try:
         found = contents_of(folder)
         replaced = [*found.unchanged, *found.changed, *found.unknown, *(name for name in found.added if name in writes)]
@@ -176,7 +190,8 @@ def seal(path: Path, kind: str) -> None:
 
 def check_file(path: Path, inputs: Inputs = (), option: str = "") -> None:
     """Refuse a single file whose writing would lose anything. `option` is the flag that named it."""
-    name = f"{option} {path}".strip()
+    name, inputs = f"{option} {path}".strip(), list(inputs)
+    _require_outside(path, inputs)
     try:
         if not path.exists():
             return

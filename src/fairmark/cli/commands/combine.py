@@ -20,7 +20,7 @@ def combine(
     from fairmark.outputs.folder import check_destination, result_folder
     from fairmark.outputs.tables import write_csv
 
-    out, inputs = out or options.RESULTS / "combined", [*runs, correlation]
+    out, inputs = out or options.RESULTS / "combined", [*map(str, runs), correlation]
     check_destination(out, inputs, ["summary.csv", "projection.csv", "report.html"])
     combined = combination.combine(runs, correlation, workspace)
     summary, company = combined.tables["summary"], combined.tables["projection"].query("group == 'total'")

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from fairmark.cli import options
+from fairmark.printable import quoted
 
 
 def new(
@@ -17,7 +18,7 @@ def new(
 
     found = find_workspace(workspace)
     formulas, assumptions, points = map(found.label, add_product(found, name))
-    where = f" --workspace {workspace}" if workspace else ""
+    where = f" --workspace {quoted(workspace)}" if workspace else ""
     print(
         f"Added {name}, which starts as a term assurance.\n"
         f"  Formulas:     {formulas}\n  Assumptions:  {assumptions}\n  Points:       {points}\n"

@@ -47,7 +47,9 @@ def sensitivities(
     require_valued(job)
     shocks = None if margins and shock_file is None else read_shocks(job, shock_file)
     out = out or options.RESULTS / f"{job.product.name}_{SHOCKS if shocks else MARGINS}"
-    shocked = [shocks.file.path, *(name for each in shocks.shocks for name in each.assumptions.files)] if shocks else []
+    shocked = (
+        [str(shocks.file.path), *(name for each in shocks.shocks for name in each.assumptions.files)] if shocks else []
+    )
     check_destination(out, [*options.files_read(job), *shocked])
     methods = job.assumptions.parameters["margin"].choices if margins else [margin]
     with terminal.progress_bar(product, runs=len(methods) + (len(shocks.shocks) if shocks else 0)) as progress:
