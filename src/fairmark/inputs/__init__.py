@@ -16,7 +16,8 @@ from fairmark.inputs.formats.options import ReadOptions
 from fairmark.inputs.formats.reader import read_sheet
 from fairmark.inputs.formats.sheet import Sheet
 from fairmark.inputs.formats.table import AssumptionTable, Table, read_table
-from fairmark.inputs.model_points.points import Points, read_points
+from fairmark.inputs.model_points.points import Points
+from fairmark.inputs.point_readers import read_points
 from fairmark.inputs.workspace import Product, Workspace, find_workspace, packaged_workspace
 
 __all__ = [

@@ -12,6 +12,7 @@ from fairmark.kit.rules import Refusal
 
 if TYPE_CHECKING:
     from fairmark.inputs import Points
+    from fairmark.inputs.cash_flows.flows import Flows
 
 
 @dataclass
@@ -51,6 +52,14 @@ class Feed:
         if isinstance(self.rows, Totals):
             raise Refusal("A book holds sums, and has no model points.")
         return self.rows
+
+    @property
+    def flows(self) -> "Flows":
+        """The cash flows that came with the block's points."""
+        flows: Flows | None = getattr(self.points, "flows", None)
+        if flows is None:
+            raise Refusal('These points came with no cash flows. Put reader = "cash_flows" in product.toml.')
+        return flows
 
     @property
     def totals(self) -> Totals:

@@ -1,0 +1,28 @@
+"""The choice of reader for a product's file, by the key `reader` of its product.toml."""
+
+from collections.abc import Sequence
+
+from fairmark.errors import InputError, nearest
+from fairmark.inputs.assumptions.loading import Assumptions
+from fairmark.inputs.formats.reader import TableSource
+from fairmark.inputs.model_points import points
+from fairmark.inputs.workspace import Product
+
+READERS = ("model_points", "cash_flows")
+
+
+def read_points(
+    source: TableSource, product: Product, assumptions: Assumptions, keep: Sequence[str] = ()
+) -> points.Points:
+    """Read a product's points. A fault of the whole file raises InputError; those of single points wait in `problems()`.
+
+    `keep` names columns that the caller will group by: each must exist, and is not taken for a misspelling.
+    """
+    reader = str(product.settings.get("reader", READERS[0]))
+    if reader not in READERS:
+        raise InputError(f"assumptions/{product.name}/product.toml: {reader} is no reader. {nearest(reader, READERS)}")
+    if reader == "cash_flows":
+        from fairmark.inputs.cash_flows.reading import read_cash_flows
+
+        return read_cash_flows(source, product, assumptions, keep)
+    return points.read_points(source, product, assumptions, keep)
