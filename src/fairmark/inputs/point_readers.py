@@ -14,7 +14,7 @@ READERS = ("model_points", "cash_flows")
 def read_points(
     source: TableSource, product: Product, assumptions: Assumptions, keep: Sequence[str] = ()
 ) -> points.Points:
-    """Read a product's points. A fault of the whole file raises InputError; those of single points wait in `problems()`.
+    """Read the points. A fault of the whole file raises InputError; those of single points wait in `problems()`.
 
     `keep` names columns that the caller will group by: each must exist, and is not taken for a misspelling.
     """

@@ -71,11 +71,13 @@ class Flows:
 
     @cached_property
     def _by_step(self) -> tuple[Integers, Integers, Integers]:
-        """The rows in order of stress and step, their places in a grid of points by scenarios, and where each starts."""
+        """The rows by stress and step, their places in a grid of points by scenarios, and where each step starts."""
         rows = self._rows()
         places = np.repeat(np.arange(len(self.count)) * self.contents.scenarios, self.count)
         places += self.keys["scenario"][rows]
-        slots = self.keys["stress"][rows].astype(np.uint16) * np.uint16(SPAN) + self.keys["step"][rows].astype(np.uint16)
+        slots = self.keys["stress"][rows].astype(np.uint16) * np.uint16(SPAN) + self.keys["step"][rows].astype(
+            np.uint16
+        )
         order = np.argsort(slots, kind="stable")
         counts = np.bincount(slots, minlength=len(self.contents.stresses) * SPAN)
         return rows[order], places[order], np.append(0, np.cumsum(counts))

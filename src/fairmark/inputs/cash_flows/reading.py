@@ -44,7 +44,10 @@ def _pieces(source: TableSource, product: Product, assumptions: Assumptions) -> 
     """The source in pieces. The options for a user's files do not apply to the samples."""
     own = [column.header for column in assumptions.column_map.values()]
     expected = [*(header for column in product.columns for header in column.headers), *own]
-    if isinstance(source, str | Path) and (path := Path(source).resolve()) in (product.sample_points, product.sample_book):
+    if isinstance(source, str | Path) and (path := Path(source).resolve()) in (
+        product.sample_points,
+        product.sample_book,
+    ):
         options = ReadOptions(valuation_date=assumptions.options.valuation_date)
         return Pieces(open_file(path, product.workspace.label(path)), options, expected)
     return Pieces(source, assumptions.options, expected)
@@ -97,10 +100,17 @@ def _step_doubts(head: Sheet, series: Series, product: Product, assumptions: Ass
             f"{rows.off_date} is not at the {calendar.timing} of a step, and is valued as if it were. The steps are "
             f"{calendar.unit} from {calendar.valuation_date}. Check steps_per_year and payment_timing."
         )
-    is_default = assumptions.source("steps_per_year").file == f"{product.workspace.label(product.folders[0])}/parameters.csv"
+    is_default = (
+        assumptions.source("steps_per_year").file == f"{product.workspace.label(product.folders[0])}/parameters.csv"
+    )
     if is_default and not rows.layout.is_dated:
         beside = head.path and head.path.parent / "assumptions" / "parameters.csv"
-        if beside and beside.is_file() and str(beside) not in assumptions.files and beside.parents[1] != product.workspace.root:
+        if (
+            beside
+            and beside.is_file()
+            and str(beside) not in assumptions.files
+            and beside.parents[1] != product.workspace.root
+        ):
             found.append(
                 f"the steps are taken as {calendar.unit}, and the folder assumptions beside the file is not read. "
                 "If it belongs to these flows, name it with --assumptions."
@@ -153,7 +163,11 @@ def read_cash_flows(
     source: TableSource, product: Product, assumptions: Assumptions, keep: Sequence[str] = ()
 ) -> FlowPoints:
     """Read the flows of every point, and its other columns as those of any product are read."""
-    pieces, signs, calendar = _pieces(source, product, assumptions), Signs(product, assumptions), Calendar.of(assumptions)
+    pieces, signs, calendar = (
+        _pieces(source, product, assumptions),
+        Signs(product, assumptions),
+        Calendar.of(assumptions),
+    )
     sheets = iter(pieces)
     head = next(sheets)
     rows = Rows(find_layout(head, product, assumptions, signs, calendar), signs, calendar, assumptions.column_map)
@@ -161,7 +175,9 @@ def read_cash_flows(
         raise head.error("there are no cash flows under the header. Add at least one row.")
     by_point = _PointProduct(**{field.name: getattr(product, field.name) for field in fields(product)})
     declared = locate(head, by_point.columns, {name: own.header for name, own in assumptions.column_map.items()})
-    head.witnesses = [n for n, header in enumerate(head.headers) if header not in (*rows.layout.others, *rows.layout.keys.values())]
+    head.witnesses = [
+        n for n, header in enumerate(head.headers) if header not in (*rows.layout.others, *rows.layout.keys.values())
+    ]
     rows.add(head)
     warnings = list(head.warnings)
     for sheet in sheets:
@@ -170,7 +186,11 @@ def read_cash_flows(
         warnings += sheet.warnings
     _check_signs(head, rows)
     for name in keep:
-        if squash(name) != squash(rows.layout.keys[ID]) and head.find(name) is not None and squash(name) not in map(squash, rows.layout.others):
+        if (
+            squash(name) != squash(rows.layout.keys[ID])
+            and head.find(name) is not None
+            and squash(name) not in map(squash, rows.layout.others)
+        ):
             raise head.error("this column varies within a point, so it cannot group points.", column=shown(name))
     needed = [*keep, "currency", *(head.headers[position] for position in declared.values())]
     warnings += _unused_columns(head, rows, signs, needed)

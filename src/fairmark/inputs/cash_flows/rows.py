@@ -65,15 +65,16 @@ class Rows:
         points = self.points.add(sheet, header)
         faults: list[Fault] = []
         keys = {"point": points, "line": sheet.lines, "stress": self._stresses(sheet), "kind": self._kinds(sheet)}
-        keys["scenario"] = self._scenarios(sheet, faults)
+        keys["scenario"] = self._scenarios(sheet)
         if self.layout.is_wide:
             self._add_wide(sheet, keys, faults)
         else:
             keys["step"] = self._steps(sheet, faults)
             is_keyed = ~faulty(faults, len(sheet))
             values = {name: self._read(sheet, name, head, faults)[0] for name, head in self.layout.amounts[0].items()}
-            for head in self.layout.amounts[0].values():
-                faults += Fault.where(sheet.blank(head), head, NO_AMOUNT, sheet.cells[sheet.position(head)])
+            for name, head in self.layout.amounts[0].items():
+                is_blank = sheet.blank(head) & self._is_read(name, keys)
+                faults += Fault.where(is_blank, head, NO_AMOUNT, sheet.cells[sheet.position(head)])
             self._store(sheet, keys, values, self.layout.amounts[0], is_keyed, faults)
         self.faults.add_cells(sheet, points, faults)
 
@@ -96,7 +97,7 @@ class Rows:
             raise sheet.error(f"{message} Rename it, or remove its rows.", row, self.layout.keys["stress"])
         return numbers
 
-    def _scenarios(self, sheet: Sheet, faults: list[Fault]) -> Integers:
+    def _scenarios(self, sheet: Sheet) -> Integers:
         if not (header := self.layout.keys.get("scenario")):
             return np.zeros(len(sheet), np.int64)
         cells = self._coded(sheet, "scenario")
@@ -141,9 +142,16 @@ class Rows:
         faults += Fault.where(is_read & (steps > calendar.last_step), header, calendar.too_late(), cells)
         return steps
 
+    def _is_balance(self, name: str) -> bool:
+        return name in self.layout.roles and self.layout.roles[name].line in BALANCES
+
+    def _is_read(self, name: str, keys: dict[str, Integers]) -> Mask:
+        """The rows that need an amount. Capital and the driver are read only on the unstressed ones."""
+        return np.asarray((keys["stress"] == 0) | (not self._is_balance(name)))
+
     def _read(self, sheet: Sheet, name: str, header: str, faults: list[Fault]) -> tuple[Floats, Mask]:
-        is_balance = name in self.layout.roles and self.layout.roles[name].line in BALANCES
-        values, given, found = read_column(sheet, sheet.headers.index(header), _BALANCE if is_balance else _AMOUNT)
+        column = _BALANCE if self._is_balance(name) else _AMOUNT
+        values, given, found = read_column(sheet, sheet.headers.index(header), column)
         faults += found
         return values, given
 
@@ -156,7 +164,8 @@ class Rows:
             for name, header in headers.items():
                 values[name], given = self._read(sheet, name, header, faults)
                 cells = sheet.cells[sheet.headers.index(header)]
-                faults += Fault.where(~given & (later[name] | (step == first)), header, NO_AMOUNT, cells)
+                is_needed = (later[name] | (step == first)) & self._is_read(name, keys)
+                faults += Fault.where(~given & is_needed, header, NO_AMOUNT, cells)
                 later[name] = later[name] | given
             is_held = np.logical_or.reduce(list(later.values()))
             self._store(sheet, keys | {"step": np.full(len(sheet), step)}, values, headers, is_held, faults)
