@@ -162,6 +162,7 @@ def test_the_other_commands_work(tmp_path, monkeypatch):
     frame = stressed(book(3), mortality=1.1)
     frame.to_csv("a.csv", index=False)
     frame.assign(outgo=frame["outgo"] * 2).to_csv("b.csv", index=False)
+    (tmp_path / "matrix.csv").write_text("name,a,life\na,1,0.25\nlife,0.25,1\n")
     margin = ("--margin", "solvency2")
     for line in (
         ("run", "cash_flows", "a.csv", *margin, "--out", "a", "--xlsx"),
@@ -170,7 +171,7 @@ def test_the_other_commands_work(tmp_path, monkeypatch):
         ("check", "cash_flows", "a.csv", *margin),
         ("rerun", "a"),
         ("compare", "a", "b"),
-        ("combine", "a", "life"),
+        ("combine", "a", "life", "--correlation", "matrix.csv"),
         ("sensitivities", "cash_flows", "a.csv", *margin, "--out", "shocked"),
         ("explain", "cash_flows", "a.csv", *margin, "--group", "total"),
     ):

@@ -54,7 +54,8 @@ class Flows:
         return replace(self, **chosen)
 
     def _rows(self) -> Integers:
-        return np.repeat(self.first - (np.cumsum(self.count) - self.count), self.count) + np.arange(self.count.sum())
+        shifts = self.first - (np.cumsum(self.count) - self.count)
+        return np.asarray(np.repeat(shifts, self.count) + np.arange(self.count.sum()))
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker is sent its own block's rows, and no others."""
@@ -125,10 +126,8 @@ class FlowPoints(Points):
         """Some of the points, with their flows."""
         taken = super().take(indices, lean)
         assert isinstance(taken, FlowPoints)
-        chosen = indices if isinstance(indices, slice) else np.asarray(indices)
-        if not isinstance(chosen, slice) and chosen.dtype != bool:
-            chosen = chosen.astype(np.int64)
-        taken.flows = self.flows.take(chosen)  # type: ignore[arg-type]
+        chosen = np.arange(*indices.indices(len(self))) if isinstance(indices, slice) else np.asarray(indices)
+        taken.flows = self.flows.take(np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.int64))
         return taken
 
     def source_of(self, cell: str, args: Any) -> str:

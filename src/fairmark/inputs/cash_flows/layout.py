@@ -147,7 +147,7 @@ def _require_amounts(sheet: Sheet, layout: Layout, signs: Signs) -> None:
             raise sheet.error(f"there is no column {shown(name)} to give a sign to. {nearest(name, sheet.headers)}")
     if any(role.line not in BALANCES for role in layout.valued.values()):
         return
-    if name := next((name for name, role in layout.roles.items() if not role.sign), None):
+    for name in (name for name, role in layout.roles.items() if not role.sign):
         raise sheet.error(f"the sign of {shown(name)} is ambiguous. {state_sign(shown(name))}")
     listed = ", ".join(shown(header) for header in sheet.headers[:12])
     raise sheet.error(

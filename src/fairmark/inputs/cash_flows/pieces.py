@@ -4,6 +4,7 @@ import codecs
 import gzip
 import hashlib
 import io
+import os
 import zlib
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -15,7 +16,8 @@ import numpy as np
 from fairmark.errors import InputError, Problem
 from fairmark.inputs.formats.delimited import PROPHET_HEADER
 from fairmark.inputs.formats.options import ReadOptions
-from fairmark.inputs.formats.reader import PARQUET_MARK, File, TableSource, is_file, read_sheet
+from fairmark.inputs.formats.packed import PARQUET_MARK
+from fairmark.inputs.formats.reader import File, TableSource, is_file, read_sheet
 from fairmark.inputs.formats.sheet import Sheet
 
 PIECE_BYTES = 16_000_000
@@ -33,7 +35,7 @@ class Pieces:
 
     def __iter__(self) -> Iterator[Sheet]:
         source = self._source
-        if isinstance(source, str | Path) and is_file(path := Path(source)):
+        if isinstance(source, str | Path) and is_file(path := Path(os.path.expanduser(source))):
             try:
                 yield from self._of_file(path)
             except (OSError, EOFError, zlib.error) as error:

@@ -1,9 +1,10 @@
 """A file of cash flows, read into points that carry their flows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from fairmark.errors import InputError, Problem
 from fairmark.inputs.assumptions.loading import Assumptions
 from fairmark.inputs.cash_flows.flows import Contents, FlowPoints, Flows
-from fairmark.inputs.cash_flows.layout import KEYS, find_layout, unknown_amounts
+from fairmark.inputs.cash_flows.layout import KEYS, Layout, find_layout, unknown_amounts
 from fairmark.inputs.cash_flows.pieces import Pieces
 from fairmark.inputs.cash_flows.rows import STRESSES, Rows
 from fairmark.inputs.cash_flows.series import Series
@@ -22,8 +23,9 @@ from fairmark.inputs.formats.faults import shown
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.options import ReadOptions
 from fairmark.inputs.formats.reader import TableSource, open_file
-from fairmark.inputs.formats.records import locate
+from fairmark.inputs.formats.records import locate, within
 from fairmark.inputs.formats.sheet import Sheet
+from fairmark.inputs.formats.totals import labelled_totals, unlabelled_totals
 from fairmark.inputs.model_points.points import ID, read_points
 from fairmark.inputs.workspace import Product
 
@@ -100,24 +102,25 @@ def _step_doubts(head: Sheet, series: Series, product: Product, assumptions: Ass
             f"{rows.off_date} is not at the {calendar.timing} of a step, and is valued as if it were. The steps are "
             f"{calendar.unit} from {calendar.valuation_date}. Check steps_per_year and payment_timing."
         )
-    is_default = (
-        assumptions.source("steps_per_year").file == f"{product.workspace.label(product.folders[0])}/parameters.csv"
-    )
-    if is_default and not rows.layout.is_dated:
-        beside = head.path and head.path.parent / "assumptions" / "parameters.csv"
-        if (
-            beside
-            and beside.is_file()
-            and str(beside) not in assumptions.files
-            and beside.parents[1] != product.workspace.root
-        ):
-            found.append(
+    return [f"{head.file}: {doubt}" for doubt in found + _default_step_doubts(head, series, product, assumptions)]
+
+
+def _default_step_doubts(head: Sheet, series: Series, product: Product, assumptions: Assumptions) -> list[str]:
+    """Where nobody has said how long a numbered step is, the signs that the default is wrong."""
+    calendar, last = Calendar.of(assumptions), int(series.keys["step"].max(initial=0))
+    shipped = product.workspace.label(product.folders[0] / "parameters.csv")
+    if assumptions.source("steps_per_year").file != shipped or series.rows.layout.is_dated:
+        return []
+    if head.path and head.path.parent != product.workspace.root:
+        beside = head.path.parent / "assumptions" / "parameters.csv"
+        if beside.is_file() and str(beside) not in assumptions.files:
+            return [
                 f"the steps are taken as {calendar.unit}, and the folder assumptions beside the file is not read. "
                 "If it belongs to these flows, name it with --assumptions."
-            )
-        elif len(steps) and steps.max() > LONGEST_LIKELY_YEARS * calendar.steps_per_year:
-            found.append(f"its {steps.max():,} steps are taken as {calendar.unit}. Say so with --set steps_per_year=N.")
-    return [f"{head.file}: {doubt}" for doubt in found]
+            ]
+    if last > LONGEST_LIKELY_YEARS * calendar.steps_per_year:
+        return [f"its {last:,} steps are taken as {calendar.unit}. If they are months, add --set steps_per_year=12."]
+    return []
 
 
 def _headers(rows: Rows) -> dict[tuple[str, int], tuple[str, ...]]:
@@ -134,10 +137,8 @@ def _headers(rows: Rows) -> dict[tuple[str, int], tuple[str, ...]]:
 def _flows(series: Series, columns: Sequence[str], settings: dict[str, object]) -> Flows:
     rows, keys, present = series.rows, series.keys, series.stresses
     points, scenarios = len(rows.points.ids), max(len(rows.scenarios), 1)
-    turnover = np.zeros(points)
-    for line in (line for line in series.amounts if line in FLOWS and len(series.starts)):
-        sizes = np.add.reduceat(np.abs(series.amounts[line]), series.starts) * (keys["stress"][series.starts] == 0)
-        turnover += np.bincount(keys["point"][series.starts], sizes, points) / scenarios
+    paid = (values for line, values in series.amounts.items() if line in FLOWS)
+    turnover = sum((series.by_point(np.abs(values)) for values in paid), np.zeros(points))
     first = np.searchsorted(keys["point"], np.arange(points + 1, dtype=keys["point"].dtype))
     renumbered = np.zeros(len(STRESSES), np.int8)
     renumbered[present] = np.arange(len(present))
@@ -147,59 +148,63 @@ def _flows(series: Series, columns: Sequence[str], settings: dict[str, object]) 
     return Flows(contents, first[:-1], np.diff(first), series.last_steps(), turnover, kept, series.amounts)
 
 
-def _point_sheet(head: Sheet, rows: Rows, digest: str, warnings: list[str]) -> Sheet:
+def _point_sheet(head: Sheet, series: Series, digest: str, warnings: list[str]) -> Sheet:
     """One row for each point, which stands on the line of the point's first fault if it has one."""
+    rows = series.rows
     columns = {rows.layout.keys[ID]: rows.points.ids.names} | rows.points.constant()
     lines = rows.points.lines.copy()
     for point, (line, _, _) in rows.faults.found.items():
         lines[point] = line
     sheet = Sheet(head.file, list(columns), list(columns.values()), lines, head.header_line, head.options, head.path)
-    sheet.file_digest, sheet.point_is_usual = digest, head.point_is_usual
-    sheet.faults, sheet.warnings = rows.faults.as_faults(), list(dict.fromkeys(warnings))
+    sheet.file_digest, sheet.point_is_usual, sheet.formats_known = digest, head.point_is_usual, head.formats_known
+    sums = {line: series.by_point(values) for line, values in series.amounts.items() if line in FLOWS}
+    totals, doubts = labelled_totals(sheet, 0, sums, ())
+    sheet.faults = rows.faults.as_faults() + within(totals, ~np.isin(np.arange(len(sheet)), list(rows.faults.found)))
+    sheet.warnings = list(dict.fromkeys(warnings)) + ([] if totals or doubts else unlabelled_totals(sheet, sums))
     return sheet
+
+
+def _gather(sheets: Iterator[Sheet], head: Sheet, rows: Rows) -> list[str]:
+    """Take in every piece, and give what the readers had to say. Only amounts may settle a decimal mark."""
+    amounts = {header for headers in rows.layout.amounts.values() for header in headers.values()}
+    warnings: list[str] = []
+    for sheet in chain([head], sheets):
+        sheet.witnesses = [position for position, header in enumerate(sheet.headers) if header in amounts]
+        rows.add(sheet)
+        warnings += sheet.warnings
+    return warnings
+
+
+def _check_groups(head: Sheet, layout: Layout, keep: Sequence[str]) -> None:
+    for position in (position for name in keep if (position := head.find(name)) is not None):
+        if (header := head.headers[position]) not in (layout.keys[ID], *layout.others):
+            raise head.error("this column varies within a point, so it cannot group points.", column=shown(header))
 
 
 def read_cash_flows(
     source: TableSource, product: Product, assumptions: Assumptions, keep: Sequence[str] = ()
 ) -> FlowPoints:
     """Read the flows of every point, and its other columns as those of any product are read."""
-    pieces, signs, calendar = (
-        _pieces(source, product, assumptions),
-        Signs(product, assumptions),
-        Calendar.of(assumptions),
-    )
-    sheets = iter(pieces)
+    signs, calendar = Signs(product, assumptions), Calendar.of(assumptions)
+    sheets = iter(pieces := _pieces(source, product, assumptions))
     head = next(sheets)
-    rows = Rows(find_layout(head, product, assumptions, signs, calendar), signs, calendar, assumptions.column_map)
+    layout = find_layout(head, product, assumptions, signs, calendar)
     if not len(head):
         raise head.error("there are no cash flows under the header. Add at least one row.")
+    _check_groups(head, layout, keep)
     by_point = _PointProduct(**{field.name: getattr(product, field.name) for field in fields(product)})
     declared = locate(head, by_point.columns, {name: own.header for name, own in assumptions.column_map.items()})
-    head.witnesses = [
-        n for n, header in enumerate(head.headers) if header not in (*rows.layout.others, *rows.layout.keys.values())
-    ]
-    rows.add(head)
-    warnings = list(head.warnings)
-    for sheet in sheets:
-        sheet.witnesses = head.witnesses if sheet.headers == head.headers else None
-        rows.add(sheet)
-        warnings += sheet.warnings
+    rows = Rows(layout, signs, calendar, assumptions.column_map)
+    warnings = _gather(sheets, head, rows)
     _check_signs(head, rows)
-    for name in keep:
-        if (
-            squash(name) != squash(rows.layout.keys[ID])
-            and head.find(name) is not None
-            and squash(name) not in map(squash, rows.layout.others)
-        ):
-            raise head.error("this column varies within a point, so it cannot group points.", column=shown(name))
     needed = [*keep, "currency", *(head.headers[position] for position in declared.values())]
     warnings += _unused_columns(head, rows, signs, needed)
     series = Series.of(rows)
     series.check_repeats(calendar)
     series.check_complete()
     warnings += _step_doubts(head, series, product, assumptions)
-    points = read_points(_point_sheet(head, rows, pieces.digest, warnings), by_point, assumptions, keep)
+    points = read_points(_point_sheet(head, series, pieces.digest, warnings), by_point, assumptions, keep)
     settings = signs.settings | {"absent_steps": assumptions.value("absent_steps")}
-    settings |= {name: assumptions.value(name) for name in calendar.settings() if rows.layout.is_dated}
+    settings |= {name: assumptions.value(name) for name in ("steps_per_year", "payment_timing") if layout.is_dated}
     flows = _flows(series, list(declared), settings)
     return FlowPoints(**{field.name: getattr(points, field.name) for field in fields(points)}, flows=flows)

@@ -10,6 +10,7 @@ from fairmark.inputs.cash_flows.rows import STRESSES, Rows
 from fairmark.inputs.cash_flows.steps import Calendar
 from fairmark.inputs.formats.faults import Floats, Integers, Values, shown
 
+_RUN_KEYS = ("point", "stress", "scenario")
 _STRESS_NAMES = ["base", *list(STRESSES)[1:]]
 
 
@@ -47,7 +48,7 @@ class Series:
     @property
     def ends(self) -> Integers:
         """The last row of each series."""
-        return np.append(self.starts[1:], len(self.keys["step"]))[: len(self.starts)] - 1
+        return np.asarray(np.append(self.starts[1:], len(self.keys["step"]))[: len(self.starts)] - 1)
 
     @property
     def stresses(self) -> list[int]:
@@ -59,6 +60,12 @@ class Series:
         last = np.zeros(len(self.rows.points.ids), np.int64)
         np.maximum.at(last, self.keys["point"][self.starts], self.keys["step"][self.ends])
         return last
+
+    def by_point(self, values: Floats) -> Floats:
+        """The sum of each point's unstressed rows. Over scenarios it is the mean."""
+        sums = np.add.reduceat(values, self.starts) * (self.keys["stress"][self.starts] == 0)
+        by_point = np.bincount(self.keys["point"][self.starts], sums, len(self.rows.points.ids))
+        return by_point.astype(np.float64) / max(len(self.rows.scenarios), 1)
 
     def _under(self, stress: int, scenario: int) -> str:
         named = [f" under the stress {_STRESS_NAMES[stress]}"] if stress else []
@@ -123,6 +130,3 @@ class Series:
             name = shown(self.rows.points.ids[point[first]])
             found.append(f"point {name} has no step {absent}{under}, which is taken as nil.{others}")
         return found
-
-
-_RUN_KEYS = ("point", "stress", "scenario")

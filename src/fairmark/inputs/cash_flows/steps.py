@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 import numpy as np
 
@@ -75,7 +74,3 @@ class Calendar:
             f"{{}} is more than {MAX_YEARS} years away, in steps of {self.unit}. If the steps are shorter, "
             "add --set steps_per_year=12, or 4. If it is a calendar year, give a date or count the steps from 1."
         )
-
-    def settings(self) -> dict[str, Any]:
-        """The parameters on which the step of a date depends."""
-        return {"steps_per_year": self.steps_per_year, "payment_timing": self.timing}
