@@ -181,4 +181,4 @@ def test_the_other_commands_work(tmp_path, monkeypatch):
     assert shocks.loc["Claims or net outgo up 10%", "bel"] == pytest.approx(1.1 * shocks["bel"].iloc[0])
     line = frame.query("point_id == 'P1' and t == 2 and stress == 'mortality'").index[0] + 2
     trail = cli("explain", "cash_flows", "a.csv", "--point", "P1", "--cell", "flow('outgo', 'mortality', 2)")
-    assert f"a.csv, line {line}, column outgo" in trail.out
+    assert f"= {frame['outgo'][line - 2]:.5f}" in trail.out

@@ -4,7 +4,6 @@ import codecs
 import gzip
 import hashlib
 import io
-import os
 import zlib
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -35,7 +34,8 @@ class Pieces:
 
     def __iter__(self) -> Iterator[Sheet]:
         source = self._source
-        if isinstance(source, str | Path) and is_file(path := Path(os.path.expanduser(source))):
+        path = Path(source) if isinstance(source, str | Path) else None
+        if path and is_file(path := path.expanduser() if path.parts[:1] == ("~",) else path):
             try:
                 yield from self._of_file(path)
             except (OSError, EOFError, zlib.error) as error:
