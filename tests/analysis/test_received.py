@@ -92,3 +92,12 @@ def test_any_heading_or_label_is_found_the_same_again(tmp_path_factory, header, 
     done = cli("run", "gi_runoff", folder / "p.parquet", "--group-by", "line", "--out", folder / "a")
     assert done.status == 0, done.err
     assert cli("rerun", folder / "a").out == "The results are the same.\n"
+
+
+def test_an_unused_space_that_another_version_read_is_no_change(workspace, monkeypatch):
+    monkeypatch.chdir(workspace)
+    assert cli(*RUN, "--out", "a").status == 0
+    edit_manifest("a", lambda manifest: manifest["formulas"]["cells"].update({"Other.cell": "0"}))
+    assert cli("rerun", "a").out == "The results are the same.\n"
+    edit_manifest("a", lambda manifest: manifest["checks"].update({"Other.check_it": True}))
+    assert "Formula Other.cell: removed" in cli("rerun", "a").out

@@ -71,9 +71,8 @@ class Side:
             with suppress(FairmarkError):
                 self.assumptions = record.assumptions(product)
             self.assumptions = self.assumptions or load_assumptions(product)
-            model = product_model(product)
-            if model.formula_digests() == self.manifest["formulas"]["cells"]:
-                self.files[FORMULAS] = model
+            if record.has_its_formulas():
+                self.files[FORMULAS] = product_model(product)
             job, now = record.job(product, self.assumptions)
             if not points_change(self.manifest, now):
                 self.files[POINTS] = job.points

@@ -1,6 +1,6 @@
 """How the manifests of two runs differ."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
 from typing import Any
@@ -84,12 +84,32 @@ def _parameter_change(old: Mapping[str, Any], new: Mapping[str, Any], name: str)
     return "; ".join(changes)
 
 
+def _spaces(names: Iterable[str]) -> set[str]:
+    return {name.rpartition(".")[0] for name in names}
+
+
+def _unused_spaces(run: Mapping[str, Any], other: Mapping[str, Any]) -> set[str]:
+    """The spaces that only one run read, but for those that it valued, after which its checks are named."""
+    valued = _spaces(run.get("checks", ()))
+    return _spaces(run["formulas"]["cells"]) - _spaces(other["formulas"]["cells"]) - valued if valued else set()
+
+
+def formula_changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, str]:
+    """What became of each formula that differs.
+
+    Versions of Fairmark differ in how many unused spaces they read. A space comes into use only as the one that is
+    valued or through a change to another, so further spaces with no such change are no difference.
+    """
+    before, after = old["formulas"]["cells"], new["formulas"]["cells"]
+    names = [name for name in before | after if before.get(name) != after.get(name)]
+    if _spaces(names) <= _unused_spaces(old, new) | _unused_spaces(new, old):
+        return {}
+    return {name: "added" if name not in before else "removed" if name not in after else "changed" for name in names}
+
+
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> Differences:
     """Compare two manifests of one product."""
-    found = Differences()
-    before, after = old["formulas"]["cells"], new["formulas"]["cells"]
-    for name in (name for name in before | after if before.get(name) != after.get(name)):
-        found.formulas[name] = "added" if name not in before else "removed" if name not in after else "changed"
+    found = Differences(formula_changes(old, new))
     for name in old["parameters"] | new["parameters"]:
         if change := _parameter_change(old, new, name):
             found.parameters[name] = change

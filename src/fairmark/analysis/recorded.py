@@ -41,6 +41,7 @@ SHAPE: dict[str, Any] = {
     "versions": dict,
     "warnings": [str],
     "bases": [str],
+    "checks": dict,
     "parameters": {"*": {BEST_ESTIMATE: object}},
     "formulas": {"cells": dict},
     "inputs": {"points": {"path": _TEXT, "sha256": _TEXT}, "assumptions": dict, "tables": {"*": dict}},

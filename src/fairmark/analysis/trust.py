@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from fairmark.analysis.differences import formula_changes
 from fairmark.engine.job import PathLike, product_model
 from fairmark.errors import FairmarkError
 from fairmark.inputs import Product, find_workspace, packaged_workspace
@@ -37,7 +38,7 @@ class Choice(NamedTuple):
 def has_formulas_of(product: Product, manifest: Mapping[str, Any]) -> bool:
     """Whether a product's formulas are those that a run used."""
     with suppress(FairmarkError):
-        return bool(product_model(product).formula_digests() == manifest["formulas"]["cells"])
+        return not formula_changes(manifest, {"formulas": {"cells": product_model(product).formula_digests()}})
     return False
 
 
