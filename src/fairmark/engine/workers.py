@@ -81,7 +81,10 @@ def start_processes(workers: int) -> Any:
     import loky
 
     workers = min(workers, 2 * loky.cpu_count())  # more would only take memory
-    pool = loky.get_reusable_executor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=_WORKER_ENV)
+    # modelx warns of a limited stack as it is imported, and engine.stack sees to that.
+    filters = ",".join(filter(None, [os.environ.get("PYTHONWARNINGS"), "ignore:Stack is not unlimited"]))
+    env = _WORKER_ENV | {"PYTHONWARNINGS": filters}
+    pool = loky.get_reusable_executor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=env)
     pool.submit(int)
     return pool
 
