@@ -218,3 +218,51 @@ def test_timestamps_are_their_local_days_to_the_end_of_time(points, tmp_path):
     found = points(tmp_path / "a.parquet")
     assert found.labels("expiry").tolist() == ["9999-12-31", "2025-07-01", ""]
     assert (found.labels("born")[0], found.labels("day")[0]) == ("1950-03-04", "0001-01-01")
+
+
+def test_a_row_whose_formula_adds_up_its_column_is_a_total(points, workbook):
+    def formulas(sheet):
+        sheet.write_formula("C4", "=SUBTOTAL(9,C2:C3)", None, 3)
+        sheet.write_formula("C5", "=SUM(D2:D3)", None, 8)
+
+    workbook("a.xlsx", then=formulas, Data=[HEADER, ["A", "M", 1], ["B", "M", 2], ["Motor", "M"], ["C", "M"]])
+    assert [(problem.line, "totals row" in problem.message) for problem in points("a.xlsx").problems()] == [(4, True)]
+
+
+def test_a_unit_that_only_the_title_states_gets_a_warning(table):
+    assert 'a title says "in percent"' in table("curve", "Spot rates in percent\nterm,spot\n1,0.1\n").warnings[0]
+    assert 'a title says "per 1000"' in table("mortality_male", "Deaths per 1000\nage,q\n9,0.1\n").warnings[0]
+    assert table("curve", "Spot rates in percent\nterm,spot (%)\n1,2\n").warnings == ()
+    assert table("curve", "Spot rates, up 1%\nterm,spot\n1,0.02\n").warnings == ()
+
+
+def test_the_formats_and_errors_of_an_xls_file(points, write):
+    def record(kind, content=b""):
+        return struct.pack("<HH", kind, len(content)) + content
+
+    def start(kind):
+        return record(0x809, struct.pack("<4H2I", 0x600, kind, 1, 1997, 0, 6))
+
+    rows = [[*HEADER, "guaranteed_rate (%)", "fund"], ["A", "M", "1"]]
+    texts = [(r, c, text) for r, row in enumerate(rows) for c, text in enumerate(row)]
+    cells = b"".join(record(0x204, struct.pack("<4HB", r, c, 0, len(t), 0) + t.encode()) for r, c, t in texts)
+    cells += record(0x203, struct.pack("<3Hd", 1, 3, 1, 0.1)) + record(0x205, struct.pack("<3H2B", 1, 4, 0, 7, 1))
+    book = start(5) + b"".join(record(0xE0, struct.pack("<3H", 0, number, 0xFFF5) + bytes(14)) for number in (0, 10))
+    book += record(0x85, struct.pack("<I4B", len(book) + 17, 0, 0, 1, 0) + b"S") + record(10)
+    stream = (book + start(16) + cells + record(10)).ljust(4096, b"\0")
+
+    def entry(name, kind, child, first, size):
+        head = f"{name}\0".encode("utf-16-le")
+        links = struct.pack("<H2B3i", len(head), kind, 1, -1, -1, child)
+        return head.ljust(64, b"\0") + links + bytes(36) + struct.pack("<iQ", first, size)
+
+    # The container: its header, a sector that chains the others, a sector of names, and the stream.
+    head = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(16) + struct.pack("<5H6x", 62, 3, 0xFFFE, 9, 6)
+    head += struct.pack("<10i", 0, 1, 1, 0, 4096, -2, 0, -2, 0, 0)
+    chain = struct.pack("<10i", -3, -2, *range(3, 10), -2)
+    names = entry("Root Entry", 5, 1, -2, 0) + entry("Workbook", 2, -1, 2, 4096)
+    found = points(
+        write("a.xls", head.ljust(512, b"\xff") + chain.ljust(512, b"\xff") + names.ljust(512, b"\0") + stream)
+    )
+    assert (found["guaranteed_rate"].tolist(), found.warnings) == ([0.1], [])
+    assert found.problems()[0].message.startswith("#DIV/0!")

@@ -247,6 +247,7 @@ def _down(sheet: Sheet, series: Series | None, terms: Floats, rates: Floats, lin
         lines = lines.repeat(len(terms))
     else:
         rates = np.exp(-rates * terms) if series.rates == "continuous" else (1 + rates) ** -terms
+    sheet.units_known = True
     headers, cells = ["term", "spot" if series is None else "price"], [pa.array(terms), pa.array(rates)]
     return replace(sheet, headers=headers, cells=cells, lines=lines, faults=[], stored_numbers={}, merged={})
 

@@ -123,14 +123,9 @@ def one_year(sheet: Sheet, choice: Choice, keys: Collection[int]) -> Sheet:
         return sheet
     years = sheet.text(position)
     labels = list(dict.fromkeys(years))
-    if (
-        keys
-        and not choice.steps
-        and len(labels) > 1
-        and len(set(zip(*map(sheet.text, keys), strict=True))) == len(sheet)
-    ):
-        return sheet
-    if not any(CALENDAR_YEAR.match(label) for label in labels):
+    # One generation's table may give the year in which it reaches each age.
+    is_one_table = len(labels) > 1 and len(set(zip(*map(sheet.text, keys), strict=True))) == len(sheet)
+    if (is_one_table and not choice.steps) or not any(CALENDAR_YEAR.match(label) for label in labels):
         return sheet
     sheet.refuse()
     if "" in labels:

@@ -35,7 +35,7 @@ class Choice:
         """The position of the label that a step names, in full or by some of its words. One alone needs no step."""
         for step in self.steps:
             words = _words(step)
-            same = [n for n, label in enumerate(labels) if _words(label) == words]
+            same = [n for n, label in enumerate(labels) if label.casefold() == step.casefold()]
             if len(found := same or [n for n, label in enumerate(labels) if words <= _words(label)]) == 1:
                 self.use(step)
                 return found[0]

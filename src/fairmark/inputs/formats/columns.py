@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairmark.inputs.formats.faults import UNCALCULATED, Fault, Floats, Mask, Values, as_mask, spread
-from fairmark.inputs.formats.headers import squash
+from fairmark.inputs.formats.headers import RATE_NOTE, squash
 from fairmark.inputs.formats.sheet import Sheet
 
 NUMBER_TYPES = ("number", "integer", "rate")
@@ -117,11 +117,17 @@ def _read_numbers(sheet: Sheet, position: int, column: Column) -> tuple[Values, 
             )
         elif not sheet.formats_known and not percent.all():
             sheet.warnings.append(
-                f"{sheet.file}, {header}: the header says percent, so a stored 4 was read as 4%. An xls file's "
-                "formats are not read: if the cells are formatted as percentages, save it as xlsx."
+                f"{sheet.file}, {header}: the header says percent, so a stored 4 was read as 4%. The file's "
+                "formats could not be read: if the cells are formatted as percentages, save it as xlsx."
             )
     elif column.type == "rate" and "\u2030" in header:
         values, note = np.where(percent, values, values / 1000), "\u2030"
+    elif column.type == "rate" and not percent.any() and (unit := RATE_NOTE.search(sheet.title)):
+        if not sheet.units_known and np.any(np.abs(values) > 0):
+            sheet.warnings.append(
+                f'{sheet.file}, {header}: a title says "{unit[0].strip("([:, ")}", but the rates were read as they '
+                "stand, so that 0.5 is 50%. If that is wrong, put (%) or (\u2030) after the header."
+            )
     elif column.type == "integer" or (column.type == "number" and (column.maximum or np.inf) > LARGEST_RATIO):
         # A workbook's number is what it is, however it is formatted.
         percent &= ~np.isnan(values) & np.isnan(sheet.stored_numbers.get(position, np.nan))

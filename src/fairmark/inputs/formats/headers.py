@@ -8,6 +8,9 @@ from functools import lru_cache
 HEADER_SEARCH_ROWS = 100
 UNIT_NOTE = re.compile(r"\s*[(\[]\s*(?:[$£€¥]|USD|EUR|GBP|CHF|years?|yrs)\s*[)\]]$", re.IGNORECASE)
 SCALE_NOTE = re.compile(r"(?i)[$£€'\u2019]\s?000|\b000s\b|\b(?:thousands|millions)\b|[$£€] ?(?:k|m|mn|bn)\b")
+RATE_NOTE = re.compile(
+    r"(?i)\bin (?:%|per ?cent)|(?:[(\[:,]|^) ?(?:%|per ?cent\b)|\bper (?:mille|thousand|1,?000\b)|\u2030"
+)
 NUMBER = re.compile(r"[-+]?[\d.,]*\d%?")
 
 

@@ -1,5 +1,6 @@
 """What a workbook stores beside its values and calamine does not give: its extent, number formats and failed cells."""
 
+import io
 import re
 import struct
 from collections.abc import Iterator
@@ -23,6 +24,9 @@ FORMULA_WITHOUT_VALUE = re.compile(
     rb'<c ((?:(?!t="str")[^>])*)><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v>(0)?</v>)?</c>'
 )
 FILLED_COLUMN = re.compile(rb'<c (?:[^>]*? )??r="([A-Z]+)[^>/]*>(?!</)')
+COLUMN_SUM = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"[^>]*><f[^>]*>\+?(?:SUM\(|SUBTOTAL\((?:9|109),)\$?\1\$?\d+[:,]\$?\1\$?\d+[^<()]*\)</f>'
+)
 ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
 
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -45,6 +49,8 @@ class Markup:
     """PERCENT, PERCENT_SIGN, or as many zeros as a number is padded to."""
     unread: dict[Place, str] = field(default_factory=dict)
     """Errors, and formulas with no saved value. Calamine gives these as blanks, which some columns allow."""
+    sums: list[Place] = field(default_factory=list)
+    """The cells whose formula adds up a range of their own column."""
     merges: list[tuple[Place, Place]] = field(default_factory=list)
 
 
@@ -102,6 +108,7 @@ def xlsx_markup(archive: ZipFile, name: str) -> Markup:
         # A program that leaves its formulas for Excel to calculate stores 0 for each.
         zero_is_none = b'fullCalcOnLoad="1"' in book
         unread += [(m[1], UNCALCULATED) for m in FORMULA_WITHOUT_VALUE.finditer(xml) if zero_is_none or not m[2]]
+        markup.sums = [(int(row) - 1, _column_number(column) - 1) for column, row in COLUMN_SUM.findall(xml)]
     markup.unread = {place: text for attributes, text in unread if (place := _place(attributes))}
     if styles := _xlsx_styles(archive):
         styled = re.finditer(rb'<c ([^>]*\bs="(%s)"[^>/]*)>' % "|".join(map(str, styles)).encode(), xml)
@@ -146,6 +153,27 @@ def _ods_row(markup: Markup, cells: ElementTree.Element, rows: range, most_cells
         down, across = (int(cell.get(f"{TABLE}number-{way}-spanned", 1)) for way in ("rows", "columns"))
         if down * across > 1:
             markup.merges.append(((rows[0], columns[0]), (rows[0] + down - 1, columns[0] + across - 1)))
+
+
+def xls_markup(data: bytes, name: str) -> Markup | None:
+    """None if xlrd cannot read what calamine can. The format itself keeps a sheet within the limits."""
+    try:
+        import xlrd
+
+        options = {"formatting_info": True, "on_demand": True, "ragged_rows": True, "logfile": io.StringIO()}
+        book = xlrd.open_workbook(file_contents=data, **options)
+        sheet = book.sheet_by_name(name)
+    except Exception:  # xlrd raises errors of many kinds
+        return None
+    codes = {number: code.format_str for number, code in book.format_map.items() if code.format_str}
+    markup, styles = Markup(), _styles([style.format_key for style in book.xf_list], codes)
+    for row in range(sheet.nrows):
+        for column, cell in enumerate(sheet.row(row)):
+            if cell.ctype == xlrd.XL_CELL_ERROR:
+                markup.unread[row, column] = ERRORS.get(cell.value, "#N/A")
+            elif cell.xf_index in styles:
+                markup.formats[row, column] = styles[cell.xf_index]
+    return markup
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:

@@ -10,6 +10,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import unquote
@@ -32,6 +33,7 @@ STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml", "xl/workbook.xml", "xl/workbook.bin"}
 DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
+FILES_TRIED = 100
 CHUNK_BYTES = 1 << 24
 
 
@@ -99,12 +101,13 @@ def read_dataset(folder: Path, name: str) -> tuple[bytes, str]:
     def refusal(message: str) -> InputError:
         return InputError(Problem(message, name))
 
-    files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-    # In this order part-2 comes before part-10.
-    paths = sorted((p for p in files if not _is_aside(p)), key=lambda p: re.sub(r"\d+", _padded, p.as_posix()))
-    others = [path.as_posix() for path in paths if not _starts_as_parquet(folder / path)]
-    if len(others) == len(paths):
+    files = (p.relative_to(folder) for p in folder.rglob("*") if p.is_file() and not _is_aside(p.relative_to(folder)))
+    first = list(islice(files, FILES_TRIED))
+    if not any(_starts_as_parquet(folder / path) for path in first):
         raise refusal("this is a folder, and not one of Parquet files. Name a file in it.")
+    # In this order part-2 comes before part-10.
+    paths = sorted([*first, *files], key=lambda path: re.sub(r"\d+", _padded, path.as_posix()))
+    others = [path.as_posix() for path in paths if not _starts_as_parquet(folder / path)]
     if any((folder / log).is_dir() for log in ("_delta_log", ".hoodie", "metadata")):
         raise refusal("this table keeps a log of versions, so its files may hold old rows. Export it as Parquet.")
     if others:

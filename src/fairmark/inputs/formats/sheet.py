@@ -63,6 +63,10 @@ class Sheet:
     """The name of a workbook's sheet."""
     formats_known: bool = True
     """False if a number may be formatted as a percentage without our knowing."""
+    sum_lines: set[tuple[int, str]] = field(default_factory=set)
+    """The line and header of each cell whose formula adds up others of its column."""
+    units_known: bool = False
+    """True once the rates have been converted from whatever unit the title states."""
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairmark.inputs.formats.faults import Fault, Floats, Mask, as_mask, listed, shown
+from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.sheet import Sheet
 
 WORD = r"(?:(?:grand|sub|sous)[- ]?)?(?:totals?|totaal|totale|totalt)|(?:gesamt|zwischen)?(?:summe|ergebnis)|gesamt"
@@ -43,6 +44,10 @@ def labelled_totals(
     """A fault for each row that is called a total and adds up others, and a warning for an id that only says so."""
     faults: list[Fault] = []
     warnings: list[str] = []
+    headers = {squash(sheet.headers[position]) for position in numeric}
+    if summed := [line for line, header in sheet.sum_lines if squash(header) in headers]:
+        wording = "a formula in this row adds up others, so it is a totals row and would be counted twice. Remove it."
+        faults += Fault.where(np.isin(sheet.lines, summed), "", wording, sheet.cells[ids])
     # A column that is the same in every row, such as a count of 1, says little about a doubtful label.
     varying = {name: values for name, values in amounts.items() if values.min() != values.max()}
     labels = {p: c for p, c in enumerate(sheet.cells) if pa.types.is_string(c.type) and p not in numeric}

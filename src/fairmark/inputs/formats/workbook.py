@@ -16,7 +16,16 @@ from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs.formats.faults import Integers, listed
 from fairmark.inputs.formats.frames import Formatted, cell_text, mixed_column
 from fairmark.inputs.formats.headers import HEADER_SEARCH_ROWS, NUMBER, doubts_above, find_header, squash
-from fairmark.inputs.formats.markup import PERCENT, PERCENT_SIGN, Markup, Place, ods_markup, xlsb_markup, xlsx_markup
+from fairmark.inputs.formats.markup import (
+    PERCENT,
+    PERCENT_SIGN,
+    Markup,
+    Place,
+    ods_markup,
+    xls_markup,
+    xlsb_markup,
+    xlsx_markup,
+)
 from fairmark.inputs.formats.options import MAX_COLUMNS, MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
 from fairmark.inputs.formats.sheet import Sheet
 
@@ -34,6 +43,11 @@ class Workbook:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         self.file = file
+        self.sums: dict[str, list[Place]] = {}
+        """In each sheet that has been read, the cells that add up others of their column."""
+        self.gives_formats = True
+        """False once the number formats of a sheet could not be read."""
+        self._data = data
         self._opendocument: dict[str, Markup] = {}
         with self._reading():
             self._archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(ZIP_MARK) else None
@@ -55,11 +69,6 @@ class Workbook:
         self.names = [sheet.name for sheet in sheets]
         self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
-    @property
-    def gives_formats(self) -> bool:
-        """Whether the number formats of its cells are read. Those of an xls file are not."""
-        return self._archive is not None
-
     @contextmanager
     def _reading(self) -> Iterator[None]:
         from python_calamine import CalamineError
@@ -80,10 +89,13 @@ class Workbook:
         raise InputError(Problem(f"there is no sheet {wanted}. {nearest(wanted, self.names)}", self.file))
 
     def _markup(self, name: str) -> Markup:
-        parts = self._archive.namelist() if self._archive else []
-        if self._archive and "xl/workbook.xml" in parts:
+        if self._archive is None:
+            markup = xls_markup(self._data, name)
+            self.gives_formats &= markup is not None
+            return markup or Markup()
+        if "xl/workbook.xml" in self._archive.namelist():
             return xlsx_markup(self._archive, name)
-        if self._archive and "xl/workbook.bin" in parts:
+        if "xl/workbook.bin" in self._archive.namelist():
             return xlsb_markup(self._archive, name)
         return self._opendocument.get(name, Markup())
 
@@ -111,6 +123,7 @@ class Workbook:
             self._check_extent({name: markup})
             sheet = self._book.get_sheet_by_name(name)
             rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+        self.sums[name] = markup.sums
         for (row, column), meaning in markup.formats.items():
             if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
                 rows[row][column] = _as_shown(float(rows[row][column]), meaning)
@@ -223,6 +236,7 @@ def _sheet(book: Workbook, tab: Tab) -> Sheet:
     headers = list(tab.head[top])
     sheet = Sheet(file, headers, [], kept + 1, top + 1, point_is_usual=False, above=tab.head[:top], name=tab.name)
     sheet.formats_known = book.gives_formats
+    sheet.sum_lines = {(row + 1, headers[column]) for row, column in book.sums[tab.name] if column < len(headers)}
     sheet.warnings += doubts_above(file, tab.head, top)
     if len(rows) in FULL_SHEETS and len(kept) > len(rows) - HEADER_SEARCH_ROWS:
         sheet.warnings.append(
