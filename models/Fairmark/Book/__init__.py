@@ -14,6 +14,8 @@ _bases = [
     ".Book.Solvency",
     ".Book.ImpliedRate",
     ".Book.BookDistribution",
+    ".Book.BookSCR",
+    ".Book.BookModules",
     ".Book.BookCapital",
     ".Product.CostOfCapital",
     ".Product.ThreeRoutes",
@@ -29,7 +31,9 @@ _allow_none = None
 _spaces = [
     "BookCapital",
     "BookDistribution",
+    "BookModules",
     "BookResults",
+    "BookSCR",
     "ImpliedRate",
     "Solvency",
     "Sums"

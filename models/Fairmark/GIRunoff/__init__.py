@@ -14,6 +14,7 @@ def _formula(basis="best_estimate", stress="none"):
 _bases = [
     ".GIRunoff.GIRelease",
     ".GIRunoff.GIUnderwriting",
+    ".GIRunoff.GIVolumes",
     ".GIRunoff.GIRisk",
     ".GIRunoff.GIReinsurance",
     ".GIRunoff.GIFlows",
@@ -26,6 +27,7 @@ _bases = [
 _allow_none = None
 
 _spaces = [
+    "GIBookVolumes",
     "GIClaims",
     "GICover",
     "GIFlows",
@@ -35,8 +37,10 @@ _spaces = [
     "GIReinsurance",
     "GIRelease",
     "GIRisk",
+    "GISegments",
     "GISelection",
-    "GIUnderwriting"
+    "GIUnderwriting",
+    "GIVolumes"
 ]
 
 # ---------------------------------------------------------------------------
@@ -53,13 +57,24 @@ def own_measures() -> "Names":
 
 
 def own_totals() -> "Names":
-    """Unpaid claims are shown beside their value. The book needs the rest, which have two axes and are not shown."""
-    hidden = "pool_presence", "new_year_part:mvm", "new_year_part:capital", "recovery_margin"
-    return "unpaid_claims", *own_measures(), *hidden
+    """Unpaid claims are shown beside their value."""
+    return "unpaid_claims", *own_measures()
 
 
 def own_book_lines() -> "Names":
-    """The book adds the release of capital to profit, and needs the mean of each group's distribution."""
-    return "capital_release", "net_claims_value"
+    """The book adds the release of capital to profit, and needs each group's mean and volumes."""
+    return "capital_release", "net_claims_value", *volume_lines()
+
+
+def own_book_totals() -> "Names":
+    """The book counts the origins of each triangle, and sets new years and recoveries apart."""
+    opening = "new_year_part:mvm", "new_year_part:capital", "recovery_margin"
+    return "pool_presence", "is_measured", *opening, *volume_totals()
+
+
+def diversified_lines() -> "Names":
+    """The risk amounts that a group diversifies by the correlation between points."""
+    capitals = () if uses_segments() or margin() == "required_return" else runoffs_summed()
+    return "liability_sd", *(f"combined_capital:{runoff}" for runoff in capitals)
 
 

@@ -10,6 +10,7 @@ from modelx.serialize.jsonvalues import *
 _formula = None
 
 _bases = [
+    ".GIRunoff.GIBookVolumes",
     ".GIRunoff.GIMethod",
     ".Book"
 ]
@@ -24,6 +25,13 @@ _spaces = []
 def risk_mean(t: int) -> "Vector":
     """The mean of the group's distribution. A reserve near nil can still have a risk, which no such lognormal has."""
     return np.maximum(abs(total("net_claims_value", t)), liability_sd(t) / cv_limit())
+
+
+def liability_sd(t: int) -> "Vector":
+    """Standard deviation of the group's net claims. With no cv, the standard formula's capital implies it."""
+    is_implied = (total_of("is_measured") == 0) & (capital_method() == "standard_formula")
+    implied = total("pooled:liability_sd", t) * diversification_ratio(t) if is_implied.any() else 0
+    return np.where(is_implied, abs(implied), diversified("liability_sd", t))
 
 
 def own_summary() -> "Names":
@@ -64,7 +72,7 @@ def diversification_profit(reporting: str, t: int) -> "Vector":
 
 def price_saved() -> "Vector":
     """The fall in the price of the group because recoveries take from its margin, where alone they would add to it."""
-    return np.clip(reserve_saved(0), 0, 2 * np.maximum(total_of("recovery_margin")[:, 0], 0))
+    return np.clip(reserve_saved(0), 0, 2 * np.maximum(total_of("recovery_margin"), 0))
 
 
 def warn_part_of_triangle() -> "Rule":
@@ -101,7 +109,7 @@ def surplus_release(t: int) -> "Vector":
 
 def opening_share(line: str) -> "Vector":
     """The share of today's margin or capital that is held for run-offs. A new year's opening balances are fixed."""
-    return 1 - kit.ratio(total_of(f"new_year_part:{line}")[:, 0], total(line, 0))
+    return 1 - kit.ratio(total_of(f"new_year_part:{line}"), total(line, 0))
 
 
 def capital_saved(t: int) -> "Vector":

@@ -36,10 +36,13 @@ _spaces = [
     "Inputs",
     "Margins",
     "ModelPoints",
+    "OperationalVolumes",
     "Profit",
     "Quantiles",
+    "Reinsurers",
     "RequiredReturn",
     "Results",
+    "StandardFormula",
     "ThreeRoutes",
     "Valuation",
     "YieldCurve"

@@ -68,9 +68,13 @@ def _view(table: Any, reads: Reads) -> AssumptionTable:
     if isinstance(table, Table):
         vars(view)["values"] = table.values | {name: watched(table[name], name) for name in reads}
     elif isinstance(table, Patterns):
-        held = np.arange(table.shares.shape[1]) < table.lengths[:, None]
+        held = np.arange(table.period_shares.shape[1]) < table.period_counts[:, None]
         entries = np.where(held, held.cumsum().reshape(held.shape) - 1, -1)
-        vars(view)["shares"] = _Watched(table.shares, entries, reads[column])
+        vars(view)["period_shares"] = period_shares = _Watched(table.period_shares, entries, reads[column])
+        if table.is_yearly:
+            vars(view)["shares"] = period_shares
+        else:
+            del vars(view)["shares"]  # a year's share is no entry of the table, so its reader gets them all
     else:
         vars(view)["values"] = watched(table.values, column)
     if isinstance(table, MortalityTable):

@@ -22,6 +22,9 @@ ARRAY_POINTS, ARRAY_VALUES = 25_000, 100_000
 GUESSED_BYTES = 8 * 150
 """Memory for each point, step and scenario, until a first block has measured it."""
 
+LABEL_BYTES = 8 * 2
+"""Further memory for each label, such as a reinsurer, for which the points' amounts have a column."""
+
 
 @dataclass(frozen=True)
 class Compute:
@@ -76,7 +79,8 @@ def stream(
     def size(rows: NDArray[np.int64]) -> int:
         return compute.block_size or _fit(int(book.steps[rows[0]]), bytes_per_step, book.scenarios)
 
-    bytes_per_step = float(GUESSED_BYTES * book.scenarios)
+    labels = sum(map(len, book.points.book_labels.values()))
+    bytes_per_step = float(GUESSED_BYTES * book.scenarios + LABEL_BYTES * labels)
     is_large = size(order) < len(order)
     with open_workers(plan, compute.workers if is_large else 1, compute.scheduler) as value_all:
         if is_large and not compute.block_size:

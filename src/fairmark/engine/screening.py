@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -72,12 +72,16 @@ def _rejected(points: Points, rows: NDArray[np.int64], problems: list[Problem]) 
     return frame
 
 
-def _apply_rules(job: Job, feed: Feed) -> tuple[Any, Any, int, list[Rule]]:
-    """The points' steps and sizes, the number of scenarios, and the rules."""
+def _apply_rules(job: Job, feed: Feed, labels: dict[str, set[str]]) -> tuple[Any, Any, int, list[Rule]]:
+    """The points' steps and sizes, the number of scenarios, and the rules. Their labels are added to those given."""
     with lend(job.model, job.product.space, feed) as space:
         steps, sizes, scenarios = space.steps_left(), space.size(), space.scenario_count()
         _refuse_too_long(feed, np.broadcast_to(steps, len(feed.points)))
-        return steps, sizes, scenarios, [space.cells[name]() for name in cells_named(space, "require_")]
+        rules = [space.cells[name]() for name in cells_named(space, "require_")]
+        for name in space.label_cells() if "label_cells" in space.cells else ():
+            found = space.cells[name]()
+            labels.setdefault(name, set()).update(found[found != ""].tolist())
+        return steps, sizes, scenarios, rules
 
 
 def _longest_of_family(steps: NDArray[np.int64], family: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -95,13 +99,14 @@ def screen(job: Job) -> Screened:
     readable = np.flatnonzero(valid)
     if len(readable) > REHEARSED_FROM:
         with suppress(InputError):  # the point's faults are told below, with the others
-            _apply_rules(job, Feed(job.assumptions, points.take(readable[:1], lean=True)))
+            _apply_rules(job, Feed(job.assumptions, points.take(readable[:1], lean=True)), {})
     family = families(job)
+    labels: dict[str, set[str]] = {}
     waiting = readable if family is None else readable[np.argsort(family[readable], kind="stable")]
     while len(waiting):
         for rows in map(np.sort, cut(waiting, lambda _: CHUNK, family)):
             feed = Feed(job.assumptions, points if len(rows) == len(points) else points.take(rows, lean=True))
-            steps[rows], sizes[rows], scenarios, rules = _apply_rules(job, feed)
+            steps[rows], sizes[rows], scenarios, rules = _apply_rules(job, feed, labels)
             for rule in rules:
                 if np.ndim(rule.holds) == 0 and not rule.holds:
                     raise InputError(rule.message)
@@ -117,8 +122,9 @@ def screen(job: Job) -> Screened:
     if count and not (job.skip_invalid and valid.any()):
         raise InputError(problems[:SHOWN_PROBLEMS], count)
     kept = np.flatnonzero(valid)
+    book_labels = {name: tuple(sorted(found)) for name, found in labels.items()}
     return Screened(
-        points=points.take(kept) if count else points,
+        points=replace(points.take(kept) if count else points, book_labels=book_labels),
         steps=steps[kept] if family is None else _longest_of_family(steps[kept], family[kept]),
         scenarios=scenarios,
         book_size=float(sizes[kept].sum()),

@@ -20,6 +20,16 @@ UNITS = ("money", "share", "rate", "number")
 MOST_NAMES, MOST_ROWS = 30, 2_500
 # An opening amount this many times the size of all later ones would flatten them.
 OFF_THE_SCALE = 4
+SCR_TABLE = "scr_by_module"
+SCR_PARTS = {
+    "life": "Life",
+    "health": "Health",
+    "non_life": "Non-life",
+    "default": "Reinsurer default",
+    "operational": "Operational",
+    "diversification": "Diversification",
+    "loss_absorption": "Absorbed by future bonuses",
+}
 
 
 @dataclass(frozen=True)
@@ -124,9 +134,18 @@ def _draw(chart: Declared, results: "Results") -> charts.Chart | None:
     return drawn
 
 
+def _scr_charts(results: "Results") -> list[Declared]:
+    """The SCR by the modules that have any capital, where the run has such a table."""
+    table = results.tables.get(SCR_TABLE, pd.DataFrame())
+    held = {name: label for name, label in SCR_PARTS.items() if name in table and (table[name].abs() > 1e-9).any()}
+    note = "The parts add up to the SCR at the start of each year."
+    chart = Declared("SCR by module", SCR_TABLE, "stack", "year", YEARS, "", [*held], [*held.values()], note=note)
+    return [chart] if held else []
+
+
 def own_charts(results: "Results") -> list[charts.Chart]:
-    """The product's declared charts, less any whose columns this run lacks."""
-    drawn = (_draw(chart, results) for chart in declared_charts(results.job.product))
+    """The SCR and the product's declared charts, less any whose columns this run lacks."""
+    drawn = (_draw(chart, results) for chart in (*_scr_charts(results), *declared_charts(results.job.product)))
     return [chart for chart in drawn if chart]
 
 

@@ -43,7 +43,7 @@ def diversified(line: str, t: int) -> "Vector":
 def combined_capital(runoff: str, t: int) -> "Vector":
     """Capital for all the risks of the group."""
     if capital_method() == "standard_formula":
-        return life_risk_capital(runoff, t)
+        return standard_formula_capital(runoff, t)
     sign = np.where(total("risk_capital", t) < 0, -1, 1)  # at a low level a lognormal's quantile is below its mean
     return sign * diversified(f"combined_capital:{runoff}", t)
 
@@ -74,7 +74,7 @@ def liability_sd(t: int) -> "Vector":
 
 def projected_capital(t: int) -> "Vector":
     """Capital measured in full at each date."""
-    return combined_capital("full", t)
+    return scr("full", t) if t < horizon() else zeros()
 
 
 def shortcut_capital(t: int) -> "Vector":

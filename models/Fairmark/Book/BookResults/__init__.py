@@ -35,7 +35,7 @@ def own_notes() -> "dict[str, str]":
 
 def exhibits() -> "Names":
     """Cells that each give a table, as a dict of columns. A run writes each to a file of the same name."""
-    return ()
+    return scr_exhibits()
 
 
 def summary_measures() -> "Names":
@@ -73,6 +73,6 @@ def confidence_note() -> str:
 
 def notes() -> "dict[str, str]":
     """Findings to show beneath the summary, by heading."""
-    return {"Confidence level of the margin": confidence_note(), **own_notes()}
+    return {"Confidence level of the margin": confidence_note(), **scr_notes(), **own_notes()}
 
 

@@ -23,8 +23,8 @@ _spaces = []
 # Cells
 
 def reinsured_share() -> "Vector":
-    """The share of the row's claims and future premiums that a quota share cedes."""
-    return field("reinsured_share")
+    """The share of the row's claims and premiums that a quota share cedes."""
+    return zeros() if stress == "gross" else field("reinsured_share")
 
 
 def ceded_from() -> "Labels":
@@ -57,7 +57,11 @@ def family() -> "Whole":
 def net(line: str, t: "int | None" = None) -> "Vector":
     """The named amount of a gross row together with the rows ceded from it. It is nil on those rows."""
     amounts = kit.line(_space, line) if t is None else kit.line(_space, line, t)
-    return np.bincount(gross_row(), amounts + zeros(), len(zeros())).astype(float) if is_ceded().any() else amounts
+    if not is_ceded().any():
+        return amounts
+    if stress == "gross":
+        return amounts * ~is_ceded()
+    return np.bincount(gross_row(), amounts + zeros(), len(zeros())).astype(float)
 
 
 def retention() -> "Vector":
@@ -87,19 +91,24 @@ def quota_share_value(t: int) -> "Vector":
     return (year_end_recoveries(t + 1) + quota_share_value(t + 1)) / (1 + forward_rate(t + 1)) - ceded_premiums(t + 1)
 
 
-def recoverables(t: int) -> "Vector":
-    """Value at t of what reinsurers will pay, less what they are still owed."""
+def bel_ceded(t: int = 0) -> "Vector":
+    """Value at t of what reinsurers will pay, less what they are owed. A recovery with no ceded_from is not in it."""
     return np.where(is_ceded(), -bel(t), quota_share_value(t))
 
 
-def bel_ceded() -> "Vector":
-    """The reinsurers' part of today's best estimate. A negative row with no ceded_from is not in it."""
-    return recoverables(0)
+def cedes() -> "Mask":
+    """Whether the row has a quota share, or holds ceded amounts."""
+    return (is_ceded() | (reinsured_share() > 0)) & (stress != "gross")
 
 
-def bel_gross() -> "Vector":
-    """Today's best estimate before reinsurance."""
-    return bel(0) + bel_ceded()
+def gross() -> "Space":
+    """This basis with no reinsurance."""
+    return kit.home(_space)[basis, "gross"] if cedes().any() else unstressed()
+
+
+def risk_mitigation(t: int) -> "Vector":
+    """Underwriting capital at t without the reinsurance, less that with it."""
+    return gross().underwriting_capital(t) - underwriting_capital(t)
 
 
 def is_recovery() -> "Mask":
@@ -107,9 +116,9 @@ def is_recovery() -> "Mask":
     return (expected_claims() < 0) & ~is_ceded() & ~has_errors()
 
 
-def recovery_margin() -> "Array":
-    """One column: the margin that a recovery has on its own."""
-    return (mvm(0) * is_recovery())[:, None]
+def recovery_margin() -> "Vector":
+    """The margin that a recovery has on its own."""
+    return mvm(0) * is_recovery()
 
 
 def require_gross_row() -> "Rule":
@@ -147,5 +156,11 @@ def warn_input_recovery_not_netted() -> "Rule":
         "the amount is negative, and at a correlation below 1 its risk does not net off in full. If it is reinsurance, "
         "give the point_id of its gross row in the column ceded_from.",
     )
+
+
+def warn_input_reinsurer_unused() -> "Rule":
+    """The reinsurer belongs on the row that holds what it owes."""
+    message = "reinsurer and credit_step are not used. Give them on the row that has ceded_from or reinsured_share."
+    return kit.Rule(cedes() | given("reinsured_share") | ~(given("reinsurer") | given("credit_step")), message)
 
 

@@ -81,9 +81,9 @@ def capital_release(t: int) -> "Vector":
     return (shareholder_capital(t - 1) * (1 + earned_rate(t)) if t else 0) - shareholder_capital(t)
 
 
-def new_year_part(line: str) -> "Array":
-    """One column: today's margin or capital of a new year, which holds its premium and opening capital instead."""
-    return (kit.line(_space, line, 0) * is_new_year())[:, None]
+def new_year_part(line: str) -> "Vector":
+    """Today's margin or capital of a new year, which holds its premium and opening capital instead."""
+    return kit.line(_space, line, 0) * is_new_year()
 
 
 def require_premium_with_expenses() -> "Rule":

@@ -10,7 +10,9 @@ from modelx.serialize.jsonvalues import *
 _formula = None
 
 _bases = [
-    ".Diversification"
+    ".Diversification",
+    ".Reinsurers",
+    ".OperationalVolumes"
 ]
 
 _allow_none = None
@@ -82,7 +84,7 @@ def proportional_capital(risk: str, t: int) -> "Vector":
 def combined_capital(runoff: str, t: int) -> "Vector":
     """Capital for all the risks of a point on its own."""
     if capital_method() == "standard_formula":
-        return life_risk_capital(runoff, t)
+        return standard_formula_capital(runoff, t)
     return kit.line(_space, f"{runoff}_capital:{capital_method()}", t)
 
 

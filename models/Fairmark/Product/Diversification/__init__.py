@@ -9,7 +9,9 @@ from modelx.serialize.jsonvalues import *
 
 _formula = None
 
-_bases = []
+_bases = [
+    ".StandardFormula"
+]
 
 _allow_none = None
 
@@ -63,9 +65,14 @@ def life_risk_capital(runoff: str, t: int) -> "Vector":
     return np.sqrt(np.einsum("rp,rp->p", life_correlation_matrix() @ losses, losses))
 
 
+def standard_formula_capital(runoff: str, t: int) -> "Vector":
+    """Underwriting capital at t by the standard formula."""
+    return life_risk_capital(runoff, t)
+
+
 def risk_capital(t: int) -> "Vector":
-    """Capital by the chosen method and run-off."""
-    return combined_capital(capital_runoff(), t) if t < horizon() else zeros()
+    """Capital by the chosen method and run-off, with any default risk and operational risk."""
+    return scr(capital_runoff(), t) if t < horizon() else zeros()
 
 
 def runoffs_summed() -> "Names":

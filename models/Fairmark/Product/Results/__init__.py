@@ -38,6 +38,11 @@ def own_book_lines() -> "Names":
     return ()
 
 
+def own_book_totals() -> "Names":
+    """Further cells without t that the product's book needs summed, and that are not shown."""
+    return ()
+
+
 def projection_lines() -> "Names":
     """The columns of projection.csv."""
     stresses = life_stresses() if capital_method() == "standard_formula" and margin() != "required_return" else ()
@@ -63,6 +68,12 @@ def diversified_lines() -> "Names":
     return "liability_sd", *(f"combined_capital:{runoff}" for runoff in runoffs_summed())
 
 
+def module_lines() -> "Names":
+    """The cells of t that a group sums for its default risk and operational risk."""
+    default = ("by_reinsurer", "risk_mitigation", "underwriting_capital") if holds_default_risk() else ()
+    return *default, *(operational_lines() if operational_risk() else ())
+
+
 def book_lines() -> "Names":
     """Every cell of t that is summed over a group."""
     lines = [*projection_lines(), *own_book_lines(), *(f"pooled:{line}" for line in diversified_lines())]
@@ -71,7 +82,7 @@ def book_lines() -> "Names":
     if diversified_lines() and margin() in ("percentile", "cte", "standard_deviation"):
         lines += [f"{margin()}_margin", f"pooled:{margin()}_margin"]
     if margin() != "required_return":
-        lines.append("risk_capital")
+        lines += ["risk_capital", *module_lines()]
         if capital_method() == "standard_formula":
             lines += [f"{runoff}_capital:{risk}" for runoff in runoffs_summed() for risk in life_stresses()]
     if compares_runoffs():
@@ -83,7 +94,8 @@ def book_totals() -> "Names":
     """Every cell without t that is summed over a group."""
     shocks = ("distress_loss",) if charges_for_capital() else ()
     opening = ("opening_sd",) if not diversified_lines() else ()
-    return "pv_premiums", "npv_without_premiums", *shocks, *opening, *own_totals()
+    reinsurers = ("reinsurer_weights",) if holds_default_risk() else ()
+    return "pv_premiums", "npv_without_premiums", *shocks, *opening, *reinsurers, *own_totals(), *own_book_totals()
 
 
 def series(line: str) -> "list[Any]":

@@ -68,7 +68,7 @@ class Patterns(AssumptionTable):
     shares: Floats
     periods_per_year: Integers
     period_counts: Integers
-    by_period: Floats
+    period_shares: Floats
 
     @classmethod
     def of(cls, file: str, by_name: dict[str, Pattern], warnings: tuple[str, ...]) -> Self:
@@ -83,16 +83,12 @@ class Patterns(AssumptionTable):
             shares=_padded(yearly),
             periods_per_year=np.array([pattern.periods_per_year for pattern in by_name.values()]),
             period_counts=np.array([len(pattern.shares) for pattern in by_name.values()]),
-            by_period=_padded([pattern.shares for pattern in by_name.values()]),
+            period_shares=_padded([pattern.shares for pattern in by_name.values()]),
         )
 
     @property
     def is_yearly(self) -> bool:
         return bool((self.periods_per_year == 1).all())
-
-    @property
-    def period_shares(self) -> Floats:
-        return self.shares if self.is_yearly else self.by_period
 
     def over(self, shipped: "Patterns") -> Self:
         """These patterns, and those of `shipped` that have other names."""
@@ -107,11 +103,11 @@ class Patterns(AssumptionTable):
         return self.by_name[name].file
 
     def content(self) -> dict[str, Values]:
-        pattern, period = np.nonzero(np.arange(self.by_period.shape[1]) < self.period_counts[:, None])
+        pattern, period = np.nonzero(np.arange(self.period_shares.shape[1]) < self.period_counts[:, None])
         when = (
             {"year": period + 1} if self.is_yearly else {"month": (period + 1) * 12 // self.periods_per_year[pattern]}
         )
-        return {"pattern": np.array(self.names)[pattern], **when, "share": self.by_period[pattern, period]}
+        return {"pattern": np.array(self.names)[pattern], **when, "share": self.period_shares[pattern, period]}
 
     def rows(self) -> list[dict[str, Any]]:
         return [row | {"file": self.file_of(row["pattern"])} for row in super().rows()]
