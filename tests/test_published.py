@@ -25,6 +25,12 @@ def test_every_figure_with_a_tolerance_has_a_recipe():
     assert [figure for figure in held if figure not in covered or figure.value is None] == []
 
 
+def test_triangles_are_listed_only_without_their_package(monkeypatch):
+    monkeypatch.setattr("fairmark.validation.recalculate.find_spec", lambda name: None)
+    done = cli("validate", "reserving", "--brief")
+    assert done.status == 0 and "fairmark[triangles]" in done.out
+
+
 def validate(workspace):
     return cli("validate", "gi_runoff", "--brief", "--workspace", workspace)
 

@@ -3,6 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -16,6 +19,7 @@ from fairmark.engine.screening import screen
 from fairmark.engine.totals import gather
 from fairmark.errors import FairmarkError
 from fairmark.inputs import Assumptions, load_assumptions, packaged_workspace
+from fairmark.inputs.formats.reader import package_path
 from fairmark.kit.feed import Feed
 from fairmark.validation.recipes import Figure, Task, published_folder, read_recipes, tasks
 
@@ -28,12 +32,14 @@ class Outcome:
     case: str = ""
     computed: float | None = None
     error: str = ""
+    skipped: bool = False
+    """Whether the figure needs an optional package that is not installed."""
 
     @property
     def missed(self) -> bool:
         """Whether the figure has a tolerance, and is not met within it."""
         value, tolerance = self.figure.value, self.figure.tolerance
-        if value is None or tolerance is None:
+        if value is None or tolerance is None or self.skipped:
             return False
         return self.computed is None or not abs(self.computed - value) <= tolerance
 
@@ -46,6 +52,16 @@ def _with_values_of(own: Assumptions, shipped: Assumptions) -> Assumptions:
             if getattr(value, "digest", value) != getattr(held, "digest", held):
                 own = own.replace(name, value, basis, source="the shipped assumptions")
     return own
+
+
+def _from_triangle(case: dict[str, Any], workspace: PathLike | None, scratch: Path) -> dict[str, Any]:
+    """A case with the points and assumptions that its triangle gives."""
+    from fairmark.triangles.study import study
+
+    out = scratch / case["triangle"]
+    if not out.exists():
+        study(package_path(f"chainladder/utils/data/{case['triangle']}.csv"), workspace=workspace).write(out)
+    return case | {"points": out / "model_points.csv", "assumptions": out / "assumptions"}
 
 
 def case_job(case: dict[str, Any], workspace: PathLike | None) -> Job:
@@ -83,11 +99,17 @@ def recalculate(name: str, workspace: PathLike | None = None, sources: Sequence[
     for recipe in file["recipe"]:
         if not sources or recipe["figures"] in sources:
             by_case[recipe["case"], recipe.get("book", False), recipe.get("calibrated", False)] += tasks(recipe)
-    for (case, in_book, calibrated), todo in by_case.items():
-        try:
-            values = _recalculate(case_job(file["cases"][case], workspace), in_book, calibrated, todo)
-        except (FairmarkError, NameError, TypeError, ValueError, LookupError, AttributeError) as error:
-            # All but the first come from a recipe whose cell was removed or reshaped.
-            yield from (Outcome(task.figure, case, error=str(error)) for task in todo)
-        else:
-            yield from (Outcome(task.figure, case, value) for task, value in zip(todo, values, strict=True))
+    with TemporaryDirectory() as scratch:
+        for (case, in_book, calibrated), todo in by_case.items():
+            inputs = file["cases"][case]
+            if "triangle" in inputs and not find_spec("chainladder"):
+                yield from (Outcome(task.figure, case, skipped=True) for task in todo)
+                continue
+            try:
+                inputs = _from_triangle(inputs, workspace, Path(scratch)) if "triangle" in inputs else inputs
+                values = _recalculate(case_job(inputs, workspace), in_book, calibrated, todo)
+            except (FairmarkError, NameError, TypeError, ValueError, LookupError, AttributeError) as error:
+                # All but the first come from a recipe whose cell was removed or reshaped.
+                yield from (Outcome(task.figure, case, error=str(error)) for task in todo)
+            else:
+                yield from (Outcome(task.figure, case, value) for task, value in zip(todo, values, strict=True))

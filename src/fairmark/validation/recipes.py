@@ -7,6 +7,7 @@ A recipe file in published/recipes holds:
     [cases.NAME]                      the inputs of one calculation
     product = "gi_runoff"
     points = [{point_id = "a", ...}]  or a file under published/. By default, the sample contract
+    triangle = "genins"               in place of points: one of chainladder's triangles, through `fairmark triangle`
     assumptions = "inputs/folder"     optional, under published/
     set = {curve = 0.03}              optional. A value that starts with inputs/ is a file under published/
 

@@ -29,7 +29,7 @@ def _number(value: float | None) -> str:
 
 
 def _result(outcomes: Sequence[Outcome]) -> str:
-    if outcomes[0].figure.tolerance is None:
+    if outcomes[0].figure.tolerance is None or outcomes[0].skipped:
         return "listed"
     return "MISS" if any(outcome.missed for outcome in outcomes) else "met"
 
@@ -75,4 +75,6 @@ def validate_sources(wanted: Sequence[str], workspace: PathLike | None, brief: b
     named = zip([*wanted, "total"], [*counts, sum(counts, Counter())], strict=True)
     rows = ([name, *(f"{count[result]:,}" for result in ("met", "MISS", "listed"))] for name, count in named)
     terminal.show_table(("Source", "Met", "Missed", "Listed only"), rows)
+    if any(outcome.skipped for each in found.values() for outcome in each):
+        terminal.say('The figures of triangles are listed only. To test them: pip install "fairmark[triangles]"')
     return not any(count["MISS"] for count in counts)
