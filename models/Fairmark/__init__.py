@@ -101,7 +101,7 @@ ImpliedRate = ("Interface", (".", "Book", "ImpliedRate"), "None")
 
 Inputs = ("Interface", (".", "Product", "Inputs"), "None")
 
-LifeStresses = ("Interface", (".", "Life", "LifeStresses"), "None")
+LifeStresses = ("Interface", (".", "Retired", "LifeStresses"), "None")
 
 Margins = ("Interface", (".", "Product", "Margins"), "None")
 
@@ -153,15 +153,15 @@ Sums = ("Interface", (".", "Book", "Sums"), "None")
 
 TermLifeContract = ("Interface", (".", "TermLife", "TermLifeContract"), "None")
 
-TermLifeDecrements = ("Interface", (".", "TermLife", "TermLifeDecrements"), "None")
+TermLifeDecrements = ("Interface", (".", "TermLife"), "None")
 
-TermLifeFlows = ("Interface", (".", "TermLife", "TermLifeFlows"), "None")
+TermLifeFlows = ("Interface", (".", "TermLife"), "None")
 
 TermLifeRisk = ("Interface", (".", "TermLife", "TermLifeRisk"), "None")
 
-TermLifeStresses = ("Interface", (".", "TermLife", "TermLifeStresses"), "None")
+TermLifeStresses = ("Interface", (".", "TermLife"), "None")
 
-TermLifeValue = ("Interface", (".", "TermLife", "TermLifeValue"), "None")
+TermLifeValue = ("Interface", (".", "TermLife"), "None")
 
 ThreeRoutes = ("Interface", (".", "Product", "ThreeRoutes"), "None")
 
@@ -181,9 +181,9 @@ UnitLinkedPolicy = ("Interface", (".", "UnitLinked", "UnitLinkedPolicy"), "None"
 
 UnitLinkedProfit = ("Interface", (".", "UnitLinked", "UnitLinkedProfit"), "None")
 
-UnitLinkedReplication = ("Interface", (".", "UnitLinked", "UnitLinkedReplication"), "None")
+UnitLinkedReplication = ("Interface", (".", "UnitLinked"), "None")
 
-UnitLinkedRisk = ("Interface", (".", "UnitLinked", "UnitLinkedRisk"), "None")
+UnitLinkedRisk = ("Interface", (".", "UnitLinked"), "None")
 
 UnitLinkedStatutory = ("Interface", (".", "UnitLinked", "UnitLinkedStatutory"), "None")
 

@@ -20,11 +20,11 @@ _bases = [
     ".Participating.ParticipatingValue",
     ".Participating.ParticipatingPaths",
     ".Participating.ParticipatingContract",
-    ".Life.LifeStresses",
     ".Life.OptionalMortality",
     ".Scenarios.ScenarioValues",
     ".Scenarios.EquityReturns",
-    ".Product"
+    ".Life",
+    ".Retired.RetiredParticipating"
 ]
 
 _allow_none = None
@@ -51,7 +51,8 @@ def own_lines() -> "Names":
 def own_measures() -> "Names":
     """The contract's own columns of points.csv."""
     values = "bel_se", "bonus_value", "default_option", "default_option_se", "contract_value", "solvency_loading"
-    return *values, "default_probability", *default_measures(real_world_models()), *model_risk_measures()
+    defaults = "default_probability", *default_measures(real_world_models())
+    return *values, *defaults, *model_risk_measures(), *reinsurance_measures()
 
 
 def own_totals() -> "Names":
@@ -60,13 +61,28 @@ def own_totals() -> "Names":
     curves = (f"shortfall_curves:{model}" for model in real_world_models())
     averaged = *default_measures(real_world_models() + grid_markets()), *curves
     scenarios = "scenario_values", "simulated_accounts", "default_option_values"
-    return *amounts, *scenarios, *(f"weighted:{line}" for line in averaged)
+    return *amounts, *reinsurance_measures(), *scenarios, *(f"weighted:{line}" for line in averaged)
 
 
 def own_book_lines() -> "Names":
     """The spread of the liability, and the tests of the reserves that a group averages."""
     solvency = (f"weighted_solvency:{measure}" for measure in solvency_measures())
     return "liability_sd", "tested_size", "weighted_adequacy", *solvency
+
+
+def death_benefit_pp(t: int) -> "Vector":
+    """Paid on a death in year t: the account, and in the last year the terminal bonus."""
+    return account_and_bonus_pp(t)
+
+
+def surrender_value_pp(t: int) -> "Vector":
+    """Paid on a surrender at t, where there is that right: the account less the charge."""
+    return unstressed().account_pp(t) * (1 - surrender_charge()) * unstressed().can_surrender()
+
+
+def maturity_benefit_pp(t: int) -> "Vector":
+    """Paid to a policy that matures at t: the account and the terminal bonus."""
+    return account_and_bonus_pp(t)
 
 
 def weighted(line: str) -> "Array":

@@ -20,7 +20,8 @@ _bases = [
     ".Life.OptionalMortality",
     ".Scenarios.ScenarioValues",
     ".Scenarios.HullWhite",
-    ".Product"
+    ".Life",
+    ".Retired.RetiredSPDA"
 ]
 
 _allow_none = None
@@ -44,17 +45,37 @@ def own_lines() -> "Names":
 
 def own_measures() -> "Names":
     """The annuity's own columns of points.csv."""
-    return "bel_se", "intrinsic_value", "time_value", *method_measures()
+    return "bel_se", "intrinsic_value", "time_value", *method_measures(), *reinsurance_measures()
 
 
 def own_totals() -> "Names":
     """The parts of the best estimate, and the scenarios' values from which a group's standard error comes."""
-    return "intrinsic_value", "time_value", "scenario_values"
+    return "intrinsic_value", "time_value", "scenario_values", *reinsurance_measures()
 
 
 def own_book_lines() -> "Names":
     """What the book needs to diversify each method's capital."""
     cells = ("pooled", "pool_parts") if correlation() < 1 else ("pooled",)
     return tuple(f"{cell}:{method}_capital" for cell in cells for method in lapse_methods())
+
+
+def death_benefit_pp(t: int) -> "Vector":
+    """Paid on a death in year t: the account."""
+    return account_pp(t)
+
+
+def surrender_value_pp(t: int) -> "Vector":
+    """Paid on a surrender at t: the account less the charge."""
+    return account_pp(t) * (1 - surrender_charge(max(t, 1)))
+
+
+def maturity_benefit_pp(t: int) -> "Vector":
+    """Paid to a policy that matures at t: the account."""
+    return account_pp(t)
+
+
+def expenses_pp(t: int) -> "Vector":
+    """Expenses of year t: those for each policy at its start, and a share of the opening account at its end."""
+    return maintenance_cost(t) * is_covered(t) + acquisition_expense() * is_issue(t) + account_expense_pp(t)
 
 

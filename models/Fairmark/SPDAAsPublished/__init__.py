@@ -22,6 +22,11 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
+def lowest_chance() -> float:
+    """The least that a chance of exit may be. With no floor, even an expected lapse rate can be negative."""
+    return -1.0
+
+
 def account_growth(rates: str, t: int) -> "Paths":
     """Expenses come off the account's growth, even where that takes it below the guarantee."""
     return 1 + np.maximum(guaranteed_rate()[:, None], market_rate(rates, t) - spread()[:, None]) - expense_rate()

@@ -3,7 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""Level term assurance, in force or still to be sold. Steps are years or months."""
+"""Term assurance and endowments, on one life or two, in force or still to be sold. Steps are years or months."""
 
 from modelx.serialize.jsonvalues import *
 
@@ -13,58 +13,40 @@ def _formula(basis="best_estimate", stress="none"):
 
 _bases = [
     ".TermLife.TermLifeRisk",
-    ".TermLife.TermLifeStresses",
-    ".TermLife.TermLifeFlows",
-    ".TermLife.TermLifeValue",
-    ".TermLife.TermLifeDecrements",
+    ".TermLife.TermLifeLives",
     ".TermLife.TermLifeContract",
-    ".Life.LifeStresses",
-    ".Life.Mortality",
-    ".Product"
+    ".Life",
+    ".Retired.RetiredTermLife"
 ]
 
 _allow_none = None
 
 _spaces = [
     "TermLifeContract",
-    "TermLifeDecrements",
-    "TermLifeFlows",
-    "TermLifeRisk",
-    "TermLifeStresses",
-    "TermLifeValue"
+    "TermLifeLives",
+    "TermLifeRisk"
 ]
 
 # ---------------------------------------------------------------------------
 # Cells
 
-def required_return_margin(t: int) -> "Vector":
-    """The shared margin, for policies that are a liability throughout."""
-    kit.refuse(
-        ever_negative(),
-        "the margin required_return has no meaning: it makes capital a share of fair value, which is negative "
-        "while premiums are worth more than outgo. Choose another --margin, such as cost_of_capital.",
-    )
-    return adjusted_rate_margin(t)
-
-
 def own_lines() -> "Names":
-    """The policies and the parts of the cash flow, in projection.csv."""
-    return "pols_if", "pols_new_biz", "pols_death", "pols_lapse", "premiums", "claims", "expenses", "commissions"
+    """The policies and the parts of the cash flow, as columns of projection.csv."""
+    return *flow_lines(), *reinsurance_lines()
 
 
-def own_measures() -> "Names":
-    """The parts of the best estimate, in points.csv."""
-    return "pv_premiums", "pv_claims", "pv_expenses", "pv_commissions"
+def premiums_pp(t: int) -> "Vector":
+    """Premiums received at the start of step t."""
+    return premium_pp() * indexation(t) * premiums_due(t)
 
 
-def own_totals() -> "Names":
-    """The same parts, in summary.csv."""
-    return own_measures()
+def death_benefit_pp(t: int) -> "Vector":
+    """Paid on a death in step t: the sum assured, as indexed or as run down with the loan."""
+    return sum_assured() * (indexation(t) * loan_share(t))
 
 
-def ever_negative() -> "Mask":
-    """Where the fair value that earns the required return is below nil at any date."""
-    lowest = np.min([bel(t) + adjusted_rate_margin(t) for t in range(horizon() + 1)], axis=0)
-    return lowest < -kit.TOLERANCE * size()
+def maturity_benefit_pp(t: int) -> "Vector":
+    """Paid to a policy in force at expiry, which makes it an endowment."""
+    return maturity_benefit()
 
 

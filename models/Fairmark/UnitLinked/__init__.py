@@ -3,7 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""A single-premium unit-linked deferred annuity with a guaranteed conversion factor. Steps are years."""
+"""A single-premium unit-linked deferred annuity with a guaranteed conversion factor. Steps are years or months."""
 
 from modelx.serialize.jsonvalues import *
 
@@ -12,18 +12,17 @@ def _formula(basis="best_estimate", stress="none"):
 
 
 _bases = [
-    ".UnitLinked.UnitLinkedRisk",
     ".UnitLinked.UnitLinkedProfit",
-    ".UnitLinked.UnitLinkedReplication",
     ".UnitLinked.UnitLinkedStatutory",
     ".UnitLinked.UnitLinkedExpenses",
     ".UnitLinked.UnitLinkedFund",
     ".UnitLinked.UnitLinkedExits",
     ".UnitLinked.UnitLinkedTables",
     ".UnitLinked.UnitLinkedPolicy",
-    ".Life.LifeStresses",
-    ".Life.Mortality",
-    ".Product"
+    ".Life.LifeFundCapital",
+    ".Life.LifeFund",
+    ".Life",
+    ".Retired.RetiredUnitLinked"
 ]
 
 _allow_none = None
@@ -34,8 +33,6 @@ _spaces = [
     "UnitLinkedFund",
     "UnitLinkedPolicy",
     "UnitLinkedProfit",
-    "UnitLinkedReplication",
-    "UnitLinkedRisk",
     "UnitLinkedStatutory",
     "UnitLinkedTables"
 ]
@@ -53,14 +50,68 @@ def own_lines() -> "Names":
 
 
 def own_measures() -> "Names":
-    """Each point's embedded value, and the assets that it starts with."""
-    return "embedded_value", "opening_assets"
+    """The product's own columns of points.csv: embedded value, the opening assets, and reinsurance."""
+    return "embedded_value", "opening_assets", *reinsurance_measures()
 
 
 def own_totals() -> "Names":
-    """Those measures, and the parts of the liability on each basis that the margin uses."""
+    """The product's own columns of summary.csv, with the parts of the liability on each basis that the margin uses."""
     cells = ("bel_part", "risk_adjusted_part") if margin() == "risk_adjusted_basis" else ("bel_part",)
-    return *own_measures(), *(f"{cell}:{part}" for cell in cells for part in parts())
+    return (
+        "embedded_value",
+        "opening_assets",
+        *(f"{c}:{part}" for c in cells for part in parts()),
+        *reinsurance_measures(),
+    )
+
+
+def lapse_rate(t: int) -> "Vector":
+    """Chance that a policy whose life survives step t is surrendered or transferred at its end, before any stress."""
+    if not 0 < t <= last_retirement():
+        return zeros()
+    return kit.step_rate(yearly_surrender_rate(t) + yearly_transfer_rate(t), steps_per_year())
+
+
+def commissions_pp(t: int) -> "Vector":
+    """Commission paid at the start of step t: an amount at issue, and any share of the premiums."""
+    return commission() * is_issue(t) + premium_commission_pp(t)
+
+
+def annuities_pp(t: int) -> "Vector":
+    """Annuity paid at the start of step t."""
+    return annuity_pp() * annuity_payments(t - 1) if t else zeros()
+
+
+def death_benefit_pp(t: int) -> "Vector":
+    """Paid on a death in step t: before retirement, the fund and its uplift."""
+    return (1 + death_uplift()) * unit_fund_pp(t)
+
+
+def surrender_value_pp(t: int) -> "Vector":
+    """The most that a policyholder can take away at t. It is nil in the waiting periods and after retirement."""
+    return unit_fund_pp(t) * exit_share(t) if t <= last_retirement() else zeros()
+
+
+def maturity_benefit_pp(t: int) -> "Vector":
+    """The cash taken by a policy that retires at t. It is paid with the first annuity payment."""
+    return lump_sum_fraction() * unit_fund_pp(t)
+
+
+def expenses_pp(t: int) -> "Vector":
+    """Expenses paid at the start of step t."""
+    if t == 0:
+        return zeros()
+    return one_off_expense_pp(t - 1) + maintenance_expense_pp(t - 1) + annuity_pp() * annuity_expense_rate(t - 1)
+
+
+def bel_part(part: str, t: int = 0) -> "Vector":
+    """The expense, unit or annuity part of the best estimate."""
+    return pols_if(t) * kit.line(_space, f"{part}_value_pp", t)
+
+
+def risk_adjusted_part(part: str, t: int = 0) -> "Vector":
+    """The expense, unit or annuity part of the liability on the risk-adjusted basis."""
+    return pols_if(t) * kit.line(on_basis("risk_adjusted"), f"{part}_value_pp", t)
 
 
 def parts() -> "Names":

@@ -32,10 +32,19 @@ def net_income(t: int) -> "Vector":
     return statutory_profit(t) + statutory_reserve(t) - statutory_reserve(t - 1) * (1 + earned_rate(t))
 
 
+def annuity_value_pp(t: int) -> "Vector":
+    """Third part of the liability, less the charge counted twice."""
+    if t >= horizon():
+        return zeros()
+    return contract().forward_annuity_pp(t) * annuity_factor(t) - second_charge_value_pp(t)
+
+
 def death_cost_pp(t: int) -> "Vector":
     """Second slip: a cost for a policy in force is weighted by best-estimate survival all the same."""
-    surviving = kit.ratio(kit.home(_space).pols_if(max(t - 1, 0)), policy_count())
-    return death_uplift() * unit_fund_pp(t) * mort_rate(t) * surviving
+    if not 0 < t <= horizon():
+        return zeros()
+    surviving = kit.ratio(kit.home(_space).pols_if(t - 1), policy_count())
+    return death_prob(t) * (outgo_on("death", t) - fund_pp(t)) * surviving
 
 
 def reserve_survival(t: int) -> "Vector":
@@ -51,14 +60,6 @@ def annuity_profit_pp(t: int) -> "Vector":
     return invested * (1 + earned_rate(t)) - survival_rate(t) * annuity_reserve_pp(t)
 
 
-def annuity_value_pp(t: int) -> "Vector":
-    """Third part of the liability, less the charge counted twice."""
-    if t >= horizon():
-        return zeros()
-    annuity = unstressed().forward_annuity_pp(t) * value_of("annuity_outgo", horizon(), "discount_matrix")[:, t]
-    return annuity - second_charge_value_pp(t)
-
-
 def second_charge_pp(t: int) -> "Vector":
     """First slip: the conversion charge counted as income at retirement, though the annuity is already net of it."""
     return conversion_charge() * (unit_fund_pp(t) - lump_sum_pp(t)) * is_retiring(t)
@@ -68,6 +69,6 @@ def second_charge_value_pp(t: int) -> "Vector":
     """Value at t of that income, in units."""
     if t >= last_retirement():
         return second_charge_pp(t)
-    return second_charge_pp(t) + survival_rate(t + 1) * second_charge_value_pp(t + 1) / (1 + unit_growth())
+    return second_charge_pp(t) + survival_rate(t + 1) * second_charge_value_pp(t + 1) / unit_price_growth(t + 1)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fairmark.engine.model_text import ModelText
+from fairmark.engine.steps import with_steps
 from fairmark.errors import InputError
 from fairmark.inputs import BEST_ESTIMATE, Assumptions, Points, Product, find_workspace, load_assumptions, read_points
 
@@ -64,11 +65,12 @@ def make_job(
         raise InputError(f"The margin is given twice, as {margin} and as {settings['margin']}. Give one.")
     loaded = load_assumptions(declared, layers, settings)
     source = declared.sample_points if points is None else points
+    model, read = product_model(declared), read_points(source, declared, loaded, keep=[group_by] if group_by else [])
     return Job(
         product=declared,
-        model=product_model(declared),
-        assumptions=loaded,
-        points=read_points(source, declared, loaded, keep=[group_by] if group_by else []),
+        model=model,
+        assumptions=with_steps(model, declared.space, loaded, read),
+        points=read,
         group_by=group_by,
         skip_invalid=skip_invalid,
         layers=tuple(str(Path(layer).resolve()) if Path(layer).exists() else str(layer) for layer in layers),

@@ -14,6 +14,7 @@ from fairmark.engine.live import lend, parameters_read
 from fairmark.engine.manifest import make_manifest
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import CHUNK, Screened, screen
+from fairmark.engine.steps import steps_note
 from fairmark.engine.totals import gather
 from fairmark.engine.valuation import Valuation
 from fairmark.errors import InputError
@@ -118,7 +119,7 @@ def run_job(job: Job, compute: Compute | None = None) -> Valuation:
         checks += [f"{book.name}.{name}" for name in run_checks(book, feed)]
         warnings = input_warnings(job) + _worded(gathered.breaches) + _worded(breaches(book, feed))
         warnings += overrides_unseen(book.model.spaces[job.product.space], book)
-        notes, steps_per_year = dict(book.notes()), book.steps_per_year()
+        notes, steps_per_year = steps_note(job.assumptions) | dict(book.notes()), book.steps_per_year()
         read = gathered.read | parameters_read(book)
     warnings += unread_warnings(job, read) + _stale_basis_warnings(job)
     if screened.rejected is not None and len(screened.rejected):

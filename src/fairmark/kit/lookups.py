@@ -28,6 +28,6 @@ def step_rate(yearly: Any, steps_per_year: Any) -> Any:
     return yearly if np.ndim(steps_per_year) == 0 and steps_per_year == 1 else 1 - (1 - yearly) ** (1 / steps_per_year)
 
 
-def yearly_rate(rate: Any, steps_per_year: int) -> Any:
+def yearly_rate(rate: Any, steps_per_year: Any) -> Any:
     """The yearly rate of exit to which a step's rate amounts."""
-    return rate if steps_per_year == 1 else 1 - (1 - rate) ** steps_per_year
+    return rate if np.ndim(steps_per_year) == 0 and steps_per_year == 1 else 1 - (1 - rate) ** steps_per_year

@@ -5,8 +5,7 @@
 
 """Death rates by step, from a table for each sex.
 
-Rates are looked up, scaled and converted once for each distinct life of the block, not for each point. The product
-defines age_at_entry, sex and steps_elapsed.
+A table is read once for each distinct life of the block. The product defines age_at_entry, sex and steps_elapsed.
 """
 
 from modelx.serialize.jsonvalues import *
@@ -71,43 +70,52 @@ def table_ended() -> "Array":
     return np.isnan(table_mort_rates()) | (table_mort_rates() >= 1)
 
 
-def annual_mort_rates() -> "Array":
-    """Yearly rates on this basis and under this stress."""
-    rates = table_mort_rates() * mortality_factor() * (1 + mortality_stress()) + mortality_addition()
-    return np.where(table_ended(), 1, np.minimum(rates, 1))
+def has_life() -> "Mask":
+    """Whether the point names a life that can die."""
+    return zeros() == 0
 
 
-def mortality_stress() -> float:
-    """Relative change in mortality. There is none unless the product has life stresses."""
-    return 0.0
+def policy_step(t: int) -> "Whole":
+    """Steps completed since issue when step t starts. Below nil the policy is not yet issued."""
+    return steps_elapsed() + (t - 1)
 
 
-def mortality_addition() -> float:
-    """Addition to the yearly rate. There is none unless the product has life stresses."""
-    return 0.0
+def policy_year(t: int) -> "Whole":
+    """Policy years completed when step t starts, which is 0 in the first year."""
+    return np.maximum(policy_step(t), 0) // steps_per_year()
 
 
-def steps_before_issue() -> int:
-    """The longest wait of any point for its issue."""
-    return max(-int(steps_elapsed().min()), 0)
+def closed_mort_rates() -> "Array":
+    """The tables' yearly rates by life and policy year, with 1 where the table has ended."""
+    return np.where(table_ended(), 1, table_mort_rates())
 
 
-def step_mort_rates() -> "Array":
-    """Rates per step, by life and policy step. Each row starts with nil for the steps before issue."""
-    rates = np.repeat(1 - (1 - annual_mort_rates()) ** (1 / steps_per_year()), steps_per_year(), axis=1)
-    return np.pad(rates, ((0, 0), (steps_before_issue(), 0)))
+def table_mort_rate(t: int) -> "Vector":
+    """The table's yearly death rate at the life's age in step t."""
+    return kit.look_up(closed_mort_rates(), lives().index, policy_year(t))
 
 
-def mort_position() -> "Whole":
-    """Where each point's first step lies in `step_mort_rates`, read row after row."""
-    return lives().index * step_mort_rates().shape[1] + steps_before_issue() + steps_elapsed()
+def improvement_factor(t: int) -> "Vector | float":
+    """What is left of the table's rate in step t after improvement. A product on Life has its own."""
+    return 1.0
+
+
+def life_mort_rate(t: int) -> "Vector":
+    """The life's yearly death rate in step t on this basis. Where the table says that death is certain, it is."""
+    rate = np.minimum(table_mort_rate(t) * (mortality_factor() * improvement_factor(t)), 1)
+    return np.where(table_mort_rate(t) < 1, rate, 1)
+
+
+def claim_rate(t: int) -> "Vector":
+    """The yearly chance of a death that ends the policy. With one life, it is that life's."""
+    return life_mort_rate(t)
 
 
 def mort_rate(t: int) -> "Vector":
-    """Chance that a life in force at the start of step t dies in it."""
-    if not 0 < t <= horizon():
+    """Chance that a life on risk dies in step t, before any stress."""
+    if not 0 < t <= horizon() or not has_life().any():
         return zeros()
-    return step_mort_rates().ravel()[t - 1 :].take(mort_position())
+    return kit.step_rate(claim_rate(t), steps_per_year()) * (has_life() & (policy_step(t) >= 0))
 
 
 def table_covers_term() -> "Mask":

@@ -3,15 +3,13 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""Deaths for a savings contract, whose points need not name a life. Steps are years."""
+"""Deaths for a savings contract, whose points need not name a life."""
 
 from modelx.serialize.jsonvalues import *
 
 _formula = None
 
-_bases = [
-    ".Mortality"
-]
+_bases = []
 
 _allow_none = None
 
@@ -20,34 +18,25 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
-def age() -> "Whole":
-    """Age today. A point with none has no deaths."""
-    return field("age")
-
-
-def sex() -> "Labels":
-    """The sex of the life."""
-    return field("sex")
-
-
-def duration() -> "Whole":
-    """Whole years since issue."""
-    return field("duration")
-
-
-def steps_elapsed() -> "Whole":
-    """Steps since issue, by which select rates are read."""
-    return duration()
+def has_life() -> "Mask":
+    """Whether the point names a life. One with no age has no deaths."""
+    return given("age")
 
 
 def age_at_entry() -> "Whole":
-    """Age at issue."""
-    return np.maximum(age() - duration(), 0)
+    """Age at issue: from the date of birth on the age basis, or else today's age less the duration."""
+    months = months_from_dates("age") - months_in_force() + age_rounding() + kit.ROUNDING
+    return np.maximum(np.where(np.isnan(months), field("age") - duration(), months // 12), 0).astype(int)
+
+
+def age(t: int = 0) -> "Whole":
+    """Age in step t, and at t = 0 today: the age at entry plus the completed policy years. Nil with no life."""
+    return (age_at_entry() + policy_year(max(t, 1))) * has_life()
 
 
 def death_rate(t: int) -> "Vector":
-    """Chance of death in year t."""
-    return mort_rate(t) * given("age") if given("age").any() else zeros()
+    """Chance of death in year t, under this stress."""
+    return death_prob(t)
 
 
 def require_sex() -> "Rule":
@@ -57,12 +46,19 @@ def require_sex() -> "Rule":
 
 def require_age_at_entry() -> "Rule":
     """No policy is older than its life."""
-    return kit.Rule((age() >= duration()) | ~given("age"), "is less than the duration. Give the age today.", "age")
+    return kit.Rule(
+        (field("age") >= duration()) | ~given("age"), "is less than the duration. Give the age today.", "age"
+    )
 
 
 def require_table_covers_term() -> "Rule":
     """Death rates are never made up."""
     holds = tables_cover_term() | ~given("age") if given("age").any() else True
     return kit.Rule(holds, "takes the life outside the mortality table of a basis. Give a longer table.", "age")
+
+
+def require_mortality_rates() -> "Rule":
+    """Always met, since require_table_covers_term checks the points that name a life."""
+    return kit.Rule(True, "")
 
 

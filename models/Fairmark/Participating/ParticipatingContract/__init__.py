@@ -23,11 +23,6 @@ def premium() -> "Vector":
     return field("premium")
 
 
-def policy_count() -> "Vector":
-    """Policies in force today."""
-    return field("policy_count")
-
-
 def term() -> "Whole":
     """Years from issue to maturity."""
     return field("term")
@@ -78,25 +73,16 @@ def size() -> "Vector":
     return benefit_account() * policy_count()
 
 
-def base_lapse_rates() -> "Array":
-    """The one rate of surrender, as the stresses take it."""
-    return np.array([base_lapse()])
-
-
 def survival_rate(t: int) -> "Vector":
     """Chance that a policy in force at the start of year t is so after its end."""
-    return (1 - death_rate(t)) * (1 - lapse_rates()[0]) * (t < steps_left())
+    return (1 - death_prob(t)) * (1 - lapse_prob(t)) * (t < steps_left())
 
 
 def paid_share(t: int) -> "Vector":
     """The share of the accounts paid out at the end of year t: on death, on surrender, or all at maturity."""
-    early = death_rate(t) + (1 - death_rate(t)) * lapse_rates()[0] * (1 - surrender_charge())
-    return np.where(t < steps_left(), early, t == steps_left())
-
-
-def pols_if(t: int) -> "Vector":
-    """Policies expected in force."""
-    return policy_count() * survival(t)
+    if not 0 < t <= last_step():
+        return zeros()
+    return sum((outcome_prob(event, t) * owed_share(event, t) for event in outcomes()), zeros())
 
 
 def survival(t: int) -> "Vector":
@@ -123,10 +109,41 @@ def warn_input_assets_assumed() -> "Rule":
     return kit.Rule(given("assets") | (duration() == 0), message)
 
 
-def check_exits_add_up() -> "Mask":
-    """Every policy ends in a death, a surrender or its maturity."""
-    steps = range(1, last_step() + 1)
-    early = {t: death_rate(t) + (1 - death_rate(t)) * lapse_rates()[0] for t in steps}
-    return kit.agree([policy_count()], (pols_if(t - 1) * np.where(t < steps_left(), early[t], 1) for t in steps))
+def annual_lapse_rate() -> float:
+    """The yearly rate of surrender, where there is no lapse table."""
+    return base_lapse()
+
+
+def single_premium_pp() -> "Vector":
+    """The single premium, on which a new policy earns commission."""
+    return premium()
+
+
+def can_surrender() -> "Mask":
+    """Whether the policy has the right to surrender. It has if any lapses are assumed."""
+    return np.any([lapse_rate(t) * is_covered(t) > 0 for t in range(last_step() + 1)], axis=0)
+
+
+def may_lapse(t: int) -> "Mask":
+    """Whether the policy can be surrendered in year t. In its last year it matures."""
+    return is_covered(t) & (t < steps_left())
+
+
+def may_surrender_now(t: int) -> "Mask":
+    """Whether the policy could be given up at t."""
+    return is_covered(t + 1) & can_surrender()
+
+
+def outcome_prob(event: str, t: int) -> "Vector":
+    """Chance that year t ends in a "death", a "lapse" or "survival"."""
+    if event == "death":
+        return death_prob(t)
+    return (1 - death_prob(t)) * (lapse_prob(t) if event == "lapse" else 1 - lapse_prob(t))
+
+
+def owed_share(event: str, t: int) -> "Vector":
+    """What the policyholder is owed on an outcome of year t, for each 1 of account and bonus."""
+    gross = contract().variant("gross") if is_reinsured() else contract()
+    return kit.ratio(gross.outgo_on(event, t), account_and_bonus_pp(t)) * is_covered(t)
 
 

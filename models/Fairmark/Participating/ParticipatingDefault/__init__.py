@@ -25,7 +25,15 @@ def shortfall_bands() -> int:
 
 def shortfall_values() -> "Paths":
     """Value today, for one policy, of the benefits that its assets fail to meet."""
-    return np.asarray(sum(np.maximum(deficit_paths(t), 0) * payment_weight(t)[:, None] for t in payment_steps()))
+    total = np.zeros((len(zeros()), scenario_count()))
+    for t in payment_steps():
+        held = assets()[:, None] * fund_index("risk_neutral", t)
+        for event in outcomes():
+            weight = survival(t - 1) * outcome_prob(event, t) * discount_factor(t) * (owed_share(event, t) > 0)
+            if weight.any():
+                owed = owed_share(event, t)[:, None] * account_paths("risk_neutral", t)
+                total = total + weight[:, None] * np.maximum(owed - held, 0)
+    return total
 
 
 def deficit_error() -> "Paths":

@@ -105,7 +105,7 @@ def opening_assets() -> "Vector":
 
 
 def pv_premiums() -> "Vector":
-    """Today's account stands for the single premium."""
-    return size()
+    """Today's account, which stands for the single premium, and the value of any later premiums."""
+    return size() + present_value("premiums")
 
 

@@ -36,8 +36,8 @@ def factor_variance(t: int) -> "Vector":
 
 
 def needs_simulation() -> "Mask":
-    """Where the benefits have no closed form: with a terminal bonus, or on the user's scenarios."""
-    return (terminal_bonus_share() > 0) | (scenario_file() is not None)
+    """Where the benefits have no closed form: with a terminal bonus, or where the account is simulated."""
+    return (terminal_bonus_share() > 0) | is_simulated()
 
 
 def simulated_sd() -> "Vector":

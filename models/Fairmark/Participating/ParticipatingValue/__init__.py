@@ -55,10 +55,10 @@ def expected_growth(t: int) -> "Vector":
 
 
 def account_pp(t: int) -> "Vector":
-    """Expected account of a policy in force: in closed form, or as the mean over the user's scenarios."""
+    """Expected account of a policy in force: in closed form, or as the mean over the scenarios."""
     if t == 0 or t > last_step():
         return zeros() if t else benefit_account()
-    if scenario_file() is not None:
+    if is_simulated():
         return account_paths("risk_neutral", t).mean(axis=1)
     return account_pp(t - 1) * expected_growth(t)
 
@@ -67,7 +67,7 @@ def account_factor(t: int) -> "Vector":
     """Value at t of each 1 in the account of a policy in force. At maturity it is 1."""
     if t >= last_step():
         return zeros() + 1
-    return np.where(t < steps_left(), year_end_factor(t + 1) * expected_growth(t + 1) / (1 + forward_rate(t + 1)), 1)
+    return np.where(t < steps_left(), year_end_factor(t + 1) * mean_growth(t + 1) / (1 + forward_rate(t + 1)), 1)
 
 
 def year_end_factor(t: int) -> "Vector":
@@ -80,23 +80,6 @@ def bonus_pp() -> "Vector":
     return controlled_bonus().mean(axis=1)
 
 
-def benefit_pp(t: int) -> "Vector":
-    """Expected payment at the end of year t, for a policy in force at its start."""
-    return paid_share(t) * unstressed().account_pp(t) + (t == steps_left()) * unstressed().bonus_pp()
-
-
-def closing_cf(t: int) -> "Vector":
-    """Benefits are the only outgo."""
-    return pols_if(t - 1) * benefit_pp(t) if t else zeros()
-
-
-def bel_pp(t: int) -> "Vector":
-    """The liability for one policy in force."""
-    if t >= last_step():
-        return zeros()
-    return (benefit_pp(t + 1) + survival_rate(t + 1) * bel_pp(t + 1)) / (1 + forward_rate(t + 1))
-
-
 def maturity_price() -> "Vector":
     """Value today of 1 due at maturity."""
     return np.array([discount_factor(t) for t in range(last_step() + 1)])[steps_left()]
@@ -104,7 +87,7 @@ def maturity_price() -> "Vector":
 
 def bonus_weight() -> "Vector":
     """Value today of a terminal bonus of 1 on each policy that reaches its last year."""
-    return sum((pols_if(t - 1) * (t == steps_left()) for t in maturity_steps()), zeros()) * maturity_price()
+    return sum((pols_if(t - 1) * paid_share(t) * is_maturing(t) for t in maturity_steps()), zeros()) * maturity_price()
 
 
 def bonus_value() -> "Vector":
@@ -119,7 +102,7 @@ def payment_weight(t: int) -> "Vector":
 
 def payment_steps() -> "list[int]":
     """The years in which any account of the block is paid."""
-    return [t for t in range(1, last_step() + 1) if payment_weight(t).any()]
+    return [t for t in range(1, last_step() + 1) if payment_weight(t).any() or t == last_step()]
 
 
 def simulated_accounts() -> "Paths":
@@ -130,32 +113,14 @@ def simulated_accounts() -> "Paths":
 
 def scenario_values() -> "Paths":
     """Each scenario's estimate of the liability. Where the accounts have a closed form, only the bonus varies."""
-    accounts = (size() * account_factor(0))[:, None] if scenario_file() is None else simulated_accounts()
-    return accounts + bonus_weight()[:, None] * controlled_bonus()
+    accounts = simulated_accounts() if is_simulated() else (size() * account_factor(0))[:, None]
+    return accounts + bonus_weight()[:, None] * controlled_bonus() + other_value()[:, None]
 
 
 def risk_adjusted_value(t: int) -> "Vector":
     """The risk-adjusted liability for the policies, and the account, that the best estimate expects at t."""
     adjusted = on_basis("risk_adjusted")
     return pols_if(t) * adjusted.bel_pp(t) * kit.ratio(account_pp(t), adjusted.account_pp(t), otherwise=1)
-
-
-def surrender_value_pp(t: int) -> "Vector":
-    """What a policy takes away at t, if it may."""
-    return account_pp(t) * (1 - surrender_charge()) if has_lapses() else zeros()
-
-
-def expense_loss_pp(t: int) -> "Vector":
-    """The contract has no expenses."""
-    return zeros()
-
-
-def catastrophe_loss_pp(t: int) -> "Vector":
-    """Rise in the liability when more die in the next year alone."""
-    stressed = under_stress("catastrophe")
-    return (stressed.benefit_pp(t + 1) + stressed.survival_rate(t + 1) * bel_pp(t + 1)) / (
-        1 + forward_rate(t + 1)
-    ) - bel_pp(t)
 
 
 def warn_no_capital() -> "Rule":
@@ -179,8 +144,50 @@ def warn_file_on_both_bases() -> "Rule":
     )
 
 
-def check_bel_per_policy() -> "Mask":
-    """The liability is that of one policy, times the policies."""
-    return kit.agree([bel(0)], [policy_count() * bel_pp(0)])
+def has_closed_form() -> bool:
+    """Whether the account follows, in every scenario, the rule and the returns that Black's formula assumes."""
+    for t in range(1, last_step() + 1):
+        returns = (1 + forward_rate(t)) * np.exp(volatility() * normal_draws("equity", t) - volatility() ** 2 / 2) - 1
+        credit = np.maximum(guaranteed_rate()[:, None], participation_rate()[:, None] * returns)
+        assumed = account_paths("risk_neutral", t - 1) * (1 + credit * is_covered(t)[:, None])
+        if (abs(account_paths("risk_neutral", t) - assumed) > kit.ROUNDING * abs(assumed)).any():
+            return False
+    return True
+
+
+def is_simulated() -> bool:
+    """Whether the account is valued on scenarios: the user's own, or ours after an edit to the way that it grows."""
+    return scenario_file() is not None or not has_closed_form()
+
+
+def edit_instead() -> "dict[str, str]":
+    """The cells of the closed form, each with the cell whose rule it values."""
+    return dict.fromkeys(
+        ("option_forward", "option_strike", "option_score", "option_payoff", "expected_growth"), "account_growth"
+    )
+
+
+def mean_growth(t: int) -> "Vector":
+    """One plus the mean crediting rate of year t: in closed form, unless an edit has broken that."""
+    if scenario_file() is None and is_simulated():
+        return kit.ratio(account_pp(t), account_pp(t - 1), otherwise=1)
+    return expected_growth(t)
+
+
+def account_and_bonus_pp(t: int) -> "Vector":
+    """Expected account of a policy at t, with the terminal bonus if that is its last year."""
+    return unstressed().account_pp(t) + is_maturing(t) * unstressed().bonus_pp() if t else benefit_account()
+
+
+def other_value() -> "Vector":
+    """Value today of the flows that do not follow the account: expenses, commission, premiums and reinsurance."""
+    steps = range(1, last_step() + 1)
+    return sum((pols_exposed(t) * other_outgo_pp(t) * discount_factor(t - 1) for t in steps), zeros())
+
+
+def other_outgo_pp(t: int) -> "Vector":
+    """The flows of year t that do not follow the account, for one policy and valued at its start."""
+    benefits_paid = paid_share(t) * account_and_bonus_pp(t)
+    return outgo_on("start", t) + (closing_outgo_pp(t) - benefits_paid) * step_discount(t)
 
 

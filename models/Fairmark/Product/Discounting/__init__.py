@@ -22,8 +22,8 @@ _spaces = []
 # Cells
 
 def steps_per_year() -> int:
-    """1 for annual steps, 12 for monthly."""
-    return int(parameter("steps_per_year"))
+    """Steps in a year: 1 or 12. A run replaces "auto" with what its points need, and until then it is 1."""
+    return 1 if parameter("steps_per_year") == "auto" else int(parameter("steps_per_year"))
 
 
 def later_dates() -> str:
@@ -33,7 +33,7 @@ def later_dates() -> str:
 
 def discount_factor(t: int) -> float:
     """Value today of 1 due at t. No stress moves the curve."""
-    return zero_price(t / steps_per_year()) if stress == "none" else unstressed().discount_factor(t)
+    return zero_price(t / steps_per_year()) if stress == "none" else plain_basis().discount_factor(t)
 
 
 def forward_rate(t: int) -> float:

@@ -35,12 +35,17 @@ def has_basis(name: str) -> bool:
 
 def unstressed() -> "Space":
     """This basis without the stress, where amounts that no stress moves are worked out once."""
-    return kit.home(_space) if basis == "best_estimate" else on_basis(basis)
+    return plain_basis()
 
 
 def on_basis(name: str) -> "Space":
     """This product with the parameters of another basis."""
     return kit.home(_space)[name]
+
+
+def plain_basis() -> "Space":
+    """This basis with no stress or variant."""
+    return kit.home(_space) if basis == "best_estimate" else on_basis(basis)
 
 
 # ---------------------------------------------------------------------------

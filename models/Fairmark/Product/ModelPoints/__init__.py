@@ -64,3 +64,8 @@ def book_size() -> float:
     return float(size().sum()) if known is None else known
 
 
+def has_field(name: str) -> bool:
+    """Whether the product declares a column, or the file's dates gave it."""
+    return name in Data.block(kit.home_name(_space)).points.names
+
+

@@ -23,11 +23,6 @@ def account_value() -> "Vector":
     return field("account_value")
 
 
-def policy_count() -> "Vector":
-    """Policies in force today."""
-    return field("policy_count")
-
-
 def term() -> "Whole":
     """Years left, at the end of which the account is paid out."""
     return field("term")
@@ -54,8 +49,8 @@ def surrender_scales() -> "Table":
 
 
 def expense_rate() -> float:
-    """Yearly expenses, as a share of the opening account."""
-    return parameter("expense_rate")
+    """Yearly expenses, as a share of the opening account. The variant "per_policy" has none, and so shows the rest."""
+    return 0.0 if "per_policy" in variants() else parameter("expense_rate") * expense_factor()
 
 
 def steps_left() -> "Whole":
@@ -100,5 +95,15 @@ def require_known_scale() -> "Rule":
     remedy = "is not a scale. Add it to surrender_scales.csv in the assumptions folder, or leave the cell blank."
     known = np.all([space.scale_row() >= 0 for space in valuation_bases()], axis=0)
     return kit.Rule(known | ~given("surrender_scale"), remedy, "surrender_scale", choices=scale_names())
+
+
+def single_premium_pp() -> "Vector":
+    """The single premium of a new policy, which is its account."""
+    return account_value()
+
+
+def may_lapse(t: int) -> "Mask":
+    """Whether the policy can be surrendered in year t. In its last year it matures."""
+    return is_covered(t) & (t < term())
 
 

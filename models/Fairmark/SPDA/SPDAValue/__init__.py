@@ -42,11 +42,6 @@ def scenario_values() -> "Paths":
     return path_values("simulated", expected_lapses())
 
 
-def closing_cf(t: int) -> "Vector":
-    """Expected outgo at the end of year t."""
-    return outgo_paths("simulated", expected_lapses(), t) @ scenario_weights(t) if 0 < t <= last_step() else zeros()
-
-
 def account_balance(t: int) -> "Vector":
     """Expected accounts in force."""
     if t >= last_step():
@@ -56,36 +51,7 @@ def account_balance(t: int) -> "Vector":
 
 def credited_balance(t: int) -> "Vector":
     """Expected accounts at the end of year t, with their interest and before anyone leaves."""
-    if not 0 < t <= last_step():
-        return zeros()
-    return (account_paths("simulated", expected_lapses(), t - 1) * account_growth("simulated", t)) @ scenario_weights(t)
-
-
-def death_claims(t: int) -> "Vector":
-    """Accounts paid on death."""
-    return death_rate(t) * credited_balance(t)
-
-
-def withdrawals(t: int) -> "Vector":
-    """Accounts of the living who leave at the end of year t, before any charge."""
-    return credited_balance(t) - death_claims(t) - account_balance(t) if t else zeros()
-
-
-def surrenders(t: int) -> "Vector":
-    """Accounts paid on surrender, less the charge."""
-    return withdrawals(t) * (1 - surrender_charge(t)) * (t < term())
-
-
-def maturities(t: int) -> "Vector":
-    """Accounts paid at the end of the term."""
-    return withdrawals(t) * (t == term())
-
-
-def expenses(t: int) -> "Vector":
-    """Expenses on the opening accounts, paid at the end of year t."""
-    if not 0 < t <= last_step():
-        return zeros()
-    return insurer_expense_rate() * (account_paths("simulated", expected_lapses(), t - 1) * scenario_weights(t)).sum(1)
+    return credited_paths(t) @ scenario_weights(t) if 0 < t <= last_step() else zeros()
 
 
 def intrinsic_value() -> "Vector":
@@ -104,8 +70,8 @@ def opening_assets() -> "Vector":
 
 
 def pv_premiums() -> "Vector":
-    """Today's account stands for the single premium."""
-    return size()
+    """Today's account, which stands for the single premium, and the value of any later premiums."""
+    return size() + present_value("premiums")
 
 
 def account_value_reserve(t: int) -> "Vector":
@@ -113,10 +79,49 @@ def account_value_reserve(t: int) -> "Vector":
     return account_balance(t)
 
 
-def check_outgo_adds_up() -> "Mask":
-    """The accounts that leave, less charges and with expenses, are the outgo."""
-    steps = range(1, last_step() + 1)
-    parts = (part(t) for part in (death_claims, surrenders, maturities, expenses) for t in steps)
-    return kit.agree((closing_cf(t) for t in steps), parts)
+def credited_paths(t: int) -> "Paths":
+    """The accounts at the end of year t in each scenario, with their interest and before anyone leaves."""
+    return account_paths("simulated", expected_lapses(), t - 1) * account_growth("simulated", t)
+
+
+def opening_balance(t: int) -> "Vector":
+    """Expected accounts at the start of year t, as a base for amounts that are paid at its end."""
+    if not 0 < t <= last_step():
+        return zeros()
+    return (account_paths("simulated", expected_lapses(), t - 1) * scenario_weights(t)).sum(axis=1)
+
+
+def expected_lapse_prob(t: int) -> "Vector":
+    """Chance that a survivor of year t surrenders at its end, with each scenario weighted by its accounts."""
+    if not 0 < t <= last_step():
+        return zeros()
+    leaving = (leaving_rate("simulated", expected_lapses(), t) * credited_paths(t)) @ scenario_weights(t)
+    central = leaving_rate("forward", "central", t)[:, 0]
+    return np.where(credited_balance(t) > 0, kit.ratio(leaving, credited_balance(t)), central) * may_lapse(t)
+
+
+def account_pp(t: int) -> "Vector":
+    """Expected account of one policy at t, with its interest and before anyone leaves."""
+    return kit.ratio(unstressed().credited_balance(t), unstressed().pols_exposed(t)) if t else account_value()
+
+
+def account_expense_pp(t: int) -> "Vector":
+    """Expenses of year t on the opening account of one policy."""
+    return insurer_expense_rate() * kit.ratio(unstressed().opening_balance(t), unstressed().pols_exposed(t))
+
+
+def late_expense_share(t: int) -> "Vector | float":
+    """The share of year t's expenses that follows the account, and so is paid at the year's end."""
+    if "per_policy" in variants():
+        return 0.0
+    return 1 - kit.ratio(variant("per_policy").expenses_pp(t), expenses_pp(t), otherwise=1)
+
+
+def risk_adjusted_value(t: int) -> "Vector":
+    """The risk-adjusted liability for the accounts that the best estimate expects at t."""
+    adjusted = on_basis("risk_adjusted")
+    for_policies = pols_if(t) * adjusted.bel_pp(t)
+    for_accounts = account_balance(t) * kit.ratio(adjusted.bel(t), adjusted.account_balance(t))
+    return np.where(adjusted.account_balance(t) > 0, for_accounts, for_policies)
 
 

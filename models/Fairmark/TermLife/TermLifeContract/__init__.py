@@ -3,11 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""The policy and its premiums.
-
-A schedule is an array by policy step that starts with nil for the steps before issue. Each point reads it from its
-own position, so that nothing is worked out for a point that can be worked out once for the block.
-"""
+"""The policy's cover and its premiums."""
 
 from modelx.serialize.jsonvalues import *
 
@@ -22,39 +18,60 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
-def age_at_entry() -> "Whole":
-    """Age at issue."""
-    return field("age_at_entry")
-
-
-def sex() -> "Labels":
-    """M or F."""
-    return field("sex")
-
-
-def policy_term() -> "Whole":
-    """Years from issue to expiry."""
-    return field("policy_term")
-
-
 def sum_assured() -> "Vector":
     """What one policy pays on death."""
     return field("sum_assured")
 
 
-def policy_count() -> "Vector":
-    """Policies in force today, or to be issued."""
-    return field("policy_count")
+def maturity_benefit() -> "Vector":
+    """What one policy pays at expiry."""
+    return field("maturity_benefit")
 
 
-def duration_mth() -> "Whole":
-    """Months since issue. At nil the policy is about to be issued, and below nil it is future business."""
-    return field("duration_mth")
+def cover_type() -> "Labels":
+    """Whether the cover is level, decreasing or indexed."""
+    return np.char.lower(field("cover_type").astype(str)) if given("cover_type").any() else field("cover_type")
 
 
-def premium_frequency() -> "Whole":
-    """Premiums in a year."""
-    return field("premium_frequency")
+def cover_rate() -> "Vector":
+    """The yearly rate of the loan behind decreasing cover, or the yearly growth of indexed cover."""
+    return field("cover_rate")
+
+
+def is_indexed() -> "Mask":
+    """Whether cover and premium grow on each anniversary."""
+    return cover_type() == "indexed"
+
+
+def is_decreasing() -> "Mask":
+    """Whether the cover follows the balance of a repayment loan."""
+    return cover_type() == "decreasing"
+
+
+def indexation(t: int) -> "Vector | float":
+    """Cover and premium in step t, where those at issue are 1."""
+    return (1 + cover_rate() * is_indexed()) ** policy_year(t) if is_indexed().any() else 1.0
+
+
+def loan_share(t: int) -> "Vector | float":
+    """The share of a loan that is still owed when step t starts, after level monthly payments in arrears."""
+    if not is_decreasing().any():
+        return 1.0
+    left, discount = np.maximum(policy_term() - policy_month(t) / 12, 0), 1 / (1 + cover_rate())
+    owed = np.where(
+        cover_rate() == 0, left / policy_term(), kit.ratio(1 - discount**left, 1 - discount ** policy_term())
+    )
+    return np.where(is_decreasing(), owed, 1)
+
+
+def premium_term() -> "Whole":
+    """Years from issue in which premiums fall due. Unless given, it is the policy term."""
+    return np.where(given("premium_term"), field("premium_term"), policy_term())
+
+
+def is_paying(t: int) -> "Mask":
+    """Whether premiums are payable in step t."""
+    return policy_year(t) < premium_term()
 
 
 def premium_table() -> "Table | None":
@@ -67,29 +84,9 @@ def premium_decimals() -> "int | None":
     return parameter("premium_decimals")
 
 
-def steps_elapsed() -> "Whole":
-    """Steps from issue to today."""
-    return duration_mth() * steps_per_year() // 12
-
-
-def steps_left() -> "Whole":
-    """Steps until expiry."""
-    return np.maximum(policy_term() * steps_per_year() - steps_elapsed(), 0)
-
-
 def size() -> "Vector":
     """A point's size is its cover."""
     return policy_count() * sum_assured() * (steps_left() > 0)
-
-
-def policy_steps() -> "Array":
-    """The steps since issue that each entry of a schedule stands for."""
-    return np.arange(-steps_before_issue(), len(policy_years()) * steps_per_year())
-
-
-def step_position() -> "Whole":
-    """Where each point's first step lies in a schedule."""
-    return steps_before_issue() + steps_elapsed()
 
 
 def premium_row() -> "Whole":
@@ -112,29 +109,37 @@ def premium_pp() -> "Vector":
     return premium if decimals is None else np.round(premium, decimals)
 
 
-def premium_schedule() -> "Array":
-    """Premiums that fall due in a policy step, with a row for each frequency. All are taken at the step's start."""
-    frequency, steps = np.arange(premium_frequency().max() + 1)[:, None], policy_steps()
-    due = np.ceil((steps + 1) * frequency / steps_per_year()) - np.ceil(steps * frequency / steps_per_year())
-    return due * (steps >= 0)
+def joining_step() -> "Whole":
+    """The step at whose start the policies come on risk. One issued today is new business of step 1, as in lifelib."""
+    return issue_step()
 
 
-def premium_position() -> "Whole":
-    """Where each point's first step lies in `premium_schedule`, read row after row."""
-    return premium_frequency() * len(policy_steps()) + step_position()
+def cover(t: int) -> "Vector":
+    """Cover in force at t, with that of future business."""
+    return pols_valued(t) * death_benefit_pp(t + 1)
 
 
-def require_whole_steps() -> "Rule":
-    """Annual steps run from one anniversary to the next."""
-    holds = (duration_mth() * steps_per_year() % 12 == 0) | (steps_left() == 0)
-    remedy = "months is not a whole number of years, and the steps are annual. Add --set steps_per_year=12."
-    return kit.Rule(holds, remedy, "duration_mth")
+def require_cover_type() -> "Rule":
+    """Only three kinds of cover are modelled."""
+    kinds = "level", "decreasing", "indexed"
+    return kit.Rule(np.isin(cover_type(), kinds), "is not a type of cover.", "cover_type", choices=kinds)
 
 
-def require_even_premiums() -> "Rule":
-    """Premiums must be a whole number of months apart."""
-    remedy = "premiums do not divide a year into whole months. Give 1, 2, 3, 4, 6 or 12."
-    return kit.Rule(12 % premium_frequency() == 0, remedy, "premium_frequency")
+def require_cover_rate() -> "Rule":
+    """Cover that changes needs its rate."""
+    remedy = "is needed where the cover is decreasing or indexed. Give the yearly rate, which may be 0."
+    return kit.Rule(given("cover_rate") | ~(is_indexed() | is_decreasing()), remedy, "cover_rate")
+
+
+def require_level_cover_has_no_rate() -> "Rule":
+    """A rate on level cover would be dropped."""
+    remedy = "has no meaning on level cover. Give cover_type as decreasing or indexed, or leave the rate blank."
+    return kit.Rule((cover_rate() == 0) | (cover_type() != "level"), remedy, "cover_rate")
+
+
+def require_premium_term() -> "Rule":
+    """No premium falls due after the cover ends."""
+    return kit.Rule(premium_term() <= policy_term(), "is longer than policy_term. Correct one of them.", "premium_term")
 
 
 def require_premium_rate() -> "Rule":
@@ -160,5 +165,22 @@ def warn_input_premium_period() -> "Rule":
         "Add --set steps_per_year=12, or give a column premium_frequency: 1 for yearly premiums."
     )
     return kit.Rule((steps_per_year() > 1) | given("premium_frequency") | (premium_pp() == 0), message)
+
+
+def warn_input_annual_steps() -> "Rule":
+    """The liability is a small difference of large amounts, so the timing within a year matters."""
+    within_year = (given("premium_frequency") & (premium_frequency() > 1) & (premium_pp() > 0)) | is_decreasing()
+    message = (
+        "premiums or cover change within the year, but annual steps take all of a year's premiums, and its cover, at "
+        "its start. That can move the BEL by a fifth or more. Add --set steps_per_year=12."
+    )
+    return kit.Rule((steps_per_year() > 1) | ~within_year, message)
+
+
+def warn_input_no_premiums() -> "Rule":
+    """Commission with no premiums suggests that the file's premiums are under another heading."""
+    has_premiums = premium_table() is not None or bool(given("premium_pp").all())
+    message = "Commission is set, but there are no premiums. Give a column premium_pp, or set premium_table."
+    return kit.Rule(has_premiums or initial_commission() == renewal_commission() == 0, message)
 
 

@@ -38,27 +38,16 @@ def scenario_count() -> int:
     return scenarios() if capital_method() == "ultimate" else 1
 
 
-def annual_mort_rate(t: int) -> "Vector":
-    """The yearly rate that `mort_rate` comes from."""
-    return 1 - (1 - mort_rate(t)) ** steps_per_year()
-
-
-def death_strain_pp(t: int) -> "Vector":
-    """What a death in step t costs beyond the liability that it releases, valued at the step's start."""
-    released = (1 - lapse_rate(t)) * bel_pp(t) * step_discount(t)
-    return np.where(t <= steps_left(), sum_assured() * claim_discount(t) - released, 0)
-
-
 def bad_year_factor(start: int) -> "Vector | float":
     """The multiple of mortality at the level of capital."""
     return 1 + kit.normal_quantile(quantile_level(start)) * mortality_cv()
 
 
 def bad_year_mort_rate(start: int, t: int) -> "Vector":
-    """Mortality in step t, when the twelve months after `start` are bad and the rest are as expected."""
+    """Chance of death in step t, when the twelve months after `start` are bad and the rest are as expected."""
     if not start < t <= start + steps_per_year():
-        return mort_rate(t)
-    return 1 - (1 - np.minimum(annual_mort_rate(t) * bad_year_factor(start), 1)) ** (1 / steps_per_year())
+        return death_prob(t)
+    return kit.step_rate(np.minimum(annual_mort_rate(t) * bad_year_factor(start), 1), steps_a_year(t))
 
 
 def one_year_capital(t: int) -> "Vector":
@@ -66,8 +55,8 @@ def one_year_capital(t: int) -> "Vector":
     loss = zeros()
     for step in range(min(t + steps_per_year(), horizon()), t, -1):
         rate = bad_year_mort_rate(t, step)
-        later = (1 - rate) * (1 - lapse_rate(step)) * loss * step_discount(step)
-        loss = (rate - mort_rate(step)) * death_strain_pp(step) + later
+        later = (1 - rate) * (1 - lapse_prob(step)) * loss * step_discount(step)
+        loss = (rate - death_prob(step)) * death_strain_pp(step) + later
     return pols_valued(t) * np.maximum(loss, 0)
 
 
@@ -77,18 +66,18 @@ def simulated_factor(year: int) -> "Draws":
 
 
 def simulated_mort_rate(t: int) -> "Paths":
-    """Mortality in step t of each scenario."""
+    """Chance of death in step t of each scenario."""
     annual = np.minimum(annual_mort_rate(t)[:, None] * simulated_factor((t - 1) // steps_per_year()), 1)
-    return 1 - (1 - annual) ** (1 / steps_per_year())
+    return kit.step_rate(annual, (zeros() + steps_a_year(t))[:, None] if has_short_step() else steps_per_year())
 
 
 def simulated_loss_pp(t: int) -> "Paths":
     """Value at t of a policy's later outgo in each scenario, less the best estimate."""
     if t >= horizon():
         return np.zeros((len(zeros()), scenarios()))
-    rate, staying = simulated_mort_rate(t + 1), (1 - lapse_rate(t + 1)) * step_discount(t + 1)
+    rate, staying = simulated_mort_rate(t + 1), (1 - lapse_prob(t + 1)) * step_discount(t + 1)
     later = (1 - rate) * staying[:, None] * simulated_loss_pp(t + 1)
-    return (rate - mort_rate(t + 1)[:, None]) * death_strain_pp(t + 1)[:, None] + later
+    return (rate - death_prob(t + 1)[:, None]) * death_strain_pp(t + 1)[:, None] + later
 
 
 def ultimate_capital(t: int) -> "Vector":

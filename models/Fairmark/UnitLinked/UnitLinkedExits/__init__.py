@@ -3,7 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""How policies leave. In each year deaths come first, then surrenders, then transfers; all are paid at its end."""
+"""How policies leave. In each step deaths come first, then surrenders, then transfers; all are paid at its end."""
 
 from modelx.serialize.jsonvalues import *
 
@@ -38,58 +38,58 @@ def transfer_wait() -> int:
     return parameter("transfer_wait")
 
 
-def base_lapse_rates() -> "Array":
-    """The surrender rate and the transfer rate, which the lapse stresses move together."""
-    return np.array([surrender_rate(), transfer_rate()])
-
-
 def may_surrender(t: int) -> "Mask":
     """Policies that may be surrendered from t to t + 1."""
-    return is_deferred(t) & (duration() + t >= surrender_wait())
+    return is_deferred(t) & (policy_year(t + 1) >= surrender_wait())
 
 
 def may_transfer(t: int) -> "Mask":
     """Policies that may be transferred from t to t + 1."""
-    return is_deferred(t) & (duration() + t >= transfer_wait())
+    return is_deferred(t) & (policy_year(t + 1) >= transfer_wait())
 
 
-def last_lapse() -> int:
-    """The last step in which any policy of the block can lapse."""
-    return last_retirement() if has_lapses() else 0
+def may_lapse(t: int) -> "Mask":
+    """Policies that can be surrendered or transferred in step t."""
+    return (may_surrender(t - 1) | may_transfer(t - 1)) & is_covered(t)
 
 
-def surrender_prob(t: int) -> "Vector":
-    """Chance that a policy in force at the start of step t is surrendered in it."""
-    if not 0 < t <= last_lapse():
+def may_surrender_now(t: int) -> "Mask":
+    """Policies that could be given up at t."""
+    return may_lapse(t + 1)
+
+
+def annual_lapse_rate() -> float:
+    """The yearly rate of surrender, where there is no lapse table."""
+    return surrender_rate()
+
+
+def yearly_surrender_rate(t: int) -> "Vector":
+    """The yearly rate of surrender in step t."""
+    return yearly_lapse_rate(t) * may_surrender(t - 1)
+
+
+def yearly_transfer_rate(t: int) -> "Vector":
+    """The yearly rate of transfer in step t. Transfers are taken from those who do not surrender."""
+    return (1 - yearly_surrender_rate(t)) * np.minimum(transfer_rate() * lapse_factor(), 1) * may_transfer(t - 1)
+
+
+def transfer_share(t: int) -> "Vector":
+    """The share of the lapses of step t that are transfers."""
+    mixed = kit.ratio(yearly_transfer_rate(t), yearly_surrender_rate(t) + yearly_transfer_rate(t))
+    return np.where(may_surrender(t - 1), mixed, 1)
+
+
+def exit_share(t: int) -> "Vector":
+    """The share of the fund that the best way out pays at t, at the end of one step or the start of the next."""
+    before = max(t - 1, 0)
+    on_transfer = (1 - transfer_charge()) * (may_transfer(before) | may_transfer(t))
+    return np.where(may_surrender(before) | may_surrender(t), 1, on_transfer)
+
+
+def lapse_benefit_pp(t: int) -> "Vector":
+    """What the lapses of step t are paid on average: transfers bear their charge."""
+    if not 0 < t <= last_retirement():
         return zeros()
-    return (1 - mort_rate(t)) * lapse_rates()[0] * may_surrender(t - 1)
-
-
-def transfer_prob(t: int) -> "Vector":
-    """Chance that a policy in force at the start of step t is transferred in it."""
-    if not 0 < t <= last_lapse():
-        return zeros()
-    return (1 - mort_rate(t) - surrender_prob(t)) * lapse_rates()[1] * may_transfer(t - 1)
-
-
-def survival_rate(t: int) -> "Vector":
-    """Chance that a policy in force at the start of step t is still in force at its end."""
-    if t > last_lapse():
-        return 1 - mort_rate(t)
-    return 1 - mort_rate(t) - surrender_prob(t) - transfer_prob(t)
-
-
-def pols_if(t: int) -> "Vector":
-    """Policies expected in force at t."""
-    if t >= horizon():
-        return zeros()
-    return pols_if(t - 1) * survival_rate(t) if t else policy_count()
-
-
-def check_exits_add_up() -> "Mask":
-    """Deaths, surrenders and transfers add up to the opening count."""
-    deaths = sum(pols_if(t - 1) * mort_rate(t) for t in range(1, horizon() + 1))
-    lapses = sum(pols_if(t - 1) * (surrender_prob(t) + transfer_prob(t)) for t in range(1, last_lapse() + 1))
-    return kit.agree([policy_count()], [deaths, lapses])
+    return surrender_value_pp(t) * kit.ratio(1 - transfer_charge() * transfer_share(t), exit_share(t))
 
 

@@ -3,7 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""Expenses that fall due at date t. Inflation runs from issue, so a policy costs the same whenever it is valued."""
+"""Expenses that fall due at date t. Running costs are paid on each anniversary, and with each annuity payment."""
 
 from modelx.serialize.jsonvalues import *
 
@@ -23,62 +23,35 @@ def commission() -> float:
     return parameter("commission")
 
 
-def acquisition_expense() -> float:
-    """Other cost of issuing a policy."""
-    return parameter("acquisition_expense")
-
-
-def maintenance_expense() -> float:
-    """Yearly cost of a deferred policy, in the prices of its issue date."""
-    return parameter("maintenance_expense")
-
-
 def annuity_setup_expense() -> float:
     """Cost of starting an annuity. It does not inflate."""
-    return parameter("annuity_setup_expense")
+    return parameter("annuity_setup_expense") * one_off_factor()
 
 
 def annuity_expense() -> float:
-    """Yearly cost of paying an annuity as a share of it, in the prices of the issue date."""
-    return parameter("annuity_expense")
+    """Cost of paying an annuity as a share of it, at the prices that expense_prices names."""
+    return parameter("annuity_expense") * expense_factor()
 
 
-def expense_inflation() -> float:
-    """Yearly growth of the running costs."""
-    return parameter("expense_inflation")
-
-
-def inflation_index(t: int) -> "Vector":
-    """Prices at t, where those at issue are 1."""
-    if t == 0:
-        return np.exp(duration() * np.log1p(expense_inflation()))
-    return inflation_index(0) * (1 + expense_inflation()) ** t if t < horizon() else zeros()
+def has_one_off_expense(t: int) -> bool:
+    """Whether any policy is issued, or starts its annuity, at the start of step t."""
+    return bool((is_issue(t) | is_retiring(t - 1)).any())
 
 
 def one_off_expense_pp(t: int) -> "Vector":
-    """The cost of issue, or of starting the annuity."""
-    return annuity_setup_expense() * is_retiring(t) + (acquisition_expense() * is_new() if t == 0 else 0)
+    """The cost at t of issue, or of starting the annuity."""
+    return annuity_setup_expense() * is_retiring(t) + acquisition_expense() * is_issue(t + 1)
 
 
 def maintenance_expense_pp(t: int) -> "Vector":
-    """The running cost of a deferred policy, from its first anniversary."""
-    return maintenance_expense() * inflation_index(t) * (is_deferred(t) & (duration() + t > 0))
-
-
-def policy_expense_pp(t: int) -> "Vector":
-    """All the expenses that do not depend on the size of the policy."""
-    if t > last_retirement():
+    """The running cost at t of a deferred policy, from its first anniversary."""
+    if t >= last_retirement():
         return zeros()
-    return one_off_expense_pp(t) + maintenance_expense_pp(t) + (commission() * is_new() if t == 0 else 0)
+    return maintenance_expense() * inflation_index(t) * (is_deferred(t) & is_anniversary(t) & ~is_issue(t + 1))
 
 
 def annuity_expense_rate(t: int) -> "Vector":
-    """The running cost of each 1 of annuity, from the second payment."""
-    return annuity_expense() * inflation_index(t) * (is_in_payment(t) & ~is_retiring(t))
-
-
-def annuity_outgo(t: int) -> "Vector":
-    """The payment and its running cost, for each 1 of annuity."""
-    return is_in_payment(t) + annuity_expense_rate(t)
+    """The running cost at t of each 1 of annuity, from the second payment."""
+    return annuity_expense() * inflation_index(t) * annuity_payments(t) * ~is_retiring(t)
 
 

@@ -67,20 +67,26 @@ def allocation_pp() -> "Vector":
 
 def known_fund_pp() -> "Vector":
     """The fund today, or at a retirement that is past: as given, or else grown from the premium."""
-    estimate = allocation_pp() * net_growth() ** np.minimum(duration(), deferment())
+    if "no_units" in variants():
+        return zeros()
+    estimate = allocation_pp() * net_growth() ** np.minimum(months_in_force() / 12, deferment())
     return np.where(given("unit_fund"), unit_fund(), estimate)
 
 
 def unit_fund_pp(t: int) -> "Vector":
-    """The fund at t after the year's charge, up to and including the day of retirement."""
+    """The fund at t after the step's charge, up to and including the day of retirement."""
     if t > last_retirement():
         return zeros()
-    return known_fund_pp() * net_growth() ** t * (t <= retirement_date())
+    if t <= 0:
+        return known_fund_pp() * (retirement_date() >= 0)
+    grown = (unit_fund_pp(t - 1) + units_bought_pp(t)) * unit_price_growth(t)
+    return grown * (1 - fund_charge()) ** (1 / steps_a_year(t)) * is_deferred(t - 1)
 
 
 def retirement_fund_pp() -> "Vector":
     """The fund on the day of retirement."""
-    return known_fund_pp() * net_growth() ** np.maximum(retirement_date(), 0)
+    projected = sum(unit_fund_pp(t) * is_retiring(t) for t in range(last_retirement() + 1))
+    return np.where(retirement_date() < 0, known_fund_pp(), projected)
 
 
 def pricing_factor() -> "Vector":
@@ -99,39 +105,20 @@ def annuity_rate() -> "Vector":
 
 
 def annuity_pp() -> "Vector":
-    """The level annuity, paid yearly in advance from retirement."""
+    """The yearly annuity, paid in advance from retirement."""
+    if "no_units" in variants():
+        return zeros()
     return np.where(annuity_in_payment() > 0, annuity_in_payment(), annuity_rate() * retirement_fund_pp())
 
 
 def lump_sum_pp(t: int) -> "Vector":
     """Cash taken at t, with the first annuity payment."""
-    return lump_sum_fraction() * unit_fund_pp(t) * is_retiring(t) if t <= last_retirement() else zeros()
-
-
-def exit_payout(t: int) -> "Vector":
-    """Expected benefits on death, surrender and transfer in step t, for each 1 of a deferred policy's closing fund."""
-    on_death = (1 + death_uplift()) * mort_rate(t)
-    if t > last_lapse():
-        return on_death
-    return on_death + surrender_prob(t) + (1 - transfer_charge()) * transfer_prob(t)
-
-
-def closing_cf(t: int) -> "Vector":
-    """Benefits to those who leave before retirement."""
-    return pols_if(t - 1) * exit_payout(t) * unit_fund_pp(t) if 0 < t <= last_retirement() else zeros()
-
-
-def opening_cf(t: int) -> "Vector":
-    """Annuities, lump sums and expenses, all paid at the start of the year."""
-    if not 0 < t <= horizon():
-        return zeros()
-    return pols_if(t - 1) * outgo_pp(t - 1)
+    return maturity_benefit_pp(t) * is_retiring(t) if t <= last_retirement() else zeros()
 
 
 def outgo_pp(t: int) -> "Vector":
-    """What falls due at t on a policy then in force."""
-    annuity = annuity_pp() * annuity_outgo(t)
-    return annuity + lump_sum_pp(t) + policy_expense_pp(t) if t <= last_retirement() else annuity
+    """What falls due at t on a policy then in force, less any premium."""
+    return outgo_on("start", t + 1) if t < horizon() else zeros()
 
 
 def warn_conversion_factor() -> "Rule":
@@ -141,5 +128,27 @@ def warn_conversion_factor() -> "Rule":
         "Check that it is the yearly annuity for each 1 of fund."
     )
     return kit.Rule(abs(np.log(guaranteed_factor() / pricing_factor())) <= np.log(conversion_tolerance()), message)
+
+
+def unit_price_growth(t: int) -> "Vector | float":
+    """What a unit price of 1 becomes in step t. In the variant "market" it earns the forward rate."""
+    if "market" in variants():
+        return (1 + forward_rate(t)) * carry(t - 1) / carry(t)
+    return (1 + unit_growth()) ** (1 / steps_a_year(t))
+
+
+def units_bought_pp(t: int) -> "Vector":
+    """Units bought at the start of step t. A single premium buys none after issue."""
+    return zeros()
+
+
+def annuity_payments(t: int) -> "Vector":
+    """The payment due at t for each 1 of yearly annuity."""
+    return due_dates("yearly", t + 1) * is_in_payment(t)
+
+
+def opening_benefit_pp(t: int) -> "Vector":
+    """The cash taken at retirement, which is paid at the start of step t."""
+    return lump_sum_pp(t - 1) if t else zeros()
 
 

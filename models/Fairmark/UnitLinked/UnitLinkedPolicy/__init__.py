@@ -18,16 +18,6 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
-def age_at_entry() -> "Whole":
-    """Age when the premium was paid."""
-    return field("age_at_entry")
-
-
-def sex() -> "Labels":
-    """M or F."""
-    return field("sex")
-
-
 def retirement_age() -> "Whole":
     """Age at which the fund becomes an annuity."""
     return field("retirement_age")
@@ -36,16 +26,6 @@ def retirement_age() -> "Whole":
 def premium() -> "Vector":
     """The single premium of one policy, already received."""
     return field("premium")
-
-
-def policy_count() -> "Vector":
-    """Policies in force today."""
-    return field("policy_count")
-
-
-def duration() -> "Whole":
-    """Whole years since issue."""
-    return field("duration")
 
 
 def unit_fund() -> "Vector":
@@ -68,11 +48,6 @@ def annuity_in_payment() -> "Vector":
     return field("annuity_in_payment")
 
 
-def steps_elapsed() -> "Whole":
-    """Steps since issue. They are years."""
-    return duration()
-
-
 def deferment() -> "Whole":
     """Years from issue to retirement."""
     return retirement_age() - age_at_entry()
@@ -80,31 +55,12 @@ def deferment() -> "Whole":
 
 def retirement_date() -> "Whole":
     """The t at which the first annuity payment falls due. It is negative if that is past."""
-    return deferment() - duration()
-
-
-def last_retirement() -> int:
-    """The date from which no policy of the block is deferred, and the cells of the unit fund can rest."""
-    return max(int(retirement_date().max()), 0)
-
-
-def is_new() -> "Mask":
-    """Policies issued today, whose initial expenses are still to be paid."""
-    return duration() == 0
-
-
-def is_deferred(t: int) -> "Mask":
-    """Policies that hold units from t to t + 1."""
-    return t < retirement_date()
-
-
-def is_retiring(t: int) -> "Mask":
-    """Policies whose fund is converted at t."""
-    return retirement_date() == t
+    date = deferment() * steps_per_year() - steps_elapsed()
+    return np.where((date == 0) & (step_elapsed() > 0), -1, date)
 
 
 def is_in_payment(t: int) -> "Mask":
-    """Policies that pay an annuity at t if the life has survived."""
+    """Policies whose annuity is in payment from t to t + 1, if the life has survived."""
     return (retirement_date() <= t) & (t < steps_left())
 
 
@@ -151,5 +107,25 @@ def warn_input_fund_above_premium() -> "Rule":
         "and give duration if it is in force."
     )
     return kit.Rule(~is_new() | (unit_fund() <= premium()), message)
+
+
+def single_premium_pp() -> "Vector":
+    """The single premium, on which a new policy earns commission."""
+    return premium()
+
+
+def yearly() -> int:
+    """The frequency of what falls due on each anniversary."""
+    return 1
+
+
+def is_anniversary(t: int) -> "Mask":
+    """Policies that have an anniversary at t. The day of issue counts."""
+    return due_dates("yearly", t + 1) > 0
+
+
+def is_maturing(t: int) -> "Mask":
+    """No policy ends in maturity, since the annuity runs until death."""
+    return zeros() != 0
 
 

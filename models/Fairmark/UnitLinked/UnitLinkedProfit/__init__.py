@@ -24,13 +24,15 @@ def opening_assets() -> "Vector":
 
 
 def pv_premiums() -> "Vector":
-    """The single premiums, as they were paid."""
-    return policy_count() * premium()
+    """The single premiums as they were paid, and the value of any later ones."""
+    return policy_count() * premium() + present_value("premiums")
 
 
 def excess_return(t: int) -> "Vector":
-    """Units earn their own growth, and not the rate earned on other assets."""
-    return unit_reserve(t - 1) * (unit_growth() - earned_rate(t)) if 0 < t <= last_retirement() else zeros()
+    """What the units earn in step t beyond the rate earned on other assets."""
+    if not 0 < t <= last_retirement():
+        return zeros()
+    return pols_if(t - 1) * (unit_return_pp(t) - units_held_pp(t) * earned_rate(t))
 
 
 def embedded_value(t: int = 0) -> "Vector":
@@ -67,7 +69,10 @@ def best_estimate_gap() -> "Vector":
 
 
 def check_sterling_fund() -> "Mask":
-    """Profit built up from charges and costs has the value of profit struck from the whole cash flows and reserves."""
+    """Profit built up from charges and costs has the value of profit struck from the whole cash flows and reserves.
+
+    Edit a contract cell such as death_benefit_pp, expenses_pp or unit_fund_pp, and not a part of the sterling fund.
+    """
     return kit.agree([earned_value("statutory_profit")], [earned_value("profit:statutory")], turnover())
 
 

@@ -28,18 +28,20 @@ def premium_charges_pp(t: int) -> "Vector":
 
 
 def fund_charge_pp(t: int) -> "Vector":
-    """The charge taken from the units at the end of step t."""
-    return fund_charge() * (1 + unit_growth()) * unit_fund_pp(t - 1) * is_deferred(t - 1) if t else zeros()
+    """The charges taken from the units at the end of step t."""
+    return units_held_pp(t) + unit_return_pp(t) - fund_pp(t) if 0 < t <= last_retirement() else zeros()
 
 
 def death_cost_pp(t: int) -> "Vector":
-    """The uplift on death, which the units do not cover."""
-    return death_uplift() * unit_fund_pp(t) * mort_rate(t)
+    """The expected cost of the deaths of step t that the units do not cover."""
+    return death_prob(t) * (outgo_on("death", t) - fund_pp(t)) if 0 < t <= horizon() else zeros()
 
 
 def transfer_charge_pp(t: int) -> "Vector":
-    """Charges kept from the funds that are transferred."""
-    return transfer_charge() * unit_fund_pp(t) * transfer_prob(t) if t <= last_lapse() else zeros()
+    """What is expected to be kept from the funds that leave in step t."""
+    if not 0 < t <= last_retirement():
+        return zeros()
+    return (1 - death_prob(t)) * lapse_prob(t) * (fund_pp(t) - outgo_on("lapse", t))
 
 
 def annuity_reserve_pp(t: int) -> "Vector":
@@ -49,15 +51,16 @@ def annuity_reserve_pp(t: int) -> "Vector":
 
 def annuity_strain_pp(t: int) -> "Vector":
     """What the sterling fund must add at retirement, because the reserve is more than the fund converted."""
-    return (annuity_reserve_pp(t) + lump_sum_pp(t) - unit_fund_pp(t)) * survival_rate(t) * is_retiring(t)
+    return (annuity_reserve_pp(t) + retirement_cash_pp(t) - fund_pp(t)) * survival_rate(t) * is_retiring(t)
 
 
 def sterling_cf_pp(t: int) -> "Vector":
-    """Net income of the sterling fund in a year of deferment, carried to its end."""
+    """Net income of the sterling fund in a step of deferment, carried to its end."""
     if not 0 < t <= last_retirement():
         return zeros()
-    opening = (premium_charges_pp(t) - policy_expense_pp(t - 1) * is_deferred(t - 1)) * (1 + earned_rate(t))
-    return opening + fund_charge_pp(t) + transfer_charge_pp(t) - death_cost_pp(t) - annuity_strain_pp(t)
+    opening = premium_charges_pp(t) - outgo_pp(t - 1) - units_bought_pp(t) * carry(t - 1)
+    costs = death_cost_pp(t) + annuity_strain_pp(t) + survival_rate(t) * outgo_on("survival", t)
+    return (opening * (1 + earned_rate(t)) + fund_charge_pp(t) + transfer_charge_pp(t) - costs) * is_deferred(t - 1)
 
 
 def reserve_survival(t: int) -> "Vector":
@@ -73,7 +76,7 @@ def zeroised_reserve_pp(t: int) -> "Vector":
     if t >= last_retirement():
         return zeros()
     needed = reserve_survival(t + 1) * zeroised_reserve_pp(t + 1) - sterling_cf_pp(t + 1)
-    return np.maximum(needed, 0) / (1 + earned_rate(t + 1)) * (duration() + t > 0)
+    return np.maximum(needed, 0) / (1 + earned_rate(t + 1)) * ~is_issue(t + 1)
 
 
 def sterling_reserve_pp(t: int) -> "Vector":
@@ -90,11 +93,11 @@ def deferred_profit_pp(t: int) -> "Vector":
 
 
 def annuity_profit_pp(t: int) -> "Vector":
-    """Profit of a year after retirement: what is left of the reserve after the payment and the next reserve."""
-    if t == 0:
+    """Profit of a step after retirement: what is left of the reserve after the payments and the next reserve."""
+    if not 0 < t <= horizon():
         return zeros()
-    invested = annuity_reserve_pp(t - 1) + lump_sum_pp(t - 1) - outgo_pp(t - 1)
-    return invested * (1 + earned_rate(t)) - survival_rate(t) * annuity_reserve_pp(t)
+    invested = annuity_reserve_pp(t - 1) + retirement_cash_pp(t - 1) - outgo_pp(t - 1)
+    return invested * (1 + earned_rate(t)) - closing_outgo_pp(t) - survival_rate(t) * annuity_reserve_pp(t)
 
 
 def statutory_profit_pp(t: int) -> "Vector":
@@ -112,8 +115,8 @@ def statutory_profit(t: int) -> "Vector":
 
 
 def unit_reserve(t: int) -> "Vector":
-    """The units held from t to t + 1."""
-    return pols_if(t) * unit_fund_pp(t) * is_deferred(t) if t < last_retirement() else zeros()
+    """The units held at t by the policies that are still deferred."""
+    return pols_if(t) * fund_pp(t) * is_deferred(t) if t < last_retirement() else zeros()
 
 
 def sterling_reserve(t: int) -> "Vector":
@@ -123,7 +126,7 @@ def sterling_reserve(t: int) -> "Vector":
 
 def annuity_reserve(t: int) -> "Vector":
     """The reserves for annuities in payment, with any lump sum due at t."""
-    return pols_if(t) * (annuity_reserve_pp(t) + lump_sum_pp(t))
+    return pols_if(t) * (annuity_reserve_pp(t) + retirement_cash_pp(t))
 
 
 def statutory_reserve(t: int) -> "Vector":
@@ -131,5 +134,15 @@ def statutory_reserve(t: int) -> "Vector":
     if t >= last_retirement():
         return annuity_reserve(t)
     return unit_reserve(t) + sterling_reserve(t) + annuity_reserve(t)
+
+
+def unit_return_pp(t: int) -> "Vector":
+    """What the units held through step t earn, before the charge."""
+    return units_held_pp(t) * (unit_price_growth(t) * carry(t) / carry(t - 1) - 1) if t else zeros()
+
+
+def retirement_cash_pp(t: int) -> "Vector":
+    """The lump sum due at t, as the reserve holds it."""
+    return lump_sum_pp(t) * claims_loading(t + 1) * carry(t) if t <= last_retirement() else zeros()
 
 

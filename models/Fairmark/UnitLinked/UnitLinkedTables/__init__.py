@@ -55,14 +55,15 @@ def closing_year() -> "Whole":
 
 
 def steps_left() -> "Whole":
-    """Years to the end of life, on the longer of the two bases of fair value."""
+    """Steps to the end of life, on the longer of the two bases of fair value."""
     last = np.maximum(kit.home(_space).closing_year(), on_basis("risk_adjusted").closing_year())
-    return np.maximum(last + 1 - duration(), 0)
+    return np.maximum((last + 1) * steps_per_year() - steps_elapsed(), 0)
 
 
 def policy_years() -> "Whole":
     """Every completed policy year that the block can reach, or that this basis's table covers."""
-    return np.arange(max(duration().max() + horizon(), deferment().max(), closing_years().max()) + 1)
+    reached = (steps_elapsed().max() + horizon()) // steps_per_year()
+    return np.arange(max(reached, deferment().max(), closing_years().max()) + 1)
 
 
 def table_ended() -> "Array":
@@ -74,17 +75,22 @@ def life_annuity_due(year: int) -> "Array":
     """For each distinct life, the value after so many policy years of 1 a year in advance until death."""
     if year >= len(policy_years()):
         return np.zeros(len(lives().age))
-    return 1 + (1 - annual_mort_rates()[:, year]) * life_annuity_due(year + 1) / (1 + technical_rate())
+    return 1 + table_survival_rates()[:, year] * life_annuity_due(year + 1) / (1 + technical_rate())
 
 
 def annuity_due_table() -> "Array":
-    """Those values by life and policy year."""
+    """The value of 1 a year in advance until death, by life and policy year."""
     return np.column_stack([life_annuity_due(year) for year in range(len(policy_years()))])
 
 
 def annuity_due(t: int) -> "Vector":
-    """Value at t of 1 a year in advance for life, on this basis."""
-    return annuity_due_table().ravel()[t:].take(mort_position()) if t < horizon() else zeros()
+    """Value at t of 1 a year in advance for life, on this basis. Past the projection, its table alone gives it."""
+    if t >= horizon():
+        return zeros()
+    beyond = kit.look_up(annuity_due_table(), lives().index, policy_year(t + 2)) if (steps_left() == t + 1).any() else 0
+    later = np.where(t + 1 < steps_left(), annuity_due(t + 1), beyond)
+    value = annuity_paid(t) + (1 - death_prob(t + 1)) * later / (1 + technical_rate()) ** (1 / steps_per_year())
+    return value * (t < steps_left())
 
 
 def annuity_due_at_retirement() -> "Vector":
@@ -94,7 +100,7 @@ def annuity_due_at_retirement() -> "Vector":
 
 def deferment_mortality() -> "Vector":
     """Chance at issue of death before retirement, on this basis."""
-    return 1 - np.cumprod(1 - annual_mort_rates(), axis=1)[lives().index, deferment() - 1]
+    return 1 - np.cumprod(table_survival_rates(), axis=1)[lives().index, deferment() - 1]
 
 
 def first_year_covered() -> "Whole":
@@ -156,5 +162,21 @@ def warn_input_age_shift() -> "Rule":
         "To read it at the age itself, add --set age_shift=0."
     )
     return kit.Rule(same or age_shift() == 0 or age_shift() != pricing.age_shift(), message)
+
+
+def table_survival_rates() -> "Array":
+    """The chance of surviving each policy year, by life, from this basis's table and factor alone."""
+    return np.where(table_ended(), 0, 1 - np.minimum(table_mort_rates() * mortality_factor(), 1))
+
+
+def annuity_paid(t: int) -> "Vector":
+    """What is paid at t for each 1 of annuity, with any edit to its payments. Before retirement, as if it had begun."""
+    paid = kit.ratio(annuities_pp(t + 1) * claims_loading(t + 1), annuity_pp())
+    return np.where(is_in_payment(t) & (annuity_pp() > 0), paid, due_dates("yearly", t + 1)) * carry(t)
+
+
+def require_mortality_rates() -> "Rule":
+    """Always met: the table is closed at its end, and the rules on ages and durations check the rest."""
+    return kit.Rule(True, "")
 
 

@@ -3,7 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""Capital by the standard formula's life stresses, each applied from a date to the policies expected in force then.
+"""The life stresses, for a user's product that stands on this space, Mortality and Product, and not on Life.
 
 The product defines pols_if, bel_pp, surrender_value_pp, base_lapse_rates, expense_loss_pp and catastrophe_loss_pp.
 """
@@ -107,5 +107,32 @@ def catastrophe_capital(t: int) -> "Vector":
 def risk_adjusted_value(t: int) -> "Vector":
     """The risk-adjusted liability for the policies that the best estimate expects in force."""
     return pols_valued(t) * on_basis("risk_adjusted").bel_pp(t)
+
+
+def annual_mort_rates() -> "Array":
+    """Yearly rates on this basis and under this stress."""
+    rates = table_mort_rates() * mortality_factor() * (1 + mortality_stress()) + mortality_addition()
+    return np.where(table_ended(), 1, np.minimum(rates, 1))
+
+
+def steps_before_issue() -> int:
+    """The longest wait of any point for its issue."""
+    return max(-int(steps_elapsed().min()), 0)
+
+
+def step_mort_rates() -> "Array":
+    """Rates per step, by life and policy step. Each row starts with nil for the steps before issue."""
+    rates = np.repeat(1 - (1 - annual_mort_rates()) ** (1 / steps_per_year()), steps_per_year(), axis=1)
+    return np.pad(rates, ((0, 0), (steps_before_issue(), 0)))
+
+
+def mort_position() -> "Whole":
+    """Where each point's first step lies in `step_mort_rates`, read row after row."""
+    return lives().index * step_mort_rates().shape[1] + steps_before_issue() + steps_elapsed()
+
+
+def mort_rate(t: int) -> "Vector":
+    """Chance that a life in force at the start of step t dies in it, under this stress."""
+    return kit.look_up(step_mort_rates().reshape(-1), mort_position() + t - 1) if 0 < t <= horizon() else zeros()
 
 

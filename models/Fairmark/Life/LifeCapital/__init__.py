@@ -1,0 +1,169 @@
+# modelx: pseudo-python
+# This file is part of a modelx model.
+# It can be imported as a Python module, but functions defined herein
+# are model formulas and may not be executable as standard Python.
+
+"""Capital by the standard formula's life stresses, each applied from a date to the policies expected in force then."""
+
+from modelx.serialize.jsonvalues import *
+
+_formula = None
+
+_bases = []
+
+_allow_none = None
+
+_spaces = []
+
+# ---------------------------------------------------------------------------
+# Cells
+
+def stress_loss(name: str, t: int) -> "Vector":
+    """Rise in the liability under a lasting stress. A policy whose liability falls counts as nil."""
+    return pols_valued(t) * np.maximum(under_stress(name).bel_pp(t) - bel_pp(t), 0)
+
+
+def mortality_capital(t: int) -> "Vector":
+    """Loss from a lasting rise in mortality."""
+    return stress_loss("mortality", t)
+
+
+def longevity_capital(t: int) -> "Vector":
+    """Loss from a lasting fall in mortality."""
+    return stress_loss("longevity", t)
+
+
+def lapse_up_capital(t: int) -> "Vector":
+    """Loss from a lasting rise in lapses."""
+    return stress_loss("lapse_up", t) if has_lapses() else zeros()
+
+
+def lapse_down_capital(t: int) -> "Vector":
+    """Loss from a lasting fall in lapses."""
+    return stress_loss("lapse_down", t) if has_lapses() else zeros()
+
+
+def may_surrender_now(t: int) -> "Mask":
+    """Whether the policy could be given up at t. One that is issued at t counts."""
+    return is_covered(t + 1)
+
+
+def surrender_cost_pp(t: int) -> "Vector":
+    """What a surrender at t costs: the surrender value, with any edit that a total makes to the cost of a lapse."""
+    value, step = surrender_value_pp(t) * carry(t), max(t, 1)
+    if follows_contract(step):
+        return zeros() + value
+    contracted = lapse_benefit_pp(step) * carry(step)
+    paid = outgo_on("lapse", step) - per_policy("expenses", step) * late_expense_share(step) * carry(step)
+    return np.where(contracted != 0, value * kit.ratio(paid, contracted), value + paid)
+
+
+def mass_lapse_capital(t: int) -> "Vector":
+    """Loss when a share of the policies that are worth keeping surrender at once."""
+    strain = np.maximum(surrender_cost_pp(t) - bel_pp(t), 0)
+    return stress_size("mass_lapse") * pols_exposed(t + 1) * may_surrender_now(t) * strain
+
+
+def running_cost_pp(t: int) -> "Vector":
+    """The expenses of step t that inflate, valued at its start for a policy on risk."""
+    owner = variant("running") if has_one_off_expense(t) else _space
+    return owner.per_policy("expenses", t) * expense_discount(t)
+
+
+def one_off_cost_pp(t: int) -> "Vector":
+    """The commission of step t and its expenses that do not inflate, valued at its start for a policy on risk."""
+    commission = per_policy("commissions", t) * carry(t - 1)
+    if not has_one_off_expense(t):
+        return commission
+    return commission + per_policy("expenses", t) * expense_discount(t) - running_cost_pp(t)
+
+
+def stressed_expense_growth() -> float:
+    """The further growth of running costs in each step when inflation is stressed."""
+    return (1 + stress_size("inflation") / (1 + expense_inflation())) ** (1 / steps_per_year())
+
+
+def stressed_running_value_pp(t: int) -> "Vector":
+    """Value at t of a policy's later running costs, if they inflate faster from t on."""
+    if t >= horizon():
+        return zeros()
+    growth = stressed_expense_growth() ** step_share(t + 1) * step_discount(t + 1)
+    return running_cost_pp(t + 1) + survival_rate(t + 1) * stressed_running_value_pp(t + 1) * growth
+
+
+def expense_offset_pp(t: int) -> "Vector":
+    """Value at t of the running costs as they were, less the stress's rise in the commission and one-off costs."""
+    if t >= horizon():
+        return zeros()
+    this_step = running_cost_pp(t + 1) - stress_size("expense") * one_off_cost_pp(t + 1)
+    return this_step + survival_rate(t + 1) * expense_offset_pp(t + 1) * step_discount(t + 1)
+
+
+def expense_loss_pp(t: int) -> "Vector":
+    """Rise in one policy's liability when expenses and commission jump at t, and running costs then inflate faster."""
+    return (1 + stress_size("expense")) * stressed_running_value_pp(t) - expense_offset_pp(t)
+
+
+def expense_capital(t: int) -> "Vector":
+    """Loss from higher expenses and commission, with faster inflation from t on."""
+    return pols_valued(t) * expense_loss_pp(t)
+
+
+def lasting_catastrophe_pp(t: int) -> "Vector":
+    """Rise in one policy's liability at t if the catastrophe's extra deaths were never to end."""
+    return under_stress("catastrophe").bel_pp(t) - bel_pp(t)
+
+
+def year_survival_rate(t: int) -> "Vector":
+    """Chance that a policy neither dies nor lapses in the year of steps after t."""
+    return np.prod([survival_rate(step) for step in range(t + 1, min(t + steps_per_year(), horizon()) + 1)], axis=0)
+
+
+def later_catastrophe_pp(t: int) -> "Vector":
+    """The part of the lasting loss at t that comes after twelve months. A short first step leaves part of one more."""
+    end, stressed = t + steps_per_year(), under_stress("catastrophe")
+    if end >= horizon():
+        return zeros()
+    later = lasting_catastrophe_pp(end)
+    if t == 0 and has_short_step():
+        one_more = stressed.survival_rate(end + 1) * lasting_catastrophe_pp(end + 1) * step_discount(end + 1)
+        later = later + step_elapsed() * (one_more - later)
+    return stressed.year_survival_rate(t) * later * (discount_factor(end) / discount_factor(t))
+
+
+def catastrophe_loss_pp(t: int) -> "Vector":
+    """Rise in one policy's liability from extra deaths in the twelve months after t."""
+    return lasting_catastrophe_pp(t) - later_catastrophe_pp(t)
+
+
+def catastrophe_capital(t: int) -> "Vector":
+    """Loss from extra deaths in the twelve months after t."""
+    return pols_valued(t) * np.maximum(catastrophe_loss_pp(t), 0)
+
+
+def risk_adjusted_value(t: int) -> "Vector":
+    """The risk-adjusted liability for the policies that the best estimate expects in force."""
+    return pols_valued(t) * on_basis("risk_adjusted").bel_pp(t)
+
+
+def ever_negative() -> "Mask":
+    """Where the fair value that earns the required return is below nil at any date."""
+    lowest = np.min([bel(t) + adjusted_rate_margin(t) for t in range(horizon() + 1)], axis=0)
+    return lowest < -kit.TOLERANCE * (size() + turnover())
+
+
+def required_return_margin(t: int) -> "Vector":
+    """The margin that earns the required return, for policies that are a liability throughout."""
+    kit.refuse(
+        ever_negative(),
+        "the margin required_return has no meaning: it makes capital a share of fair value, which is negative "
+        "while premiums are worth more than outgo. Choose another --margin, such as cost_of_capital.",
+    )
+    return adjusted_rate_margin(t)
+
+
+def capital_charge(line: str, t: int) -> "Vector":
+    """The charge, at the end of step t, for the capital held through it. A short first step bears its share."""
+    return charge_rate(t) * step_share(t) * kit.line(_space, line, t - 1)
+
+

@@ -1,0 +1,30 @@
+"""Choosing the length of a step, where the user has left that to the run."""
+
+import numpy as np
+
+from fairmark.engine.live import lend
+from fairmark.engine.model_text import ModelText
+from fairmark.inputs import Assumptions, Points
+from fairmark.kit.feed import Feed
+
+STEPS, AUTO = "steps_per_year", "auto"
+SOURCE = "steps_per_year=auto"
+CHUNK = 100_000
+
+
+def with_steps(model: ModelText, space: str, assumptions: Assumptions, points: Points) -> Assumptions:
+    """The assumptions with "auto" replaced by the finest steps that the cell steps_needed asks for any point."""
+    if STEPS not in assumptions or assumptions.value(STEPS) != AUTO:
+        return assumptions
+    rows, needed = np.flatnonzero(~points.invalid), 1
+    for start in range(0, len(rows), CHUNK):
+        with lend(model, space, Feed(assumptions, points.take(rows[start : start + CHUNK], lean=True))) as live:
+            needed = max(needed, live.steps_needed() if "steps_needed" in live.cells else 1)
+    return assumptions.replace(STEPS, str(needed), source=SOURCE)
+
+
+def steps_note(assumptions: Assumptions) -> dict[str, str]:
+    """What to tell the reader of a run that took finer steps than years by itself."""
+    if STEPS not in assumptions or assumptions.source(STEPS).file != SOURCE or assumptions.value(STEPS) == "1":
+        return {}
+    return {"Steps": "monthly, since some policies stand between anniversaries or have payments within the year"}
