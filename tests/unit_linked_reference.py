@@ -36,6 +36,8 @@ class Basis:
     surrender: float = 0
     transfer: float = 0
     transfer_charge: float = 0
+    death_stress: float = 1
+    lapse_stress: object = None
     extra_deaths: float = 0
     extra_cost: float = 0
     extra_inflation: float = 0
@@ -66,7 +68,11 @@ class Policy:
 
     def q(self, s, basis):
         age = self.age + s - 1
-        return 1 if age >= CLOSING_AGE[self.sex] else min(1, basis.mortality * table(RG48[self.sex])[age])
+        return (
+            1
+            if age >= CLOSING_AGE[self.sex]
+            else min(1, basis.death_stress * min(1, basis.mortality * table(RG48[self.sex])[age]))
+        )
 
     def annuity_due(self, s, basis):
         if s >= self.end:
@@ -80,16 +86,21 @@ class Policy:
             return 0, 1 - deaths
         surrenders = (1 - deaths) * basis.surrender * (s >= 8)
         transfers = (1 - deaths - surrenders) * basis.transfer * (s >= 3)
+        if basis.lapse_stress and surrenders + transfers:
+            rate = (surrenders + transfers) / (1 - deaths)
+            surrenders, transfers = (exits * basis.lapse_stress(rate) / rate for exits in (surrenders, transfers))
         paid = (1 + UPLIFT) * deaths + surrenders + (1 - basis.transfer_charge) * transfers
         return paid, 1 - deaths - surrenders - transfers
 
     def due(self, s, basis, fund, annuity, stressed_for=0):
         """All that is paid at s on a policy in force."""
         more = 1 + basis.extra_cost
-        index = (1 + basis.inflation) ** (s - stressed_for) * more
+        index = (
+            (1 + self.true.inflation) ** self.today * (1 + basis.inflation) ** (s - stressed_for - self.today) * more
+        )
         index *= (1 + basis.inflation + basis.extra_inflation) ** stressed_for
         if s < self.n:
-            return 5 * index if s else 100 + 20 * more
+            return 5 * index if s else (100 + 20) * more
         if s == self.n:
             return annuity + self.cash * fund + basis.setup * more
         return annuity * (1 + basis.running * index)
@@ -119,12 +130,12 @@ class Policy:
             return max(self.liability(s, replace(true, **changes)) - base, 0)
 
         def lapses(change):
-            return loss(surrender=change(true.surrender), transfer=change(true.transfer))
+            return loss(lapse_stress=change)
 
         cash = self.fund(s) * (s < self.n) * (1 if s >= 8 else (1 - true.transfer_charge) * (s >= 3))
         return {
-            "mortality": loss(mortality=true.mortality * 1.15),
-            "longevity": loss(mortality=true.mortality * 0.8),
+            "mortality": loss(death_stress=1.15),
+            "longevity": loss(death_stress=0.8),
             "expense": loss(extra_cost=0.1, extra_inflation=0.01),
             "lapse_up": lapses(lambda rate: min(1.5 * rate, 1)),
             "lapse_down": lapses(lambda rate: max(0.5 * rate, rate - 0.2)),

@@ -149,10 +149,16 @@ def test_the_90_10_contract_is_a_bond_the_assets_and_a_put():
 def test_the_default_option_and_bonus_with_exits_match_a_plain_simulation():
     row = total(run(point(IN_FORCE, terminal_bonus_share=0.5), scenarios=20_000, **EXITS))
     returns = (1 + FORWARDS[:8]) * np.random.default_rng(7).lognormal(-(0.15**2) / 2, 0.15, (400_000, 8)) - 1
-    deficit = 190 * np.cumprod(1 + np.maximum(0.04, 0.8 * returns), axis=1) - 260 * np.cumprod(1 + returns, axis=1)
+    account, assets = (
+        190 * np.cumprod(1 + np.maximum(0.04, 0.8 * returns), axis=1),
+        260 * np.cumprod(1 + returns, axis=1),
+    )
+    deficit, staying = account - assets, np.cumprod(np.append(1, (1 - DEATHS) * (1 - LAPSES)))[:-1]
+    in_full, lapsing = staying * np.append(DEATHS[:-1], 1), staying * np.append(((1 - DEATHS) * LAPSES)[:-1], 0)
+    shortfall = in_full * np.maximum(deficit, 0) + lapsing * np.maximum(0.95 * account - assets, 0)
     weights = 3 * paid_shares(DEATHS, LAPSES) * SLOPED_PRICES[1:9]
     for values, name, error in [
-        (np.maximum(deficit, 0) @ weights, "default_option", "default_option_se"),
+        (shortfall @ (3 * SLOPED_PRICES[1:9]), "default_option", "default_option_se"),
         (0.5 * np.maximum(-deficit[:, -1], 0) * weights[-1], "bonus_value", "bel_se"),
     ]:
         assert abs(row[name] - values.mean()) < 4 * np.hypot(row[error], values.std() / np.sqrt(len(values)))

@@ -69,7 +69,7 @@ def project(point, steps, start, delay=1.0, deaths=unchanged, lapses=unchanged, 
         q, w = 1 - (1 - q) ** (1 / steps), 1 - (1 - w) ** (1 / steps)
         if t >= start:
             due = sum((since_issue * months + month) % (12 // point.premium_frequency) == 0 for month in range(months))
-            kept = due * point.premium_pp * (0.97 if year else 0.4)
+            kept = due * point.premium_pp * (1 - expenses(0.03 if year else 0.6, 0))
             value += policies * (upkeep + issue - kept) * price(t / steps)
             value += policies * q * point.sum_assured * price((t + delay) / steps)
         policies = policies * (1 - q) * (1 - w)

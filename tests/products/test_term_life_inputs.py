@@ -49,8 +49,6 @@ def test_premiums_come_from_the_file_then_the_table_and_are_otherwise_nil():
 @pytest.mark.parametrize(
     ("changes", "overrides", "words"),
     [
-        ({"duration_mth": 7}, {}, "--set steps_per_year=12"),
-        ({"duration_mth": -7}, {}, "--set steps_per_year=12"),
         ({"premium_pp": np.nan}, {}, "premium_pp"),
         ({"premium_pp": np.nan}, {"premium_table": RATES}, "premium_pp"),
         ({"premium_frequency": 5}, {}, "whole months"),
@@ -117,7 +115,8 @@ def test_a_series_of_capital_may_outlast_the_policies():
 
 def test_the_sample_book_runs_as_it_stands_and_on_the_demo_basis(tmp_path):
     done = cli("run", "term_life", PRODUCT.sample_book, "--out", tmp_path / "out")
-    assert (done.status, done.err) == (0, "")
+    assert done.status == 0
+    assert "--set steps_per_year=12" in done.err
     results = run(sample_book("term_life"), **PRODUCT.settings["demo"]["set"])
     assert not results.warnings
     assert total(results)["bel"] < 0 < total(results)["mvm"] < total(results)["mvm_standalone"]

@@ -124,7 +124,8 @@ def test_at_one_rate_embedded_value_is_assets_less_the_value_of_outgo(rate, surr
 
 
 def test_a_policy_in_force_agrees_with_the_same_policy_projected_from_issue():
-    point, overrides = PAPER | {"lump_sum_fraction": 0.3}, LAPSES | {"curve": SLOPED}
+    one_inflation = {f"{basis}.expense_inflation": 0.03 for basis in ("prudential", "risk_adjusted")}
+    point, overrides = PAPER | {"lump_sum_fraction": 0.3}, LAPSES | one_inflation | {"curve": SLOPED}
     new = fairmark.load(PRODUCT, book([point]), overrides=overrides)
     durations = [1, 2, 3, 7, 8, 13, 14, 15, 16, 40]
     points = [

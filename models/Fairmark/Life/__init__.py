@@ -22,6 +22,7 @@ _bases = [
     ".Life.LifeContract",
     ".Life.LifeDates",
     ".Life.LifeVariants",
+    ".Life.LifeImprovement",
     ".Life.Mortality",
     ".Product",
     ".Retired"
@@ -38,6 +39,7 @@ _spaces = [
     "LifeFlows",
     "LifeFund",
     "LifeFundCapital",
+    "LifeImprovement",
     "LifeStatutory",
     "LifeValue",
     "LifeVariants",

@@ -23,8 +23,8 @@ _bases = [
     ".Life.OptionalMortality",
     ".Scenarios.ScenarioValues",
     ".Scenarios.EquityReturns",
-    ".Life",
-    ".Retired.RetiredParticipating"
+    ".Retired.RetiredParticipating",
+    ".Life"
 ]
 
 _allow_none = None

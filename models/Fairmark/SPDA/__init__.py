@@ -20,8 +20,8 @@ _bases = [
     ".Life.OptionalMortality",
     ".Scenarios.ScenarioValues",
     ".Scenarios.HullWhite",
-    ".Life",
-    ".Retired.RetiredSPDA"
+    ".Retired.RetiredSPDA",
+    ".Life"
 ]
 
 _allow_none = None

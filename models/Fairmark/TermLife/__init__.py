@@ -15,8 +15,8 @@ _bases = [
     ".TermLife.TermLifeRisk",
     ".TermLife.TermLifeLives",
     ".TermLife.TermLifeContract",
-    ".Life",
-    ".Retired.RetiredTermLife"
+    ".Retired.RetiredTermLife",
+    ".Life"
 ]
 
 _allow_none = None

@@ -21,8 +21,8 @@ _bases = [
     ".UnitLinked.UnitLinkedPolicy",
     ".Life.LifeFundCapital",
     ".Life.LifeFund",
-    ".Life",
-    ".Retired.RetiredUnitLinked"
+    ".Retired.RetiredUnitLinked",
+    ".Life"
 ]
 
 _allow_none = None

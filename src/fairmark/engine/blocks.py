@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark.engine.calls import CellCall
+from fairmark.engine.edits import Edit, edits_read, refuse_derived_edits, refuse_wrong_shapes
 from fairmark.engine.faults import BlockFault, EndlessChain, not_finite, row_name
 from fairmark.engine.live import bytes_held, cells_named, lend, parameters_read
 from fairmark.engine.memory import keep_freed_memory, passing_cells, uncached
@@ -28,6 +29,7 @@ class Plan:
     assumptions: Assumptions
     book_size: float
     calls: tuple[CellCall, ...] = ()
+    edits: tuple[Edit, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class BlockResult:
     checks: tuple[str, ...] = ()
     breaches: dict[str, Breach] = field(default_factory=dict)
     read: set[str] = field(default_factory=set)
+    edits_read: set[Edit] = field(default_factory=set)
     bytes_held: int = 0
     passing: tuple[str, ...] = ()
 
@@ -99,7 +102,7 @@ def run_checks(space: Any, feed: Feed) -> tuple[str, ...]:
     for name in names:
         failed = np.flatnonzero(np.logical_not(space.cells[name]()))
         if len(failed):
-            meaning = (space.cells[name].doc or "").strip().partition("\n")[0]
+            meaning = " ".join((space.cells[name].doc or "").split())
             raise CheckError(
                 f"{space.name}.{name} fails for {row_name(feed, int(failed[0]))}. It should hold that: {meaning}"
             )
@@ -170,11 +173,25 @@ def _evaluate(space: Any, feed: Feed, block: Block, calls: tuple[CellCall, ...])
     return BlockResult(columns, block.groups[:0], breaches=breaches(space, feed, "warn_input_"))
 
 
+def _read_as_screening_does(space: Any) -> None:
+    """Calculate what a run reads before it cuts the book into blocks, so that an edit there counts as read."""
+    for name in ("size", "scenario_count", "steps_needed", "family", *cells_named(space, "require_")):
+        if name in space.cells:
+            space.cells[name]()
+
+
 def _attempt(plan: Plan, block: Block, short: bool) -> BlockResult:
     keep_freed_memory()
     feed = Feed(plan.assumptions, block.points, plan.book_size)
     with lend(plan.model, plan.space, feed, block.steps, short) as space, uncached(space, block.passing):
-        result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block)
+        refuse_derived_edits(space, plan.edits)
+        try:
+            result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block)
+        finally:  # a wrong shape is the cause of whatever else it led to
+            refuse_wrong_shapes(space, plan.edits, len(block.points))
+        if plan.edits and not plan.calls:
+            _read_as_screening_does(space)
+        result.edits_read = edits_read(space, plan.edits)
         result.read = parameters_read(space)
         if block.measure:
             result.bytes_held = bytes_held(space, len(block.points))

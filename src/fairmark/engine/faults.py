@@ -16,6 +16,10 @@ from fairmark.kit.spaces import shape_of
 
 CHAIN_ENDS = 6
 MAY_BE_BLANK = ("Array", "VectorOrBlank")
+ON_A_VECTOR = (
+    "it makes one choice for all the points, through if, and, or, max() or min() on a vector. To choose for each "
+    "point, write np.where(condition, a, b), np.maximum(a, b) or np.minimum(a, b), and join conditions with & or |."
+)
 
 
 class BlockFault(FormulaError):
@@ -115,8 +119,9 @@ def _translate(feed: Feed) -> BaseException:
         return _circle(frames, whom)
     kind = BlockFault if others and not isinstance(error, MemoryError) else FormulaError
     last = frames[-1][0]
+    reason = ON_A_VECTOR if "truth value of an array" in str(error) else f"{type(error).__name__}: {error}"
     return kind(
-        f"{label(last)} failed: {type(error).__name__}: {error}\n{_chain(frames)}\n"
+        f"{label(last)} failed: {reason}\n{_chain(frames)}\n"
         f"{whom} The formula is written in the space {written_in(last.obj)}."
     )
 

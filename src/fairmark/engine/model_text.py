@@ -2,12 +2,12 @@
 
 import ast
 import hashlib
-import json
 import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from json import dumps
 from pathlib import Path, PurePosixPath
 
 from fairmark.errors import FormulaError, InputError, nearest
@@ -114,7 +114,7 @@ class ModelText:
         """The model with each list of spaces made to match the folders."""
         files = dict(self.files)
         for folder in ("", *self.folders):
-            path, listed = f"{folder}/{ROOT}".lstrip("/"), json.dumps(sorted(self.children(folder)))
+            path, listed = f"{folder}/{ROOT}".lstrip("/"), dumps(sorted(self.children(folder)))
             files[path] = _SPACES.sub(f"_spaces = {listed}".encode(), files[path])
         return ModelText(files)
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fairmark.engine.blocks import Breach, breaches, measure, node_of, run_checks
 from fairmark.engine.calls import CellCall
+from fairmark.engine.edits import edits_read, unread_edit_warnings
 from fairmark.engine.faults import not_finite
 from fairmark.engine.job import Job
 from fairmark.engine.live import lend, parameters_read
@@ -118,9 +119,12 @@ def run_job(job: Job, compute: Compute | None = None) -> Valuation:
         checks = [f"{job.product.space}.{name}" for name in gathered.checks]
         checks += [f"{book.name}.{name}" for name in run_checks(book, feed)]
         warnings = input_warnings(job) + _worded(gathered.breaches) + _worded(breaches(book, feed))
-        warnings += overrides_unseen(book.model.spaces[job.product.space], book)
+        product = book.model.spaces[job.product.space]
+        warnings += overrides_unseen(product, book)
         notes, steps_per_year = steps_note(job.assumptions) | dict(book.notes()), book.steps_per_year()
         read = gathered.read | parameters_read(book)
+        used = gathered.edits_read | edits_read(book, gathered.edits)
+        warnings += unread_edit_warnings((product, book), gathered.edits, used)
     warnings += unread_warnings(job, read) + _stale_basis_warnings(job)
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"

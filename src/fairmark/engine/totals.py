@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from fairmark.engine.blocks import BlockResult, Breach, Plan
 from fairmark.engine.calls import CellCall
+from fairmark.engine.edits import Edit, find_edits, refuse_reductions
+from fairmark.engine.independence import refuse_mixing
 from fairmark.engine.job import Job
 from fairmark.engine.limits import memory_limit
 from fairmark.engine.schedule import Compute, stream
@@ -32,6 +34,8 @@ class Gathered:
     checks: tuple[str, ...] = ()
     breaches: dict[str, Breach] = field(default_factory=dict)
     read: set[str] = field(default_factory=set)
+    edits: tuple[Edit, ...] = ()
+    edits_read: set[Edit] = field(default_factory=set)
 
 
 def _in_natural_order(names: list[str]) -> list[str]:
@@ -101,7 +105,9 @@ def gather(job: Job, book: Screened, compute: Compute, calls: tuple[CellCall, ..
     names, groups = group_points(book.points, job.group_by)
     counts = np.append(np.bincount(groups)[: len(names)], len(groups))
     gathered = Gathered(totals := Totals((*names, TOTAL), counts, horizon=0))
-    plan = Plan(job.model, job.product.space, job.assumptions, book.book_size, calls)
+    plan = Plan(job.model, job.product.space, job.assumptions, book.book_size, calls, find_edits(job.model))
+    refuse_reductions(plan.edits)
+    gathered.edits = plan.edits
     for rows, result in stream(plan, book, groups, compute):
         if job.group_by and not totals.points:
             _require_room(job.group_by, len(names), int(book.steps.max()) + 1, result)
@@ -110,10 +116,12 @@ def gather(job: Job, book: Screened, compute: Compute, calls: tuple[CellCall, ..
         totals.shown_series, totals.shown_values = result.shown_series, result.shown_values
         gathered.checks = result.checks
         gathered.read |= result.read
+        gathered.edits_read |= result.edits_read
         for message, breach in result.breaches.items():
             earlier = gathered.breaches.setdefault(message, Breach(0, breach.line, breach.first))
             first = min(earlier, breach, key=lambda found: found.line)
             gathered.breaches[message] = Breach(earlier.count + breach.count, first.line, first.first)
+    refuse_mixing(plan, book, totals.points, gathered.edits_read)
     if names:
         for sums in totals.series.values():
             sums[:, -1] = sums[:, :-1].sum(axis=1)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fairmark.inputs import Assumptions, Curve, MortalityTable, Patterns, ScenarioSet, Table
+from fairmark.inputs import Assumptions, Curve, ImprovementScale, MortalityTable, Patterns, ScenarioSet, Table
 from fairmark.kit.arrays import Lives
 from fairmark.kit.feed import Feed, Totals
 from fairmark.kit.returns import Returns
@@ -53,6 +53,7 @@ __all__ = [
     "Exhibit",
     "Feed",
     "Frame",
+    "ImprovementScale",
     "Labels",
     "Lives",
     "Mask",

@@ -43,6 +43,12 @@ def _refuse_clash(workspace: Workspace, path: Path) -> None:
             raise InputError(f"{workspace.label(other)} already exists, so nothing was added. Choose another name.")
 
 
+def _space_names(workspace: Workspace) -> list[str]:
+    """Every name by which the model holds a space."""
+    text = ModelText.read(workspace.model_dir)
+    return [*text.spaces, *text.aliases]
+
+
 def _listing(root: Path, space: str) -> bytes:
     """The model's own file with one more space in its list, laid out as modelx does."""
     text = root.read_bytes().decode() if root.is_file() else ""
@@ -54,9 +60,17 @@ def _listing(root: Path, space: str) -> bytes:
     return (text[: found.start(1)] + listed + text[found.end(1) :]).encode()
 
 
-def _filled(source: str, name: str, space: str) -> bytes:
+def _template(workspace: Workspace, source: str) -> Path:
+    """A file of the template. A workspace that has no space Life gets the product that its own cells can carry."""
+    flat = TEMPLATE / "flat" / source
+    return (
+        flat if flat.is_file() and not (workspace.model_dir / "Life" / "LifeContract").is_dir() else TEMPLATE / source
+    )
+
+
+def _filled(workspace: Workspace, source: str, name: str, space: str) -> bytes:
     title = name[0].upper() + name[1:].replace("_", " ")
-    return Template((TEMPLATE / source).read_text("utf-8")).substitute(space=space, title=title).encode()
+    return Template(_template(workspace, source).read_text("utf-8")).substitute(space=space, title=title).encode()
 
 
 def _as_saved(workspace: Workspace, space: str, source: bytes, listing: bytes) -> bytes:
@@ -81,9 +95,11 @@ def add_product(workspace: Workspace, name: str) -> list[Path]:
     points = workspace.root / "model_points" / f"{name}.csv"
     for path in (folder, formulas.parent, points, points.with_stem(f"{name}_book")):
         _refuse_clash(workspace, path)
-    files = {folder / file: _filled(file, name, space) for file in ASSUMPTIONS}
-    files[points] = _filled("points.csv", name, space)
-    files[formulas] = _as_saved(workspace, space, _filled("space.txt", name, space), listing)
+    if space.lower() in map(str.lower, _space_names(workspace)):
+        raise InputError(f"models/Fairmark/ already has a space {space}, so nothing was added. Choose another name.")
+    files = {folder / file: _filled(workspace, file, name, space) for file in ASSUMPTIONS}
+    files[points] = _filled(workspace, "points.csv", name, space)
+    files[formulas] = _as_saved(workspace, space, _filled(workspace, "space.txt", name, space), listing)
     try:
         for path, content in files.items():
             path.parent.mkdir(exist_ok=True)

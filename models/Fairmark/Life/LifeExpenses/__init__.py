@@ -54,14 +54,14 @@ def past_expense_inflation() -> float:
     return kit.home(_space).expense_inflation() if stated is None else stated
 
 
-def inflation_index(t: int) -> "Vector":
+def inflation_index(t: int) -> "Vector | float":
     """Prices at t, where those at which the running costs are stated are 1."""
-    if t > 0:
-        return inflation_index(0) * (1 + expense_inflation()) ** years_ahead(t) if t < horizon() else zeros()
-    return (1 + past_expense_inflation()) ** (months_in_force() / 12) if expense_prices() == "issue" else zeros() + 1
+    if t != 0:
+        return inflation_index(0) * (1 + expense_inflation()) ** years_ahead(t) if t < horizon() else 0.0
+    return (1 + past_expense_inflation()) ** (months_in_force() / 12) if expense_prices() == "issue" else 1.0
 
 
-def maintenance_cost(t: int) -> "Vector":
+def maintenance_cost(t: int) -> "Vector | float":
     """The running cost of a policy on risk in step t, paid at the step's start."""
     return maintenance_expense() / steps_a_year(t) * inflation_index(t - 1)
 

@@ -142,3 +142,15 @@ def check_bel_per_policy() -> "Mask":
     return kit.agree([bel(0)], [pols_valued(0) * bel_pp(0)], scale=turnover())
 
 
+def restated_cells() -> "dict[str, str]":
+    """The product's own cells that only restate another, each with the cell to edit."""
+    return {}
+
+
+def edit_instead() -> "dict[str, str]":
+    """Cells that only restate another, each with the cell to edit. A run refuses an edit to one of them alone."""
+    restated = {"start_outgo_pp": "premiums_pp", "death_outgo_pp": "death_benefit_pp"}
+    restated |= {"lapse_outgo_pp": "surrender_value_pp", "survival_outgo_pp": "maturity_benefit_pp"}
+    return restated | {"annual_mort_rate": "mort_rate", "claim_discount": "early_claim_share"} | restated_cells()
+
+

@@ -160,7 +160,7 @@ def is_simulated() -> bool:
     return scenario_file() is not None or not has_closed_form()
 
 
-def edit_instead() -> "dict[str, str]":
+def restated_cells() -> "dict[str, str]":
     """The cells of the closed form, each with the cell whose rule it values."""
     return dict.fromkeys(
         ("option_forward", "option_strike", "option_score", "option_payoff", "expected_growth"), "account_growth"

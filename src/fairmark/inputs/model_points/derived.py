@@ -59,7 +59,7 @@ def _exact_months(start: Values, end: Values) -> Floats:
 
     def anniversary(months: Values) -> Values:
         last_day = (month + months + np.timedelta64(1, "M")).astype("datetime64[D]") - np.timedelta64(1, "D")
-        return np.minimum((month + months).astype("datetime64[D]") + (start - month), last_day)
+        return np.asarray(np.minimum((month + months).astype("datetime64[D]") + (start - month), last_day))
 
     months = end.astype("datetime64[M]") - month
     months = months - (anniversary(months) > end).astype("timedelta64[M]")

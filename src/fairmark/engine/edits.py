@@ -1,0 +1,195 @@
+"""The formulas of a workspace that its user has edited or added, and the mistakes to which an edit is prone."""
+
+import ast
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fairmark.engine.faults import written_in
+from fairmark.engine.model_text import ROOT, ModelText
+from fairmark.errors import FormulaError
+from fairmark.inputs import packaged_workspace
+
+TEMPLATE = Path(__file__).resolve().parents[1] / "scaffold" / "template" / "space.txt"
+BY_POINT = ("Vector", "VectorOrBlank", "Whole", "Mask", "Labels")
+REDUCTIONS = {"max", "min", "amax", "amin", "sum", "mean", "median", "any", "all", "cumsum", "sort", "std", "prod"}
+ELEMENTWISE = "To compare point by point, write np.maximum(a, b) or np.minimum(a, b)."
+
+
+@dataclass(frozen=True)
+class Edit:
+    """A cell whose formula is not one that Fairmark ships."""
+
+    space: str
+    cell: str
+    path: str
+    first_line: int
+    source: str
+    is_by_point: bool
+    """Whether it is declared, here or as shipped, to give one value for each point."""
+
+    def __str__(self) -> str:
+        return f"{self.space}.{self.cell}"
+
+    def lines_of(self, kind: type[ast.AST]) -> list[Any]:
+        """The formula's nodes of one kind, in the order of their lines."""
+        found: list[Any] = [node for node in ast.walk(ast.parse(self.source)) if isinstance(node, kind)]
+        return sorted(found, key=lambda node: node.lineno)
+
+    def fault(self, message: str, line: int = 1) -> FormulaError:
+        """An error at one line of the formula, counted from its first."""
+        text = self.source.split("\n")[line - 1].strip()
+        place = f"models/Fairmark/{self.path}, line {self.first_line + line - 1}"
+        return FormulaError(f"{place}: {self} {message}\n    {text}")
+
+
+def _cells(source: bytes) -> list[ast.FunctionDef]:
+    return [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef) and node.name != "_formula"]
+
+
+def _meaning(cell: ast.FunctionDef) -> str:
+    """What a formula does, whatever its layout, docstring and annotations."""
+    body = cell.body[1:] if ast.get_docstring(cell) else cell.body
+    return repr([cell.name, [arg.arg for arg in cell.args.args], *map(ast.dump, (*cell.args.defaults, *body))])
+
+
+def _is_by_point(cell: ast.FunctionDef) -> bool:
+    return isinstance(cell.returns, ast.Constant) and cell.returns.value in BY_POINT
+
+
+@cache
+def _packaged() -> ModelText:
+    return ModelText.read(packaged_workspace().model_dir)
+
+
+@cache
+def _packaged_by_point() -> frozenset[str]:
+    """The names that stand for one value a point wherever they are shipped."""
+    cells = [cell for path, text in _packaged().files.items() if path.endswith(ROOT) for cell in _cells(text)]
+    return frozenset({cell.name for cell in cells} - {cell.name for cell in cells if not _is_by_point(cell)})
+
+
+@lru_cache(maxsize=256)
+def _edits_in(path: str, source: bytes) -> tuple[Edit, ...]:
+    shipped = _packaged().files.get(path) or TEMPLATE.read_bytes()
+    if source == shipped:
+        return ()
+    known, lines = set(map(_meaning, _cells(shipped))), source.decode().split("\n")
+    return tuple(
+        Edit(
+            path.split("/")[-2],
+            cell.name,
+            path,
+            cell.lineno,
+            "\n".join(lines[cell.lineno - 1 : cell.end_lineno]),
+            _is_by_point(cell) or (cell.returns is None and cell.name in _packaged_by_point()),
+        )
+        for cell in _cells(source)
+        if _meaning(cell) not in known
+    )
+
+
+def find_edits(text: ModelText) -> tuple[Edit, ...]:
+    """The edits in a model. A flat model is older than the packaged one, so its differences cannot be told apart."""
+    if not text.aliases:
+        return ()
+    paths = (f"{folder}/{ROOT}" for folder in text.folders)
+    try:
+        return tuple(
+            edit for path in paths if b"def " in text.files[path] for edit in _edits_in(path, _own(text, path))
+        )
+    except (SyntaxError, UnicodeDecodeError):
+        return ()  # reading the model says where
+
+
+def _own(text: ModelText, path: str) -> bytes:
+    """A file as it stands, or as it is shipped if the two differ only in their lists of spaces."""
+    source, shipped = text.files[path], _packaged().files.get(path, b"")
+    return shipped if source.partition(b"# Cells")[2] == shipped.partition(b"# Cells")[2] != b"" else source
+
+
+def _called(call: ast.Call) -> str:
+    return getattr(call.func, "attr", None) or getattr(call.func, "id", "")
+
+
+def refuse_reductions(edits: Iterable[Edit]) -> None:
+    """np.max(a, 0) and np.max([a, b]) run without an error, and give the greatest value of the whole block."""
+    for edit in edits:
+        for call in edit.lines_of(ast.Call):
+            name = ast.unparse(call.func)
+            if name in ("np.max", "np.min", "np.amax", "np.amin") and call.args and not call.keywords:
+                is_pair = len(call.args) == 2 and ast.unparse(call.args[1]) not in ("1", "-1")
+                if is_pair or (len(call.args) == 1 and isinstance(call.args[0], ast.List | ast.Tuple)):
+                    raise edit.fault(f"mixes points: {name} gives one value for them all. {ELEMENTWISE}", call.lineno)
+
+
+def mixing_fault(edits: Iterable[Edit], evidence: str) -> FormulaError:
+    """The error for results that depend on the other points of a block, at the line most likely to cause it."""
+    suspects = [(edit, call) for edit in edits for call in edit.lines_of(ast.Call) if _called(call) in REDUCTIONS]
+    remedy = "A formula gives each point its own value: it may not add, rank or index across points."
+    if suspects:
+        edit, call = suspects[0]
+        return edit.fault(f"mixes points: {evidence} {remedy} {ELEMENTWISE}", call.lineno)
+    edit = next(iter(edits))
+    remedy += " It must also be nil after the point's last step: multiply by (t <= steps_left())."
+    return edit.fault(f"mixes points: {evidence} {remedy}", edit.lines_of(ast.stmt)[-1].lineno)
+
+
+def in_use(space: Any, edits: Iterable[Edit]) -> list[Edit]:
+    """The edits that are the formulas of a space's cells."""
+    return [edit for edit in edits if edit.cell in space.cells and written_in(space.cells[edit.cell]) == edit.space]
+
+
+def _values(space: Any, edit: Edit) -> Iterator[Any]:
+    for owner in (space, *space.itemspaces.values()):
+        yield from owner.cells[edit.cell]._impl.data.values()
+
+
+def edits_read(space: Any, edits: Iterable[Edit]) -> set[Edit]:
+    """The edits that a space has calculated, on any basis."""
+    return {edit for edit in in_use(space, edits) if any(True for _ in _values(space, edit))}
+
+
+def refuse_wrong_shapes(space: Any, edits: Iterable[Edit], rows: int) -> None:
+    """Name an edit that should give one value for each point, and has given another shape."""
+    for edit in (edit for edit in in_use(space, edits) if edit.is_by_point):
+        for value in _values(space, edit):
+            if isinstance(value, list | tuple) or np.shape(value) not in ((), (rows,)):
+                gave = f"a {type(value).__name__}" if isinstance(value, list | tuple) else f"the shape {value.shape}"
+                message = (
+                    f"must give one value for each point, in an array of the shape ({rows},), and it gave {gave}. "
+                    "Return an array like zeros(), with no further axis."
+                )
+                raise edit.fault(message, edit.lines_of(ast.Return)[-1].lineno)
+
+
+def refuse_derived_edits(space: Any, edits: Iterable[Edit]) -> None:
+    """Stop at an edit to a cell that only restates others, which the product lists in its cell edit_instead."""
+    own = {edit.cell: edit for edit in in_use(space, edits)}
+    instead = space.edit_instead() if own and "edit_instead" in space.cells else {}
+    for name in own.keys() & instead.keys():
+        if instead[name] not in own:
+            raise own[name].fault(f"only restates {instead[name]}, so results would disagree. Edit that cell instead.")
+
+
+def unread_edit_warnings(spaces: Iterable[Any], edits: Iterable[Edit], read: set[Edit]) -> list[str]:
+    """A warning for each edit to a product or its book that no result has read."""
+    found: dict[Edit, str] = {}
+    for space in spaces:
+        lineage = {base.name for base in (space, *space.bases)}
+        for edit in (edit for edit in edits if edit.space in lineage and edit not in read):
+            cell = space.cells[edit.cell]
+            if (owner := written_in(cell)) != edit.space:
+                reason = f"{space.name} takes {edit.cell} from {owner}. Make the edit there"
+            else:
+                shipped = [base.cells[edit.cell].doc or "" for base in space.bases if edit.cell in base.cells]
+                hints = [doc[doc.index("Edit ") :].rstrip(".") for doc in (cell.doc or "", *shipped) if "Edit " in doc]
+                reason = hints[0] if hints else "To use it, call it from a cell that is read, or list it in own_lines"
+            found.setdefault(
+                edit, f"{edit} was edited or added, but no result reads it under these settings. {reason}."
+            )
+    return list(found.values())
