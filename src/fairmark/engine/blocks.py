@@ -208,9 +208,9 @@ def _part(block: Block, rows: NDArray[np.int64]) -> Block:
 
 def _attempt_warily(plan: Plan, block: Block) -> BlockResult:
     """Follow a very long chain of cells for one point first: if it has no end, the whole block would fill memory."""
+    with suppress(EndlessChain):
+        return _attempt(plan, block, short=True)
     if len(block.points) > 1:
-        with suppress(EndlessChain):
-            return _attempt(plan, block, short=True)
         _attempt(plan, _part(block, np.arange(1)), short=False)
     return _attempt(plan, block, short=False)
 
