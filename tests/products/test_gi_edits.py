@@ -73,3 +73,17 @@ def test_edited_expenses_reach_the_profit_of_a_new_year(workspace):
         total(fairmark.run("gi_runoff", year, workspace=where))["profit_npv"] for where in (None, workspace)
     )
     assert after == pytest.approx(before - 20)
+
+
+@pytest.mark.parametrize(
+    ("cell", "formula", "instead"),
+    [
+        ("pattern_share", "period_shares(t + 1).sum(axis=1)", "period_shares"),
+        ("unpaid", "1.1 * ultimate_claims() * share_unpaid(t)", "closing_cf"),
+        ("bel", "unpaid(t)", "closing_cf"),
+    ],
+)
+def test_an_edit_that_cannot_reach_every_result_names_the_cell_to_edit(workspace, cell, formula, instead):
+    write_formula(workspace, "GIRunoff", f"def {cell}(t):\n    return {formula}")
+    with pytest.raises(fairmark.FairmarkError, match=instead):
+        fairmark.run("gi_runoff", workspace=workspace)

@@ -32,6 +32,7 @@ def assert_alike(results, net):
     [
         {"margin": "required_return", "release_rule": "undiscounted", "payment_timing": "middle"},
         {"margin": "solvency2", "correlation": 0},
+        {"margin": "risk_adjusted_basis", "risk_adjusted.claims_inflation": 0.01},
         {"margin": "cost_of_capital", "correlation": 0.5},
         {"margin": "percentile", "correlation": 0.25, "confidence_level": 0.75},
     ],

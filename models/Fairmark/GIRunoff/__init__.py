@@ -20,7 +20,6 @@ _bases = [
     ".GIRunoff.GIFlows",
     ".GIRunoff.GICover",
     ".GIRunoff.GIClaims",
-    ".GIRunoff.GIMethod",
     ".Product"
 ]
 

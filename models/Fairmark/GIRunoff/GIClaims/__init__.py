@@ -3,7 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""Unpaid claims and their payment along a pattern, before reinsurance and the cost of handling them."""
+"""Unpaid claims, their payment along a pattern, and the cost of handling them."""
 
 from modelx.serialize.jsonvalues import *
 
@@ -74,6 +74,26 @@ def claims(t: int) -> "Vector":
     return period_claims(t).sum(axis=1)
 
 
+def handling_expense() -> "Vector | float":
+    """The cost of handling claims, as a share of the gross amount paid."""
+    return parameter("handling_expense")
+
+
+def handling_costs(t: int) -> "Vector":
+    """The cost of handling the claims of year t. Reinsurers bear none of it."""
+    return handling_expense() * claims(t) * ~is_ceded()
+
+
+def closing_cf(t: int) -> "Vector":
+    """Net outgo of year t that is paid with its claims: at the year's end, unless the timing or pattern says sooner."""
+    return claims(t) + handling_costs(t) - reinsurance_recoveries(t)
+
+
+def unpaid(t: int) -> "Vector":
+    """Claims still unpaid at t, undiscounted, with the cost of handling them and net of any quota share."""
+    return claims_outgo(t + 1) + unpaid(t + 1) if t < horizon() else zeros()
+
+
 def payment_weights(t: int) -> "Array":
     """Points by periods: the part of year t's claims that each period pays. With no claims, the periods are alike."""
     paid = period_claims(t).sum(axis=1, keepdims=True)
@@ -116,7 +136,9 @@ def warn_input_pattern_reversed() -> "Rule":
 
 
 def check_claims_add_up() -> "Mask":
-    """The pattern pays out the unpaid claims. To change the amounts paid, edit claims or unpaid_claims."""
-    return kit.agree([unpaid_claims()], (ultimate_claims() * pattern_share(t) for t in range(1, horizon() + 1)))
+    """The pattern pays out the unpaid claims. Edit claims for their amount, or period_shares for their timing."""
+    years = range(1, horizon() + 1)
+    paid = kit.agree([unpaid_claims()], (ultimate_claims() * period_shares(t).sum(axis=1) for t in years))
+    return paid & np.all([kit.agree([pattern_share(t)], period_shares(t).T) for t in years], axis=0)
 
 

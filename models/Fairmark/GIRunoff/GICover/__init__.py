@@ -24,8 +24,14 @@ def unearned_premium() -> "Vector":
 
 
 def loss_ratio() -> "Vector":
-    """Expected claims of the unexpired cover, as a share of its premium."""
-    return field("loss_ratio")
+    """Expected claims of the unexpired cover, as a share of its premium: the row's own, or else the parameter."""
+    default = default_loss_ratio()
+    return field("loss_ratio") if default is None else np.where(given("loss_ratio"), field("loss_ratio"), default)
+
+
+def default_loss_ratio() -> "float | None":
+    """The loss ratio of the rows that give none."""
+    return parameter("loss_ratio") if (has_cover() & ~given("loss_ratio")).any() else None
 
 
 def future_premiums() -> "Vector":
@@ -84,7 +90,7 @@ def claims_provision() -> "Vector":
 def require_loss_ratio() -> "Rule":
     """Unexpired cover has no claims without a loss ratio."""
     remedy = "has no loss_ratio beside it. Give the expected claims as a share of it."
-    return kit.Rule(~has_cover() | given("loss_ratio"), remedy, "unearned_premium")
+    return kit.Rule(~has_cover() | given("loss_ratio") | (default_loss_ratio() is not None), remedy, "unearned_premium")
 
 
 def require_cover_alone() -> "Rule":

@@ -3,7 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""The cash flows of each year, and their value.
+"""The net outgo of each year, and its value.
 
 Every result rests on `liability_cf`, so an edit to it, or to any flow above it, reaches them all.
 """
@@ -21,24 +21,9 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
-def handling_expense() -> "Vector | float":
-    """The cost of handling claims, as a share of the gross amount paid."""
-    return parameter("handling_expense")
-
-
-def handling_costs(t: int) -> "Vector":
-    """The cost of handling the claims of year t. Reinsurers bear none of it."""
-    return handling_expense() * claims(t) * ~is_ceded()
-
-
 def opening_cf(t: int) -> "Vector":
     """Net outgo at the start of year t: the expenses of unexpired cover, less its premiums."""
     return cover_cf(t)
-
-
-def closing_cf(t: int) -> "Vector":
-    """Net outgo of year t that is paid with its claims: at the year's end, unless the timing or pattern says sooner."""
-    return claims(t) + handling_costs(t) - reinsurance_recoveries(t)
 
 
 def liability_cf(t: int) -> "Vector":
@@ -81,11 +66,6 @@ def claims_value(t: int) -> "Vector":
     return bel(t) - cover_cf(t + 1)
 
 
-def unpaid(t: int) -> "Vector":
-    """Claims still unpaid at t, undiscounted, with the cost of handling them and net of any quota share."""
-    return claims_outgo(t + 1) + unpaid(t + 1) if t < horizon() else zeros()
-
-
 def earned_payment_interest(t: int) -> "Vector":
     """Interest at the earned rate on claims of 1 in year t, from when they are paid to the end of the year."""
     if interest_rate() is None or paid_at_year_ends():
@@ -113,5 +93,10 @@ def warn_flow_outside_pattern() -> "Rule":
 def check_bel_rolls_forward() -> "Mask":
     """The opening liability, with interest, pays every cash flow. To change it, edit claims or closing_cf."""
     return kit.agree([bel(0)], (year_end_outgo(t) * discount_factor(t) for t in range(1, horizon() + 1)))
+
+
+def check_unpaid_runs_off() -> "Mask":
+    """The undiscounted reserve is the sum of the later outgo. To change it, edit claims or closing_cf."""
+    return kit.agree([unpaid(0)], (claims_outgo(t) for t in range(1, horizon() + 1)))
 
 

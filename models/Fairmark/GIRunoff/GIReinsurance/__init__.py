@@ -111,6 +111,16 @@ def risk_mitigation(t: int) -> "Vector":
     return gross().underwriting_capital(t) - underwriting_capital(t)
 
 
+def risk_adjusted_gap(t: int) -> "Vector":
+    """The rise in the row's own value on the risk-adjusted basis."""
+    return on_basis("risk_adjusted").bel(t) - bel(t)
+
+
+def risk_adjusted_value(t: int) -> "Vector":
+    """The liability on the risk-adjusted basis. A gross row takes the change in its ceded rows as well as its own."""
+    return bel(t) + net("risk_adjusted_gap", t)
+
+
 def is_recovery() -> "Mask":
     """Whether the row is a negative amount in its own right, such as salvage."""
     return (expected_claims() < 0) & ~is_ceded() & ~has_errors()

@@ -15,7 +15,8 @@ _formula = None
 
 _bases = [
     ".GISelection",
-    "..Triangle.TriangleErrors"
+    "..Triangle.TriangleErrors",
+    ".GIMethod"
 ]
 
 _allow_none = None

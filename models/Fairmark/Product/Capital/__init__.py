@@ -12,7 +12,8 @@ _formula = None
 _bases = [
     ".Diversification",
     ".Reinsurers",
-    ".OperationalVolumes"
+    ".OperationalVolumes",
+    ".Quantiles"
 ]
 
 _allow_none = None
