@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 WHOLE_FROM = 100_000
-_CAPITALS = {"bel", "mvm", "npv", "irr", "sd", "se", "pv", "cte", "scr", "id", "cv"}
+_CAPITALS = {"bel", "mvm", "npv", "irr", "sd", "se", "pv", "cte", "scr", "bscr", "id", "cv"}
 
 
 def amount(value: float, scale: float | None = None) -> str:
