@@ -11,7 +11,7 @@ TERMS, RATES = np.array([1, 10]), np.array([0.04, 0.05])
 KEY = "YC.B.U2.EUR.4F.G_N_A.SV_C_YM"
 CONTINUOUS = {
     "fed": '"Note: synthetic"\n\nSeries,Compounding Convention,Mnemonic(s)\nZero-coupon yield,Continuously Compounded,'
-    "SVENYXX\nPar yield,Coupon-Equivalent,SVENPYXX\n\nDate,BETA0,SVEN1F01,SVENPY01,SVENY01,SVENY10,SVENY30,TAU1\n"
+    "SVENYXX\nPar yield,Coupon-Equivalent,SVENPYXX\n\nDate,BETA0,SVEN1F01,SVENPY01,SVENY01,SVENY10,SVENY05,TAU1\n"
     "2025-12-30,1,9,9,3,3,3,1\n2025-12-31,1,9,9,4,5,NA,-999.99\n2026-01-01,NA,NA,NA,NA,NA,NA,NA\n",
     "ecb": f'DATE,TIME PERIOD,"Spot rate, 1-year ({KEY}.SR_1Y)","Spot rate, 10-year ({KEY}.SR_10Y)"\n'
     "2025-12-30,30 Dec 2025,3,3\n2025-12-31,31 Dec 2025,4,5\n",
@@ -94,6 +94,7 @@ def test_dated_curves_of_no_known_publisher(table, write, content):
     [
         ("Date,1Y,10Y\n2025-12-31,4,5\n", "does not say what its rates are"),
         ("Spot\nDate,1Y,10Y\n2025-12-31,0.05,0.2\n", "were read as decimals"),
+        ("Spot\nDate,1Y,10Y\n2025-12-31,4,NA\n", "no rates past the term 1,"),
         ("Par yields\nterm,rate\n1,0.04\n", "its title says Par yields"),
         ("Bank spot curve, continuously compounded\nterm,spot\n1,4.2%\n", "--set curve_compounding=continuous"),
         ("Semi-annual compounding\nterm,spot\n1,4.2%\n", "Convert them"),

@@ -266,3 +266,8 @@ def test_the_formats_and_errors_of_an_xls_file(points, write):
     )
     assert (found["guaranteed_rate"].tolist(), found.warnings) == ([0.1], [])
     assert found.problems()[0].message.startswith("#DIV/0!")
+
+
+def test_text_in_a_percent_format_gets_a_warning(points):
+    found = points(formatted("a.xlsx", [[*HEADER, "guaranteed_rate (%)"], ["A", "M", 1, "1.2"]], D2="0%"))
+    assert "line 2, guaranteed_rate (%): 1.2 is text" in found.warnings[0]

@@ -131,7 +131,7 @@ def _chosen(sheet: Sheet, days: Values, choice: str) -> np.datetime64:
 
 
 def _terms(headers: Mapping[int, str], series: Series) -> dict[int, float]:
-    matches = {position: re.fullmatch(series.header, header) for position, header in headers.items()}
+    matches = {position: re.fullmatch(series.header, header, re.IGNORECASE) for position, header in headers.items()}
     return {position: series.years(match) for position, match in matches.items() if match}
 
 
@@ -230,6 +230,11 @@ def _down(sheet: Sheet, series: Series | None, terms: Floats, rates: Floats, lin
     """An ordinary curve of these quotes. A known publisher's become prices, which no setting can compound wrongly."""
     order = np.argsort(terms)
     order = order[~np.isnan(rates[order])]
+    if len(order) and terms[order[-1]] < terms.max():
+        sheet.warnings.append(
+            f"{sheet.file}, line {lines[order[-1]]}: this date has no rates past the term {terms[order[-1]]:g}, though "
+            f"the file runs to {terms.max():g}. The curve is extrapolated from there."
+        )
     terms, rates, lines = terms[order], rates[order], lines[order]
     if len(twice := np.flatnonzero(np.diff(terms) == 0)):
         raise sheet.error(f"it has two rates for the term {terms[twice[0]]:g}. Keep the series of one curve.")

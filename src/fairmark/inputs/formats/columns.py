@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fairmark.inputs.formats.faults import UNCALCULATED, Fault, Floats, Mask, Values, as_mask, spread
-from fairmark.inputs.formats.headers import RATE_NOTE, squash
+from fairmark.inputs.formats.headers import PERCENT_ENDINGS, RATE_NOTE, squash
 from fairmark.inputs.formats.sheet import Sheet
 
 NUMBER_TYPES = ("number", "integer", "rate")
@@ -16,6 +16,7 @@ COLUMN_TYPES = ("id", *NUMBER_TYPES, "text", "sex", "date")
 SEXES = {"m": "M", "male": "M", "man": "M", "f": "F", "female": "F", "woman": "F"}
 LARGEST_INTEGER = 2.0**53
 LARGEST_RATIO = 100
+SMALL_RATES = (0.01, 0.05)
 SHORT_TEXT = 32
 
 
@@ -108,11 +109,13 @@ def _read_numbers(sheet: Sheet, position: int, column: Column) -> tuple[Values, 
     is_text = pa.types.is_string(cells.type)
     percent = as_mask(pc.match_substring(cells, "%")) if is_text else np.zeros(len(sheet), dtype=bool)
     note = ""
-    if column.type == "rate" and squash(header).endswith(("percent", "percentage", "pct")):
+    if column.type == "rate" and squash(header).endswith(PERCENT_ENDINGS):
         values, note = np.where(percent, values, values / 100), "" if percent.any() else "%"
-        if len(sheet) and np.nanmax(np.abs(values), initial=0) < 0.01 and not percent.any():
+        # Values this small would be within the column's range as decimals too.
+        small = float(np.clip((column.maximum or 0) / 100, *SMALL_RATES))
+        if len(sheet) and np.nanmax(np.abs(values), initial=0) < small and not percent.any():
             sheet.warnings.append(
-                f"{sheet.file}, {header}: the header says percent, so every value was read as under 1%. "
+                f"{sheet.file}, {header}: the header says percent, so every value was read as under {small:.0%}. "
                 "If 0.04 means 4% there, take the percent out of the header."
             )
         elif not sheet.formats_known and not percent.all():

@@ -123,7 +123,7 @@ def read_parquet(data: bytes, file: str) -> Sheet:
 
             pa.array(pd.period_range("2000", periods=1, freq="Y"))
             stored = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-        table = stored.read()
+        table = stored.read(use_threads=False)
     except (pa.ArrowException, OSError):
         raise InputError(Problem("this Parquet file is damaged or cut short. Export it again.", file)) from None
     table = table.drop_columns([name for name in table.column_names if name.startswith("__index_level_")])

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 HEADER_SEARCH_ROWS = 100
+PERCENT_ENDINGS = ("percent", "percentage", "pct")
 UNIT_NOTE = re.compile(r"\s*[(\[]\s*(?:[$£€¥]|USD|EUR|GBP|CHF|years?|yrs)\s*[)\]]$", re.IGNORECASE)
 SCALE_NOTE = re.compile(r"(?i)[$£€'\u2019]\s?000|\b000s\b|\b(?:thousands|millions)\b|[$£€] ?(?:k|m|mn|bn)\b")
 RATE_NOTE = re.compile(

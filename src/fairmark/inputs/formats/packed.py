@@ -119,7 +119,7 @@ def read_dataset(folder: Path, name: str) -> tuple[bytes, str]:
         data = (folder / path).read_bytes()
         digest.update(path.as_posix().encode(errors="replace") + hashlib.sha256(data).digest())
         try:
-            tables.append(_with_keys(pyarrow.parquet.ParquetFile(pa.BufferReader(data)).read(), path))
+            tables.append(_with_keys(pyarrow.parquet.ParquetFile(pa.BufferReader(data)).read(use_threads=False), path))
         except (pa.ArrowException, OSError):
             raise refusal(f"{path.as_posix()} is damaged or cut short. Export it again.") from None
         if odd := sorted(set(tables[0].column_names) ^ set(tables[-1].column_names)):

@@ -13,9 +13,16 @@ from xml.etree import ElementTree
 import numpy as np
 
 from fairmark.errors import InputError, Problem, nearest
-from fairmark.inputs.formats.faults import Integers, listed
+from fairmark.inputs.formats.faults import Integers, listed, shown
 from fairmark.inputs.formats.frames import Formatted, cell_text, mixed_column
-from fairmark.inputs.formats.headers import HEADER_SEARCH_ROWS, NUMBER, doubts_above, find_header, squash
+from fairmark.inputs.formats.headers import (
+    HEADER_SEARCH_ROWS,
+    NUMBER,
+    PERCENT_ENDINGS,
+    doubts_above,
+    find_header,
+    squash,
+)
 from fairmark.inputs.formats.markup import (
     PERCENT,
     PERCENT_SIGN,
@@ -43,8 +50,8 @@ class Workbook:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         self.file = file
-        self.sums: dict[str, list[Place]] = {}
-        """In each sheet that has been read, the cells that add up others of their column."""
+        self.markups: dict[str, Markup] = {}
+        """That of each sheet that has been read."""
         self.gives_formats = True
         """False once the number formats of a sheet could not be read."""
         self._data = data
@@ -123,7 +130,7 @@ class Workbook:
             self._check_extent({name: markup})
             sheet = self._book.get_sheet_by_name(name)
             rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        self.sums[name] = markup.sums
+        self.markups[name] = markup
         for (row, column), meaning in markup.formats.items():
             if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
                 rows[row][column] = _as_shown(float(rows[row][column]), meaning)
@@ -236,7 +243,9 @@ def _sheet(book: Workbook, tab: Tab) -> Sheet:
     headers = list(tab.head[top])
     sheet = Sheet(file, headers, [], kept + 1, top + 1, point_is_usual=False, above=tab.head[:top], name=tab.name)
     sheet.formats_known = book.gives_formats
-    sheet.sum_lines = {(row + 1, headers[column]) for row, column in book.sums[tab.name] if column < len(headers)}
+    markup = book.markups[tab.name]
+    sheet.sum_lines = {(row + 1, headers[column]) for row, column in markup.sums if column < len(headers)}
+    sheet.warnings += _texts_as_percentages(file, tab, markup)
     sheet.warnings += doubts_above(file, tab.head, top)
     if len(rows) in FULL_SHEETS and len(kept) > len(rows) - HEADER_SEARCH_ROWS:
         sheet.warnings.append(
@@ -254,6 +263,19 @@ def _sheet(book: Workbook, tab: Tab) -> Sheet:
         if numbers is not None:
             sheet.stored_numbers[position] = numbers
     return sheet
+
+
+def _texts_as_percentages(file: str, tab: Tab, markup: Markup) -> list[str]:
+    """A warning if a percent header stands over text such as 0.1 in a percent format, which may mean 10% or 0.1%."""
+    columns = {n for n, header in enumerate(tab.head[tab.top]) if squash(header).endswith(PERCENT_ENDINGS)}
+    for (row, column), meaning in markup.formats.items() if columns else ():
+        cell = tab.rows[row][column] if meaning == PERCENT and column in columns and row < len(tab.rows) else None
+        if row > tab.top and isinstance(cell, str) and cell.strip() and "%" not in cell:
+            return [
+                f"{file}, line {row + 1}, {tab.head[tab.top][column]}: {shown(cell)} is text in a cell that is "
+                f"formatted as a percentage, and was read as {shown(cell)}%. Store the column as numbers."
+            ]
+    return []
 
 
 def _fill_merges(sheet: Sheet, tab: Tab, kept: Integers) -> None:
