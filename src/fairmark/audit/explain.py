@@ -38,6 +38,8 @@ class Request:
     full: bool = False
     dependents: bool = False
     compute: Compute = field(default_factory=Compute)
+    formulas: bool = False
+    """Whether to plan a workbook of live formulas too. The bare name of a cell of t then stands for every step."""
 
 
 def _valuation(space: Any) -> list[Any]:
@@ -92,6 +94,14 @@ def _calculate(space: Any, subject: Subject, text: str) -> Any:
     return CellCall.parse(text).node(space)
 
 
+def _asked(space: Any, subject: Subject, text: str, every_step: bool) -> list[Any]:
+    """The nodes that a request names."""
+    if every_step and text in space.cells and tuple(space.cells[text].parameters) == ("t",):
+        last = space.horizon() if "horizon" in space.cells else subject.steps
+        return [_calculate(space, subject, f"{text}({t})") for t in range(last + 1)]
+    return [_calculate(space, subject, text)]
+
+
 def _require_value(node: Any, subject: Subject) -> None:
     """Stop, as a run would, at a number that is missing or not finite."""
     value, shape = node.value, main_shape(shape_of(node.obj))
@@ -116,10 +126,10 @@ def _trace(job: Job, request: Request, subject: Subject) -> Trail:
         tracer = Tracer(space, Sources(job, subject.points), lens, subject.scenarios)
         is_known = asked in space.cells or asked in job.assumptions or asked in subject.points.names
         by_name = request.dependents and is_known
-        if not by_name:
-            root = _calculate(space, subject, asked)
+        roots = [] if by_name else _asked(space, subject, asked, request.formulas)
+        for root in roots:
             _require_value(root, subject)
-            trail.roots = [tracer.root(root)]
+            trail.roots.append(tracer.root(root))
         if request.full or request.dependents:
             results = _valuation(space) or [_calculate(space, subject, subject.default_cell)]
             for result in results:
@@ -131,6 +141,10 @@ def _trace(job: Job, request: Request, subject: Subject) -> Trail:
         tracer.link_rates()
         if by_name:
             trail.roots = _named(trail, asked)
+        if request.formulas:
+            from fairmark.audit.spreadsheet.plan import make_plan
+
+            trail.plan = make_plan(space, roots, subject, job, request.scenario)
         if len(trail.nodes) > LARGE_TRAIL:
             discard(job.model)
     if request.scenario and not trail.scenario_note:
@@ -142,6 +156,9 @@ def explain(job: Job, request: Request) -> Trail:
     """The trail of one point, or of one group."""
     if request.group is not None and request.point is not None:
         raise InputError("--point and --group each say whom to explain. Give one.")
+    if request.formulas and (request.group is not None or request.dependents):
+        option = "--dependents" if request.dependents else "--group"
+        raise InputError(f"--formulas shows how one value of one point is calculated. Leave out {option}.")
     if request.group is not None:
         return _trace(job, request, one_group(job, request.group, request.compute))
     if job.group_by and request.point is None:

@@ -6,18 +6,17 @@ from pathlib import Path
 from fairmark.audit.trail import Trail
 from fairmark.engine.job import Job
 from fairmark.errors import InputError
+from fairmark.outputs.folder import check_file
 
 _ENDINGS = {"--html": (".html", ".htm"), "--xlsx": (".xlsx",)}
 
 
 def require_own_files(job: Job, paths: Mapping[str, Path | None]) -> None:
-    """Refuse, before any work is done, a file that is an input or that is not of the kind to be written."""
-    inputs = [Path(name) for name in (*job.assumptions.files, job.points.path) if name]
+    """Refuse, before any work is done, a file that is not of the kind to be written or that may not be replaced."""
     for option, path in ((option, path) for option, path in paths.items() if path):
-        if path.exists() and any(name.exists() and path.samefile(name) for name in inputs):
-            raise InputError(f"{option} {path}: this is one of the inputs, and was left as it is. Name another file.")
         if path.is_dir() or path.suffix.lower() not in _ENDINGS[option]:
             raise InputError(f"{option} {path}: name a file that ends in {_ENDINGS[option][0]}.")
+        check_file(path, [job.points.path, *job.assumptions.files], option)
 
 
 def write_files(trail: Trail, html: Path | None, xlsx: Path | None) -> None:
@@ -26,7 +25,11 @@ def write_files(trail: Trail, html: Path | None, xlsx: Path | None) -> None:
         from fairmark.audit.page import write_page
 
         write_page(trail, html)
-    if xlsx:
+    if xlsx and trail.plan:
+        from fairmark.audit.spreadsheet.writer import write_formulas
+
+        write_formulas(trail, trail.plan, xlsx)
+    elif xlsx:
         from fairmark.audit.workbook import write_workbook
 
         write_workbook(trail, xlsx)

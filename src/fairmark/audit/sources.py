@@ -1,6 +1,5 @@
 """Where a leaf's value came from, in words that lead to the place."""
 
-import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +10,7 @@ from fairmark.engine.job import Job
 from fairmark.inputs import Assumptions, AssumptionTable, Column, Patterns, Points
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.model_points.derived import VALUATION_DATE, date_columns
+from fairmark.printable import quoted
 
 NAMED_POINTS = 3
 SUMS = ("total", "total_of")
@@ -20,11 +20,6 @@ def line_call(line: str, *args: int) -> str:
     """A line's name as a call: "profit:fair_value" at 3 is profit('fair_value', 3)."""
     cell, *first = line.split(":", 1)
     return f"{cell}({', '.join(map(repr, [*first, *args]))})"
-
-
-def quoted(text: str) -> str:
-    """An option's value as a shell takes it."""
-    return f'"{text}"' if "'" in text and not set(text) & set('"$`\\!') else shlex.quote(text)
 
 
 def place(file: str, lines: Iterable[int]) -> str:
@@ -58,6 +53,8 @@ class Sources:
 
     def of(self, cell: str, args: Sequence[Any]) -> str:
         """The source of a cell that reads the points or their sums."""
+        if (source_of := getattr(self.points, "source_of", None)) and (source := source_of(cell, args)):
+            return str(source)
         if cell in ("field", "given", "point_id"):
             return self._column(args[0] if args else cell, is_value=cell != "given")
         if cell in SUMS:
@@ -89,7 +86,7 @@ class Sources:
         return {str(header): text or "" for header, text in self.points.rejected_frame([0]).iloc[0].items()}
 
     def _column(self, name: str, is_value: bool) -> str:
-        column = next(column for column in self.job.product.columns if column.name == name)
+        column = next((one for one in self.job.product.columns if one.name == name), Column(name, default="absent"))
         header, given = self.points.header(name), self.points.given(name)[0]
         if given and header in self._written:
             return f"{self._place}, column {header}"

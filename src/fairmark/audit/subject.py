@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from typing import NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fairmark.audit.sources import quoted
+from fairmark.engine.families import with_family
 from fairmark.engine.faults import row_name
 from fairmark.engine.job import Job
 from fairmark.engine.run import require_valued
@@ -15,6 +16,7 @@ from fairmark.engine.totals import TOTAL, gather, group_points
 from fairmark.errors import FairmarkError, InputError, Problem, nearest
 from fairmark.inputs import Points
 from fairmark.kit.feed import Feed
+from fairmark.printable import quoted
 
 SEARCHED_IDS = 5000
 
@@ -50,7 +52,7 @@ class _Unsized(Feed):
         """Feed's constructor sets it."""
 
 
-def _find(points: Points, point: str | None) -> Points:
+def _find(points: Points, point: str | None) -> NDArray[np.int64]:
     if point is None and len(points) > 1:
         remedy = f"Choose one with --point, such as --point {quoted(str(points.ids[0]))}."
         raise InputError(Problem(f"there are {len(points):,} points. {remedy}", points.file))
@@ -60,20 +62,28 @@ def _find(points: Points, point: str | None) -> Points:
         alike = [name for name in known if name.lower() == str(point).lower()]
         remedy = f"Did you mean {alike[0]}?" if alike else nearest(str(point), known)
         raise InputError(Problem(f"there is no point {point}. {remedy}", points.file))
-    return points.take(rows)
+    return rows
 
 
 def one_point(job: Job, point: str | None, measure_book: bool = False) -> Subject:
     """A point. The rest of its file is screened only on request, for the size of the book."""
-    chosen, cell = _find(job.points, point), str(job.product.settings.get("explain", "bel(0)"))
+    found, cell = _find(job.points, point), str(job.product.settings.get("explain", "bel(0)"))
+    chosen = job.points.take(found)
     if "command" in job.product.settings and len(job.points) > 1:
         return _among_all(job, chosen, cell)
-    alone = screen(replace(job, points=chosen))
+    family = np.union1d(found, with_family(job, int(found[0])))
+    alone = screen(replace(job, points=job.points.take(family)))
+    if not len(places := np.flatnonzero(alone.points.ids == chosen.ids[0])):
+        screen(replace(job, points=job.points.take(family), skip_invalid=False))  # says why it was left out
     if measure_book:
         feed = Feed(job.assumptions, alone.points, screen(job).book_size)
     else:
         feed = _Unsized(job.assumptions, alone.points)
-    return Subject(row_name(feed, 0), job.product.space, feed, alone.points, int(alone.steps[0]), alone.scenarios, cell)
+    place, rows = int(places[0]), len(alone.points)
+    linked = f", calculated together with the {rows - 1:,} row{'s' * (rows > 2)} linked to it" if rows > 1 else ""
+    own, steps = alone.points.take(places[:1]), int(alone.steps.max())
+    words = row_name(feed, place) + linked
+    return Subject(words, job.product.space, feed, own, steps, alone.scenarios, cell, place, rows)
 
 
 def _among_all(job: Job, chosen: Points, cell: str) -> Subject:

@@ -3,10 +3,10 @@
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 
-from fairmark.audit.sources import quoted
 from fairmark.audit.table_reads import ENTRY
 from fairmark.audit.trail import Item, Node, Trail, inputs, precedents, within
 from fairmark.audit.values import shown, spans
+from fairmark.printable import printable, quoted
 
 DEPTH = 3
 MOST_ALIKE = 6
@@ -19,8 +19,7 @@ CUT, REPEATED = " +", " ^"
 def _stated(node: Node) -> str:
     text = shown(node.value)
     value = "~" * node.stochastic + (text if len(text) <= WIDEST_VALUE else f"{text[:WIDEST_VALUE]}...")
-    stated = f"{node.id} = {value}" + (f"  <- {node.source}" if node.source else "")
-    return stated if stated.isprintable() else "".join(char if char.isprintable() else " " for char in stated)
+    return printable(f"{node.id} = {value}" + (f"  <- {node.source}" if node.source else ""))
 
 
 def _tree(tops: list[Item], below: Callable[[Item], list[Item]], depth: int) -> Iterator[tuple[str, Item, str]]:
@@ -68,7 +67,7 @@ def precedent_lines(trail: Trail, depth: int | None) -> Iterator[str]:
     """The root with its formula, its precedents to a depth, and all its inputs. A depth given shows every branch."""
     root, cut = trail.roots[0], []
     levels, below = (DEPTH, _a_few) if depth is None else (depth, precedents)
-    yield from (f"{trail.title}, {trail.subject}", "", _stated(root), "")
+    yield from (printable(f"{trail.title}, {trail.subject}"), "", _stated(root), "")
     yield from (f"Formula, in the space {root.cell.space}:", textwrap.indent(root.cell.formula, "    "))
     if root.precedents and levels:
         yield from ("", "Precedents:")
@@ -98,7 +97,7 @@ def _summary(name: str, family: list[Node]) -> str:
 
 def dependent_lines(trail: Trail, depth: int | None) -> Iterator[str]:
     """The cells that use the roots, a line to a cell, and the results that they reach."""
-    yield from (f"{trail.title}, {trail.subject}", "")
+    yield from (printable(f"{trail.title}, {trail.subject}"), "")
     levels, readers = DEPTH if depth is None else depth, trail.dependents
     if not any(readers[root] for root in trail.roots):
         yield f"No formula uses {trail.asked} in a valuation under these settings."
@@ -118,3 +117,20 @@ def dependent_lines(trail: Trail, depth: int | None) -> Iterator[str]:
     yield from textwrap.wrap(trail.scenario_note, WIDEST_VALUE)
     if any(mark for _, _, mark in tree):
         yield f"+ is used further, and ^ is opened elsewhere in the tree. Go further with --depth {levels + 2}."
+
+
+def workbook_lines(trail: Trail) -> Iterator[str]:
+    """What is live and what is fixed in the workbook of formulas, if there is one."""
+    if not (plan := trail.plan):
+        return
+    (first, _, value), last = plan.results[0], plan.results[-1][0]
+    yield f"In the workbook, result is {f'{first} = {shown(value)}' if first == last else f'{first} to {last}'}."
+    yield from textwrap.wrap(plan.scenario_note, WIDEST_VALUE)
+    live = ", ".join(plan.names.get(one, f"{one.name} (a table)") for one in plan.live)
+    yield from textwrap.wrap(printable(f"Live inputs: {live or 'none'}."), WIDEST_VALUE, subsequent_indent="  ")
+    if plan.fixed:
+        yield "Fixed inputs:"
+        yield from (printable(f"  {one.name}: {why}") for one, why in plan.fixed.items())
+    if plan.untranslated:
+        yield "Fixed values, which could not be translated:"
+        yield from (printable(f"  {line}") for line in plan.untranslated)

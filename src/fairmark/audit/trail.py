@@ -5,9 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from fairmark.audit.spreadsheet.plan import Plan
 
 Item = TypeVar("Item")
 LAST_ROW = 5000
@@ -113,6 +116,8 @@ class Trail:
     checks: list[Node] = field(default_factory=list)
     scenario: int | None = None
     warnings: list[str] = field(default_factory=list)
+    plan: "Plan | None" = None
+    """The workbook of live formulas, if one was asked for."""
 
     @cached_property
     def nodes(self) -> list[Node]:

@@ -1,0 +1,105 @@
+"""The workbook of formulas for each product, recalculated with other inputs and compared with a run."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from spreadsheets import export, named, needs_libreoffice, recalculated, result
+from support import ROOT, cli, sample_book
+
+import fairmark
+
+pytestmark = needs_libreoffice
+
+
+def moved(book, generator):
+    """Another value for every live input, within the limits that its cell allows."""
+    limits = {str(rule.sqref): rule for rule in book.book["Inputs"].data_validations.dataValidation}
+    changes = {}
+    for name, value in book.live.items():
+        rule = limits[named(book.book, name)[0].coordinate]
+        low, high = float(rule.formula1), float(rule.formula2)
+        if rule.type == "whole":
+            changes[name] = value + 1 if value < high else value - 1
+        else:
+            from_nil = generator.uniform(0.005, 0.02) * (100 if high > 1e6 else 1)
+            changes[name] = float(np.clip(value * generator.uniform(0.85, 0.95) if value else from_nil, low, high))
+    return changes
+
+
+def by_run(product, point, changes, settings, **options):
+    """Fair value and the profit signature, from a run on changed inputs."""
+    columns = pd.read_csv(options.get("workspace", ROOT) / "assumptions" / product / "columns.csv")["name"]
+    fields = {name: value for name, value in changes.items() if name in set(columns)}
+    overrides = settings | {name: value for name, value in changes.items() if name not in fields}
+    results = fairmark.run(product, point.assign(**fields), overrides=overrides, **options)
+    return [results.points["fair_value"].iloc[0]], list(results.projection["profit_signature"])
+
+
+def assert_follows_run(product, point, settings, required, folder, **options):
+    point.to_csv(folder / "point.csv", index=False)
+    args = [product, folder / "point.csv", *(f"--set={name}={value}" for name, value in settings.items())]
+    args += [f"--{name}={value}" for name, value in options.items()]
+    cells = ("fair_value(0)", "profit_signature")
+    books = [export(folder / f"{number}.xlsx", *args, "--cell", cell) for number, cell in enumerate(cells)]
+    changes = [moved(book, np.random.default_rng(1)) for book in books]
+    copies = [book.changed(one) for book, own in zip(books, changes, strict=True) for one in ({}, own)]
+    found = recalculated(copies, folder)
+    before = by_run(product, point, {}, settings, **options)
+    for number, book in enumerate(books):
+        assert set(required) <= set(book.live) and "could not be translated" not in book.out
+        assert max(len(cell.value) for cell in book.formulas()) < 200
+        after, scale = by_run(product, point, changes[number], settings, **options), abs(before[0][0])
+        for values, expected in ((book.stored, before), (found[2 * number], before), (found[2 * number + 1], after)):
+            assert result(values) == pytest.approx(expected[number], rel=1e-8, abs=1e-11 * scale)
+        assert after[number] != pytest.approx(before[number])
+        for cell in book.formulas():
+            stored, fresh = (one[cell.parent.title][cell.coordinate].value for one in (book.stored, found[2 * number]))
+            assert fresh == stored or fresh == pytest.approx(stored, rel=1e-8, abs=1e-9 * scale), (cell, cell.value)
+
+
+def sample(product):
+    return pd.read_csv(ROOT / "model_points" / f"{product}.csv")
+
+
+GI = ("unpaid_claims", "curve", "capital_ratio", "required_spread")
+LIFE = ("sum_assured", "policy_count", "maintenance_expense", "mortality_factor", "cost_of_capital_rate")
+MONTHLY = {"point_id": ["A"], "age_at_entry": 45, "sex": "F", "policy_term": 3, "sum_assured": 1e5, "premium_pp": 30}
+MONTHLY |= {"duration_mth": 14, "premium_frequency": 12}
+
+
+@pytest.mark.parametrize(
+    ("product", "point", "settings", "required"),
+    [
+        ("gi_runoff", sample("gi_runoff"), {}, GI),
+        ("gi_runoff", sample_book("gi_runoff", 1), {"margin": "cost_of_capital"}, ("cv", "confidence_level")),
+        ("term_life", sample("term_life"), {}, (*LIFE, "curve")),
+        ("term_life", pd.DataFrame(MONTHLY), {"steps_per_year": 12, "mortality_female": "soa:1149"}, LIFE),
+        ("unit_linked", sample("unit_linked"), {}, ("unit_fund", "fund_charge", "maintenance_expense")),
+    ],
+    ids=["gi_runoff", "gi_runoff on cost of capital", "term_life", "monthly and select", "unit_linked"],
+)
+def test_every_live_input_moves_the_result_as_it_moves_a_run(product, point, settings, required, tmp_path):
+    assert_follows_run(product, point, settings, required, tmp_path)
+
+
+def test_a_new_product_exports_too(workspace, tmp_path):
+    assert cli("new", "assurance", "--workspace", workspace).status == 0
+    point = pd.read_csv(workspace / "model_points" / "assurance.csv", nrows=1)
+    assert_follows_run("assurance", point, {}, (*LIFE, "premium_pp"), tmp_path, workspace=workspace)
+
+
+def test_a_stochastic_product_follows_one_scenario(tmp_path):
+    book = export(tmp_path / "a.xlsx", "spda", "--set=scenarios=40", "--scenario", 7)
+    changes = {"account_value": 250.0, "guaranteed_rate": 0.03, "rate_volatility": 0.02, "base_lapse": 0.11}
+    assert set(changes) <= set(book.live) and book.status["seed"].startswith("fixed") and "scenario 7" in book.out
+    point = sample("spda").assign(account_value=250.0, guaranteed_rate=0.03)
+    point.to_csv(tmp_path / "point.csv", index=False)
+    other = [tmp_path / "point.csv", "--set=rate_volatility=0.02", "--set=base_lapse=0.11"]
+    for values, args in zip(
+        recalculated([book.changed({}), book.changed(changes)], tmp_path), ([], other), strict=True
+    ):
+        done = cli("explain", "spda", *args, "--set=scenarios=40", "--scenario=7", "--cell=scenario_values", "--json")
+        trail = json.loads(done.out)
+        assert result(values) == pytest.approx([trail["nodes"][trail["root"]]["value"]], rel=1e-8)
