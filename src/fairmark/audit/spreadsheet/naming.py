@@ -1,6 +1,7 @@
 """Giving each value of a cell its line and row, so that other formulas refer to it and do not repeat it."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from fairmark.audit.spreadsheet.symbolic import Step, Symbolic, lift
 from fairmark.audit.spreadsheet.terms import Leaf, Line, Named, Term
 
 
-class Definition(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Definition:
     """A cell of the model."""
 
     name: str

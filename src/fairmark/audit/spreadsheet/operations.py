@@ -89,6 +89,11 @@ def _nearest_whole(value: Any, arg: Any) -> Any:
     return apply(Form("IF(MOD({},1)=0.5,2*ROUND({}/2,0),ROUND({},0))", ATOM, (0, PRODUCT, 0)), (arg,) * 3, value)
 
 
+def _floor_divide(value: Any, top: Any, bottom: Any) -> Any:
+    return as_number(top) if bottom == 1 and isinstance(value, int) else _WHOLE_TIMES(value, top, bottom)
+
+
+_WHOLE_TIMES = function("INT({}/{})", ATOM, PRODUCT, terms.POWER)
 _EITHER = Form("{}<>{}", COMPARISON, (SUM, SUM))
 truncate = function("TRUNC({})")
 _AND, _OR, _XOR, _NOT = map(_logical, (terms.ALL, terms.ANY, _EITHER, terms.NOT))
@@ -102,7 +107,7 @@ OPERATIONS: dict[Any, Operation] = {
     np.float_power: arithmetic(terms.RAISE),
     np.negative: arithmetic(terms.NEGATE),
     np.positive: lambda _, arg: arg,
-    np.floor_divide: function("INT({}/{})", ATOM, PRODUCT, terms.POWER),
+    np.floor_divide: _floor_divide,
     np.remainder: function("MOD({},{})"),
     np.maximum: _extreme(terms.GREATEST),
     np.minimum: _extreme(terms.LEAST),

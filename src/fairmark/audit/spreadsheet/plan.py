@@ -14,7 +14,8 @@ from fairmark.audit.spreadsheet.inputs import FIELD, Input
 from fairmark.audit.spreadsheet.layout import TABLE, TOP, Layout, Place
 from fairmark.audit.spreadsheet.ledger import LEDGER, SCENARIO, Ledger, Unavailable
 from fairmark.audit.spreadsheet.naming import Definition
-from fairmark.audit.spreadsheet.render import Renderer, reached
+from fairmark.audit.spreadsheet.pruning import prune, reached
+from fairmark.audit.spreadsheet.render import Renderer
 from fairmark.audit.spreadsheet.symbolic import Symbolic, lift
 from fairmark.audit.spreadsheet.terms import Leaf, Line, Named, Term
 from fairmark.audit.spreadsheet.translator import HOME, CellView, Translation, Translator
@@ -180,20 +181,22 @@ def _plan(space: Any, nodes: list[Any], subject: Subject, job: Job, scenario: in
     fixed = reads = 0
     for _, found in asked:
         fixed, reads = fixed | found.held, reads | found.reads
-    moving = terms.inputs_of(term for term in reached(results, fixed) if isinstance(term, Leaf))
     reasons = dict(ledger.reasons)
     others = [one.result for one in _other_steps(translator, cell, asked[0][0], subject.steps) if not one.held & ~fixed]
     column = [
         term for one in others if isinstance(one, Symbolic) and not one.inputs & ~reads for term in one.terms.flat
     ]
     rules = list(_rules(translator, space, fixed))
+    own = {term.line for term in (*column, *(one.args[0] for one in results)) if isinstance(term, Named)}
+    prune([*results, *column, *rules], own, fixed)
+    moving = terms.inputs_of(term for term in reached(results, fixed) if isinstance(term, Leaf))
     inputs = translator.inputs.everything()
     _sort_inputs(plan, inputs, fixed, moving, reasons)
 
     uses = reached([*results, *column, *rules], fixed)
     ends = {*results, *rules}
     cells = [term for term in uses if isinstance(term, Named) and term not in ends]
-    for term in cells:
+    for term in sorted(cells, key=lambda term: term.line not in own):
         plan.layout.place(term)
     _place_tables(plan.layout, inputs, uses)
     renderer = Renderer(plan.layout, uses, {one.leaf: name for one, name in plan.names.items() if one.leaf}, fixed)

@@ -7,6 +7,7 @@ from typing import Any
 
 from fairmark.audit.spreadsheet import terms
 from fairmark.audit.spreadsheet.layout import GRID, TOP, WORKINGS, Layout, Place
+from fairmark.audit.spreadsheet.pruning import settled
 from fairmark.audit.spreadsheet.terms import ATOM, Choice, Clock, Leaf, Named, Pasted, Span, Term
 
 LONGEST = 120
@@ -22,29 +23,6 @@ def literal(value: Any) -> str:
         return "NA()"
     text = repr(math.copysign(1e307, value) if math.isinf(value) else value + 0)
     return text.removesuffix(".0").upper() if value else "0"
-
-
-def settled(term: Any, fixed: int) -> Any:
-    """The term without the choices that fixed inputs make."""
-    while isinstance(term, Choice) and not term.selectors & ~fixed:
-        term = term.chosen
-    return term
-
-
-def reached(roots: Iterable[Any], fixed: int) -> Counter[Term]:
-    """How often each term is used on the way from the roots. A term comes after those that it uses."""
-    uses, order = Counter[Term](), []
-    waiting = [(root, False) for root in reversed(list(roots))]
-    while waiting:
-        term, is_done = waiting.pop()
-        if is_done:
-            order.append(term)
-        elif isinstance(term := settled(term, fixed), Term):
-            uses[term] += 1
-            if uses[term] == 1:
-                waiting.append((term, True))
-                waiting += [(arg, False) for arg in reversed(term.args)]
-    return Counter({term: uses[term] for term in order})
 
 
 class Renderer:

@@ -182,7 +182,8 @@ class Symbolic(NDArrayOperatorsMixin):
             if not isinstance(position, Term):
                 return chosen
             if key not in spans:
-                spans[key] = Span(self.terms[(*at[:axis], slice(None), *at[axis + 1 :])])
+                along: Any = (*at[:axis], slice(None), *at[axis + 1 :])
+                spans[key] = Span(self.terms[along])
             return Choice(_INDEX, (spans[key], _row_number(position, length)), chosen, position.inputs)
 
         return Symbolic(value, np.frompyfunc(entry, 1 + len(bare), 1)(parts[axis].terms, *bare))

@@ -42,7 +42,7 @@ class Translation:
 
 
 class SpaceView:
-    """Stands in for a space. Anything but its cells, references and relatives is refused, since it could hide a read."""
+    """Stands in for a space. Anything but its cells, references and relatives could hide a read, and is refused."""
 
     def __init__(self, translator: "Translator", real: Any, title: str) -> None:
         self._translator, self._real, self._title, self._name = translator, real, title, real.name
@@ -174,7 +174,7 @@ class Translator:
                 raise
         elif found is _RUNNING:
             raise Unavailable
-        return found  # type: ignore[no-any-return]
+        return found
 
     def _on_detour(self, change: int) -> None:
         self._detours += change
