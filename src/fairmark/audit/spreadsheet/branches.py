@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fairmark.audit.spreadsheet.ledger import BRANCHES, Frame, Ledger, Unavailable
+from fairmark.audit.spreadsheet.ledger import BRANCHES, Frame, Ledger, OtherCount, Unavailable
 from fairmark.audit.spreadsheet.symbolic import Symbolic, call, lift
 from fairmark.audit.spreadsheet.terms import Term
 from fairmark.kit import Refusal
@@ -15,7 +15,7 @@ from fairmark.kit import Refusal
 MOST_RUNS = 24
 """The ways through one formula that are tried. The conditions of any others are fixed."""
 
-_REFUSED = object()
+_REFUSED, _NOT_WRITTEN = object(), object()
 
 
 @dataclass
@@ -34,10 +34,11 @@ class Branches:
         try:
             try:
                 result = self.formula()
-            except Refusal:
+            except (Refusal, OtherCount) as stop:
                 if not frame.script:
                     raise
                 result, frame.held, frame.has_pasted, frame.pasted = _REFUSED, 0, False, ""
+                result = _NOT_WRITTEN if isinstance(stop, OtherCount) else result
                 self.ledger.fixed = was_fixed
             if len(taken := list(frame.taken.items())) < len(frame.script):
                 raise Unavailable
@@ -75,9 +76,13 @@ def _is_amount(thing: Any) -> bool:
 
 
 def _joined(condition: Term, other_way: bool, other: Any, result: Any) -> Any:
-    """IF. Where the model would refuse the inputs, an amount is #N/A."""
+    """IF. Where the model would refuse the inputs, an amount is #N/A. So it is where a loop would be longer."""
     if other is result or (isinstance(result, str | int | float) and type(other) is type(result) and other == result):
         return result
+    if other is _NOT_WRITTEN:
+        if lift(result).dtype.kind != "f":
+            raise Unavailable
+        other = np.full(lift(result).shape, math.nan)
     if other is _REFUSED or result is _REFUSED:
         kept = result if other is _REFUSED else other
         if not _is_amount(kept):

@@ -103,6 +103,10 @@ class Inputs:
         settings = [one for name, own in keys for one in (self.setting(name), self.made.get((PARAMETER, own))) if one]
         return [*fields, *dict.fromkeys(settings)]
 
+    def is_automatic(self, name: str) -> bool:
+        """Whether the run chose a parameter's value itself."""
+        return self._assumptions.source(name).file == f"{name}=auto"
+
     def hold_fields(self, why: str) -> None:
         """Fix every field."""
         for name in self._points.names:

@@ -16,6 +16,10 @@ class Unavailable(Exception):
     """A way through a formula, which the real calculation does not take, cannot be followed."""
 
 
+class OtherCount(Exception):
+    """A way through a formula on which a loop would run another number of times."""
+
+
 class NeedsDraws(Exception):
     """A formula reached for random numbers, or for a file of scenarios."""
 

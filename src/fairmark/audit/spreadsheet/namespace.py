@@ -11,7 +11,8 @@ import numpy as np
 
 from fairmark import kit
 from fairmark.audit.spreadsheet import functions as functions
-from fairmark.audit.spreadsheet.ledger import LEDGER, NeedsDraws
+from fairmark.audit.spreadsheet import terms
+from fairmark.audit.spreadsheet.ledger import LEDGER, NeedsDraws, OtherCount
 from fairmark.audit.spreadsheet.symbolic import (
     RULES,
     Step,
@@ -24,6 +25,7 @@ from fairmark.audit.spreadsheet.symbolic import (
     wrapped,
 )
 from fairmark.audit.spreadsheet.tables import TableView
+from fairmark.audit.spreadsheet.terms import Term
 
 _NUMPY_FOR_MATH = {"pow": np.power, "fabs": np.fabs, "atan": np.arctan} | {
     name: getattr(np, name) for name in ("exp", "expm1", "log1p", "log10", "log2", "sqrt", "tanh", "sin", "cos")
@@ -184,6 +186,28 @@ def _any_or_all(decisive: bool, items: Any) -> Any:
     return call(np.any if decisive else np.all, undecided) if undecided else not decisive
 
 
+def _is_count(term: Any) -> bool:
+    """Whether a whole number only counts truths."""
+    waiting, seen = [term], set()
+    for part in waiting:
+        if isinstance(part, Term) and not isinstance(part.value, bool) and part not in seen:
+            if not part.args or part.form not in (terms.ITSELF, terms.ADD, terms.NUMBER, terms.GREATEST):
+                return False
+            seen.add(part)
+            waiting += part.args
+    return True
+
+
+def _range(*bounds: Any) -> range:
+    """range. A count of thresholds that live amounts have passed leaves them live, for as long as it stays the same."""
+    last = bounds[-1]
+    if isinstance(last, Symbolic) and LEDGER.get().is_live(last.inputs) and _is_count(last.terms.item()):
+        if last != numbers(last):
+            raise OtherCount
+        return range(*bounds[:-1], numbers(last))
+    return range(*bounds)
+
+
 def _import(name: str, *args: Any, **options: Any) -> Any:
     return translated(__import__(name, *args, **options))
 
@@ -197,5 +221,6 @@ BUILTINS = vars(builtins) | {
     "min": partial(_over_items, min, np.minimum),
     "any": partial(_any_or_all, True),
     "all": partial(_any_or_all, False),
+    "range": _range,
     "__import__": _import,
 }

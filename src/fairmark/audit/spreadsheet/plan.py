@@ -119,6 +119,15 @@ def _other_steps(translator: Translator, cell: CellView, args: tuple[Any, ...], 
                 yield translator.translate(cell, other)
 
 
+def _choosing_steps(translator: Translator, space: Any) -> int:
+    """The inputs by which a run would choose steps of another length, where it is left to choose."""
+    if "steps_needed" not in space.cells or not translator.inputs.is_automatic("steps_per_year"):
+        return 0
+    found = translator.translate(translator.cell(space.cells["steps_needed"]), ())
+    translator.ledger.hold(inputs := lift(found.result).inputs, "sets the length of a step", in_cell=False)
+    return found.held | inputs
+
+
 def _rules(translator: Translator, space: Any, fixed: int) -> Iterator[Named]:
     """The model's rules on inputs, where they can be written without fixing anything more."""
     for cell in (translator.cell(space.cells[name]) for name in cells_named(space, "require_")):
@@ -181,6 +190,7 @@ def _plan(space: Any, nodes: list[Any], subject: Subject, job: Job, scenario: in
     fixed = reads = 0
     for _, found in asked:
         fixed, reads = fixed | found.held, reads | found.reads
+    fixed |= _choosing_steps(translator, space)
     reasons = dict(ledger.reasons)
     others = [one.result for one in _other_steps(translator, cell, asked[0][0], subject.steps) if not one.held & ~fixed]
     column = [
@@ -200,7 +210,7 @@ def _plan(space: Any, nodes: list[Any], subject: Subject, job: Job, scenario: in
         plan.layout.place(term)
     _place_tables(plan.layout, inputs, uses)
     renderer = Renderer(plan.layout, uses, {one.leaf: name for one, name in plan.names.items() if one.leaf}, fixed)
-    for term in cells:
+    for term in sorted(cells, key=lambda term: term.row):  # the longest sums first, so that the others can share them
         renderer.write(term)
     plan.results = [(one.caption, renderer.stated(one), one.value) for one in results]
     plan.rules = [(f"{one.caption}: {one.line.cell.doc}", renderer.stated(one), one.value) for one in rules]

@@ -33,6 +33,7 @@ class Renderer:
         self.formulas: dict[Place, str] = {}
         self.pasted: dict[Place, tuple[Named, Pasted]] = {}
         self._ranges: dict[Span, str] = {}
+        self._copies: dict[Term, Place] = {}
         self._owner: Named
         self._parts = 0
 
@@ -102,18 +103,15 @@ class Renderer:
             self.formulas[self._part(term)] = text
         return self._reference(self._layout.places[term])
 
-    def _run(self, operands: Iterable[Any], width: int = 1) -> str | None:
-        """The range that some terms fill, in order, if they do."""
-        known = self._layout.places
-        places = [known.get(term) if isinstance(term, Term) else None for term in operands]
-        if (first := places[0]) is None or (last := places[-1]) is None:
-            return None
-        if len(places) > 1 and first.row == last.row:
-            width = len(places)
-        for number, place in enumerate(places):
-            if place != (first.page, first.row + number // width, first.column + number % width):
-                return None
-        return f"{first.page.mark}{first.address(absolute=True)}:{last.address(absolute=True)}"
+    def _run(self, operands: list[Any], width: int = 1) -> str | None:
+        """The range down which some terms stand in order, themselves or as copies, if there is one."""
+        for known in (self._layout.places, self._copies):
+            places = [known.get(term) for term in operands]
+            if (first := places[0]) and (last := places[-1]):
+                rows, columns = zip(*(divmod(number, width) for number in range(len(places))), strict=True)
+                if places == [(first.page, first.row + a, first.column + b) for a, b in zip(rows, columns, strict=True)]:
+                    return f"{first.page.mark}{first.address(absolute=True)}:{last.address(absolute=True)}"
+        return None
 
     def _range(self, operands: Iterable[Any], width: int = 1) -> str:
         """A range that holds some terms. Where they do not fill one already, they are listed among the workings."""
@@ -126,6 +124,8 @@ class Renderer:
             copy = Term(terms.ITSELF, (), terms.value_of(term))
             places.append(self._layout.in_list(copy, WORKINGS, name, self._owner.line.space))
             self.formulas[places[-1]] = text
+            if isinstance(term, Term):
+                self._copies[term] = places[-1]
         return f"{self._reference(places[0])}:{places[-1].address()}"
 
     def _chain(self, term: Term) -> list[Any]:
@@ -142,11 +142,9 @@ class Renderer:
     def _long_sum(self, addends: list[Any]) -> str:
         if all(type(one) is Term and one.form is terms.MULTIPLY for one in addends):
             sides = [[settled(one.args[side], self._fixed) for one in addends] for side in (0, 1)]
-            if all(runs := [self._run(side) for side in sides]):
-                left, right = ([self._layout.places[term] for term in side[:2]] for side in sides)
-                is_numbers = not any(isinstance(term.value, bool) for side in sides for term in side)
-                if is_numbers and (left[0].row == left[1].row) == (right[0].row == right[1].row):
-                    return f"SUMPRODUCT({runs[0]},{runs[1]})"
+            is_numbers = not any(isinstance(terms.value_of(term), bool) for side in sides for term in side)
+            if is_numbers and any(map(self._run, sides)):
+                return f"SUMPRODUCT({self._range(sides[0])},{self._range(sides[1])})"
         return f"SUM({self._range(map(terms.as_number, addends))})"
 
     def _spelt(self, term: Term) -> tuple[str, int]:
