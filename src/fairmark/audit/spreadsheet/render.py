@@ -109,7 +109,9 @@ class Renderer:
             places = [known.get(term) for term in operands]
             if (first := places[0]) and (last := places[-1]):
                 rows, columns = zip(*(divmod(number, width) for number in range(len(places))), strict=True)
-                if places == [(first.page, first.row + a, first.column + b) for a, b in zip(rows, columns, strict=True)]:
+                if places == [
+                    (first.page, first.row + a, first.column + b) for a, b in zip(rows, columns, strict=True)
+                ]:
                     return f"{first.page.mark}{first.address(absolute=True)}:{last.address(absolute=True)}"
         return None
 
