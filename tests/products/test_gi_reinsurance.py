@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, SLOPED, total
+from support import ROOT, SLOPED, total, write_formula
 
 import fairmark
 
@@ -108,3 +108,10 @@ def test_a_cession_that_has_no_meaning_is_refused(change, message):
 def test_a_ceded_row_is_set_aside_with_its_gross_row(fault):
     results = run(GROSS | fault, CEDED, OTHER, skip_invalid=True)
     assert results.points["point_id"].tolist() == ["other"]
+
+
+def test_an_edited_flow_is_netted_like_any_other(workspace):
+    write_formula(workspace, "GIRunoff", "def closing_cf(t):\n    return 1.05 * claims(t)")
+    points = pd.DataFrame([ROW | row for row in (GROSS, OTHER, CEDED)])
+    edited = fairmark.run("gi_runoff", points, margin="solvency2", overrides={"curve": SLOPED}, workspace=workspace)
+    assert_alike(edited, run(NET, OTHER, margin="solvency2", claims_factor=1.05))

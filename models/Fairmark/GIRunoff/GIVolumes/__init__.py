@@ -167,7 +167,7 @@ def premiums_last_year(kind: str, t: int) -> "Vector":
 
 def premiums_year_before(kind: str, t: int) -> "Vector":
     """Non-life premium earned in the twelve months before those."""
-    return premiums_last_year(kind, t - 1)
+    return premiums_last_year(kind, t - 1) * (t <= steps_left())
 
 
 def require_segment() -> "Rule":
