@@ -4,7 +4,8 @@ import pytest
 from pymort import MortXML
 
 from fairmark.inputs.assumptions.mortality import stated_age_basis
-from fairmark.inputs.formats.reader import package_path
+from fairmark.inputs.assumptions.mortality_files import read_mortality
+from fairmark.inputs.formats.reader import package_path, read_sheet
 
 pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")
 MEN, WOMEN = [0.02, 0.03], [0.01, 0.015]
@@ -179,3 +180,8 @@ def test_the_age_basis_that_a_table_states(table):
     assert table("mortality_male", "Ours, age next birthday (ANB)\nage,q\n60,0.1\n").age_basis == "next"
     assert table("mortality_male", "Age (ALB),q\n60,0.1\n").adjusted(multiply=2).age_basis == "last"
     assert [stated_age_basis(title) for title in ("Albania", "ANB, from the ALB table")] == ["", ""]
+
+
+def test_one_sheet_can_be_read_for_each_sex(write):
+    sheet = read_sheet(write("ons.csv", text(ons())), None, ["age", "qx"])
+    assert [read_mortality(sheet, sheet.options, sex).rate(60, 0) for sex in "MF"] == [MEN[0], WOMEN[0]]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from fairmark.errors import InputError, Problem
 from fairmark.inputs.formats.faults import listed, shown
@@ -62,7 +63,7 @@ def split_choice(source: TableSource, usual_sheet: Callable[[list[str], str], st
 
     Where no sheet is named, `usual_sheet` may give one, from the visible sheets and that rest.
     """
-    if hasattr(source, "columns"):
+    if not isinstance(source, str | Path | File):
         return source, ""
     file = source if isinstance(source, File) else open_file(source)
     if not file.is_workbook:

@@ -2,7 +2,8 @@
 
 import hashlib
 from collections.abc import Collection
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -58,7 +59,7 @@ class File:
         return self.data.startswith((ZIP_MARK, OLD_EXCEL_MARK))
 
 
-TableSource: TypeAlias = "str | Path | DataFrame | File"
+TableSource: TypeAlias = "str | Path | DataFrame | File | Sheet"
 
 
 def is_file(path: Path) -> bool:
@@ -133,6 +134,10 @@ def read_sheet(source: TableSource, options: ReadOptions | None = None, expected
     its sheet in a workbook. Pass `assumptions.options` for a user's file. A file that cannot be read at all raises
     InputError; faults in single rows wait for `Sheet.refuse`.
     """
+    if isinstance(source, Sheet):
+        # A copy, as a reader may rename and drop columns, and the same sheet may then be read for the other sex.
+        held = {name: copy(getattr(source, name)) for name in ("headers", "cells", "stored_numbers", "warnings")}
+        return replace(source, **held)
     options = options or ReadOptions()
     if isinstance(source, str | Path | File):
         file = source if isinstance(source, File) else open_file(source)
