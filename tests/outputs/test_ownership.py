@@ -159,11 +159,12 @@ def test_the_same_run_writes_the_same_bytes():
 
 
 @pytest.mark.parametrize("kind", ["html", "xlsx"])
-def test_a_single_file_is_replaced_only_while_it_is_as_fairmark_wrote_it(kind):
+def test_a_single_file_is_replaced_only_while_it_is_as_fairmark_wrote_it(kind, no_work):
     path = Path(f"trail.{kind}")
     command = ["explain", "gi_runoff", f"--{kind}", path]
     done(*command)
     done(*command, "--set", "curve=0.01")
+    no_work()
     if kind == "xlsx":
         openpyxl.load_workbook(path).save(path)
     else:
