@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 import pytest
-from support import SLOPED, SLOPED_PRICES, cli, total
+from support import SLOPED, SLOPED_PRICES, cli, total, write_formula
 
 import fairmark
 from fairmark.errors import InputError
@@ -86,6 +86,30 @@ def test_the_variances_of_the_years_add_up_to_the_ultimate(steps):
     results = run(book(1), "solvency2", cv=0.1, curve=0, steps_per_year=steps)
     yearly = results.projection["capital"][::steps]
     assert np.sqrt((yearly**2).sum()) == pytest.approx(Z * 0.1 * total(results)["bel"])
+
+
+@pytest.mark.parametrize("margin", ["required_return", "solvency2", "cost_of_capital", "percentile"])
+def test_a_run_off_s_own_flows_have_its_values(margin):
+    shared = {"liability_distribution": "lognormal", "capital_runoff": "full", "payment_timing": "end"}
+    reserve = fairmark.run("gi_runoff", margin=margin, overrides={"curve": SLOPED} | shared)
+    flows = reserve.projection[["t", "liability_cf"]][1:].assign(point_id="motor", cv=0.1)
+    lines = ["bel", "mvm", "capital"]
+    pd.testing.assert_frame_equal(run(flows, margin, **shared).projection[lines], reserve.projection[lines])
+
+
+def test_operational_risk_is_charged_on_a_year_s_premiums():
+    frame = book(1).rename(columns={"outgo": "claims"}).assign(premiums=50.0, capital=1000.0)
+    results = run(frame, "solvency2", steps_per_year=4, operational_risk="yes")
+    assert results.projection["capital"][0] == pytest.approx(1000 + 0.04 * 200)
+
+
+def test_an_edit_to_a_line_reaches_the_stresses(workspace):
+    frame = stressed(book(2), mortality=1.1).rename(columns={"outgo": "claims"})
+    before = total(run(frame, "solvency2"))
+    write_formula(workspace, "CashFlowsLines", 'def claims(t):\n    return 2 * flow("claims", stress, t)')
+    options = {"margin": "solvency2", "overrides": {"curve": SLOPED}, "workspace": workspace}
+    after = total(fairmark.run("cash_flows", frame, **options))
+    assert (after["bel"], after["mvm"]) == pytest.approx((2 * before["bel"], 2 * before["mvm"]))
 
 
 def test_capital_may_be_a_series_or_a_column():
@@ -181,4 +205,4 @@ def test_the_other_commands_work(tmp_path, monkeypatch):
     assert shocks.loc["Claims or net outgo up 10%", "bel"] == pytest.approx(1.1 * shocks["bel"].iloc[0])
     line = frame.query("point_id == 'P1' and t == 2 and stress == 'mortality'").index[0] + 2
     trail = cli("explain", "cash_flows", "a.csv", "--point", "P1", "--cell", "flow('outgo', 'mortality', 2)")
-    assert f"= {frame['outgo'][line - 2]:.5f}" in trail.out
+    assert f"a.csv, line {line}, column outgo" in trail.out

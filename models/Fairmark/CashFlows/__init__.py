@@ -38,10 +38,8 @@ def required_return_margin(t: int) -> "Vector":
     """
     if t >= horizon():
         return zeros()
-    if 1 + adjusted_rate(t + 1) <= kit.ROUNDING:
-        return adjusted_rate_margin(t)  # no fair value exists, and that cell says why
     later = required_return_margin(t + 1)
-    with_capital = (required_spread() * capital_ratio() * bel(t) + later) / (1 + adjusted_rate(t + 1))
+    with_capital = (required_spread() * capital_ratio() * bel(t) + later) / adjusted_growth(t + 1)
     return np.maximum(with_capital, later / (1 + forward_rate(t + 1)))
 
 
@@ -77,8 +75,13 @@ def own_measures() -> "Names":
 
 
 def own_totals() -> "Names":
-    """The undiscounted sum in summary.csv, and what the book must know of the file."""
-    return "undiscounted_outgo", "chosen:capital_method", "chosen:capital_driver", "scenarios_averaged"
+    """The undiscounted sum, in summary.csv."""
+    return ("undiscounted_outgo",)
+
+
+def own_book_totals() -> "Names":
+    """What the book must know of the file."""
+    return "chosen:capital_method", "chosen:capital_driver", "scenarios_averaged"
 
 
 def warn_no_capital_on_an_asset() -> "Rule":

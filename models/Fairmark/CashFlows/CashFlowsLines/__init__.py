@@ -143,6 +143,12 @@ def pv_premiums() -> "Vector":
     return sum((premiums(t) * payment_discount(premium_timing(), t) * discount_factor(t - 1) for t in steps), zeros())
 
 
+def earned_premiums(t: int) -> "Vector":
+    """Premiums of the twelve months to t, for operational risk. The file has no past, so its first year stands in."""
+    last = max(t, steps_per_year())
+    return sum((premiums(step) for step in range(last - steps_per_year() + 1, last + 1)), zeros()) * (t >= 0)
+
+
 def undiscounted_outgo() -> "Vector":
     """The sum of the net outgo of every step."""
     return sum((liability_cf(t) for t in range(1, horizon() + 1)), zeros())

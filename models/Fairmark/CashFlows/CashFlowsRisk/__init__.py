@@ -86,20 +86,36 @@ def payments_left(t: int) -> "Vector":
     return abs(liability_cf(t + 1)) + payments_left(t + 1) if t < horizon() else zeros()
 
 
+def payments_value(t: int) -> "Vector":
+    """Value at t of those flows, each counted as positive."""
+    if t >= horizon():
+        return zeros()
+    later = payments_value(t + 1) / (1 + forward_rate(t + 1))
+    return abs(liability_cf(t + 1)) * payment_discount(payment_timing(), t + 1) + later
+
+
+def opening_sd_at(t: int) -> "Vector":
+    """Today's standard deviation, discounted as the flows left at t are."""
+    undiscounted = liability_sd(0) * kit.ratio(payments_left(0), payments_value(0))
+    return undiscounted * kit.ratio(payments_value(t), payments_left(t))
+
+
 def one_year_sd(t: int) -> "Vector":
     """The part of today's uncertainty that the year after t resolves, valued at t. It is in step with payments."""
     share = kit.ratio(payments_left(t) - payments_left(t + steps_per_year()), payments_left(0))
-    return liability_sd(0) * np.sqrt(share) / discount_factor(t)
+    return opening_sd_at(t) * np.sqrt(share)
 
 
 def ultimate_capital(t: int) -> "Vector":
     """Capital at t for the whole run-off to turn out badly."""
-    return kit.quantile_excess(liability_distribution(), risk_mean(t), liability_sd(t), quantile_level(t))
+    excess = kit.quantile_excess(liability_distribution(), risk_mean(t), liability_sd(t), quantile_level(t))
+    return np.maximum(excess, 0)
 
 
 def one_year_capital(t: int) -> "Vector":
     """Capital at t for the next year's payments and re-estimate to turn out badly."""
-    return kit.quantile_excess(liability_distribution(), risk_mean(t), one_year_sd(t), quantile_level(t))
+    excess = kit.quantile_excess(liability_distribution(), risk_mean(t), one_year_sd(t), quantile_level(t))
+    return np.maximum(excess, 0)
 
 
 def under_stress(name: str) -> "Space":

@@ -22,7 +22,7 @@ from fairmark.inputs.workspace import Product
 
 KEYS = (ID, "t", "date", "stress", "scenario")
 KIND_HEADERS = ("line", "item", "type", "kind", "component", "variable", "cash_flow_type", "cf_type", "flow_type")
-_NUMBERED = re.compile(r"(.*?)[\s_=]*(\d{1,6})")
+_NUMBERED = re.compile(r"(.*?)[\s_=]*(\d{1,6})(?:\.0+)?")
 _UNIT = re.compile(rf"(?i)(?:(.*?)[\s_]+)?(t|step|period|{'|'.join(UNITS)})")
 
 
@@ -72,7 +72,7 @@ def _require_valuation_date(sheet: Sheet, header: str, calendar: Calendar) -> No
 
 def _numbered(header: str, signs: Signs) -> tuple[str, str, int] | None:
     """The name, unit and number in a header such as 3, year 3, claims_3 or claims_t3."""
-    if not (match := _NUMBERED.fullmatch(header)):
+    if not (match := _NUMBERED.fullmatch(header)) or re.search(r"\d[.,]?$|^-$|\d[eE][-+]?$", match[1]):
         return None
     name, unit = match[1], ""
     if not signs.role(name) and (split := _UNIT.fullmatch(name)):
@@ -98,7 +98,7 @@ def _find_wide(sheet: Sheet, layout: Layout, free: list[str], signs: Signs, cale
     days, faults = parse_dates(pa.array(free, pa.string()), "", order)
     for fault in faults:
         for position, row in enumerate(fault.rows):
-            if re.fullmatch(r"\d+[-/.]\d+([-/.]\d+)?", free[row]):
+            if re.fullmatch(r"\d+([-/]\d+|[-/.]\d+[-/.]\d+)", free[row]):
                 raise sheet.error(f"the header {fault.message(position)}")
     unknown: dict[str, list[int]] = defaultdict(list)
     for header, day in zip(free, days, strict=True):
@@ -117,9 +117,22 @@ def _find_wide(sheet: Sheet, layout: Layout, free: list[str], signs: Signs, cale
     for name, numbers in unknown.items():
         if len(numbers) > 1 and (not layout.amounts or set(numbers) <= set(layout.amounts)):
             raise sheet.error(unknown_amounts(name))
+    _refuse_strays(sheet, layout, free, signs)
     if layout.amounts and min(layout.amounts) in CALENDAR_YEARS:
         raise sheet.error("the headers look like calendar years. Head each column with a date, or a step from 1.")
     layout.amounts = dict(sorted(layout.amounts.items()))
+
+
+def _refuse_strays(sheet: Sheet, layout: Layout, free: list[str], signs: Signs) -> None:
+    """A column that is no step, but stands among the steps or starts like one, would lose its flows."""
+    steps = {header for headers in layout.amounts.values() for header in headers.values()}
+    places = [place for place, header in enumerate(free) if header in steps]
+    for place, header in enumerate(free) if places else ():
+        is_among = places[0] < place < places[-1] and not _numbered(header, signs)
+        is_like = header[0].isdigit() or ((role := signs.role(header)) is not None and not role.is_total)
+        if header not in steps and not signs.is_carried(header) and (is_among or is_like):
+            message = "this is not the header of a step. Head it with its step, or list it in carried_columns."
+            raise sheet.error(message, column=shown(header))
 
 
 def unknown_amounts(name: str) -> str:
