@@ -75,10 +75,22 @@ def none_capital(t: int) -> "Vector":
 
 
 def liability_sd(t: int) -> "Vector":
-    """Standard deviation of the value at t of later flows. Without a cv, capital implies it."""
+    """Standard deviation of the value at t of later flows. Without a cv, capital implies it.
+
+    For one-year capital it is what the years up to t have not resolved, so that the years' variances add up.
+    """
+    if capital_method() == "one_year" and t > 0:
+        return opening_sd_at(t) * np.sqrt(kit.ratio(payments_left(t), payments_left(0)))
     if capital_method() in ("ultimate", "one_year"):
         return cv() * abs(bel(t))
     return series_sd(t) if capital_method() == "sd_series" else implied_sd(t)
+
+
+def risk_mean(t: int) -> "Vector":
+    """The mean of the distribution. A value near nil can still be uncertain, as no lognormal of that mean is."""
+    if capital_method() != "one_year":
+        return bel(t)
+    return np.maximum(abs(bel(t)), liability_sd(t) / parameter("cv_limit"))
 
 
 def payments_left(t: int) -> "Vector":
