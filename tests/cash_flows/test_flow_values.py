@@ -133,6 +133,7 @@ def test_stressed_flows_give_the_standard_formula():
     assert total(results)["mvm"] == pytest.approx((0.06 * capital * price(results.projection["t"] + 1)).sum())
     assert total(results)["bel"] == pytest.approx(values(frame).sum())
     assert "runs off with the driver gross_value" in results.manifest["notes"]["Capital"]
+    assert "catastrophe" not in results.manifest["notes"]["SCR modules held"]
     assert any("lapse_down, catastrophe" in warning for warning in results.warnings)
 
 

@@ -81,7 +81,7 @@ def own_totals() -> "Names":
 
 def own_book_totals() -> "Names":
     """What the book must know of the file."""
-    return "chosen:capital_method", "chosen:capital_driver", "scenarios_averaged"
+    return "chosen:capital_method", "chosen:capital_driver", "stresses_given", "scenarios_averaged"
 
 
 def warn_no_capital_on_an_asset() -> "Rule":
@@ -98,6 +98,11 @@ def warn_no_capital_on_an_asset() -> "Rule":
 def chosen(name: str) -> "Array":
     """A column for each value that the named parameter may take, which holds 1 under the value that applies."""
     return np.outer(zeros() + 1, np.array(choices(name)) == kit.line(_space, name))
+
+
+def stresses_given() -> "Array":
+    """A column for each life stress, which holds 1 if the file has flows under it."""
+    return np.outer(zeros() + 1, [has_stress(name) for name in life_stresses()])
 
 
 def scenarios_averaged() -> "Array":

@@ -26,6 +26,14 @@ def capital_method() -> str:
     return chosen("capital_method")
 
 
+def underwriting_held() -> "Names":
+    """The underwriting risks that capital holds, in words."""
+    if capital_method() != "standard_formula":
+        return (f"underwriting by the method {capital_method()}, not the standard formula",)
+    given = (name for name, count in zip(life_stresses(), total_of("stresses_given")[-1], strict=True) if count)
+    return (f"life underwriting ({', '.join(given)})",)
+
+
 def own_notes() -> "dict[str, str]":
     """How the flows were placed in time, averaged and given capital."""
     unit = {1: "years", 4: "quarters", 12: "months"}.get(steps_per_year(), "steps")
