@@ -54,8 +54,7 @@ class Signs:
 
     def is_carried(self, name: str) -> bool:
         """Whether the user has said that a column is not to be valued."""
-        words = (word for listed in self._carried.values() for word in listed.split())
-        return squash(name) in (*self._carried, *map(squash, words))
+        return squash(name) in self._carried
 
     def role(self, name: str) -> Role | None:
         """The role of the column with this name, if it holds amounts."""
