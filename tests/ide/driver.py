@@ -1,126 +1,74 @@
-"""Stands in for the user of the real IDE. It takes the window's place, and writes what it sees to a folder."""
+"""Stands in for the user of the real IDE: python driver.py FOLDER VISIT REQUEST. It writes what it sees to the folder."""
 
 import faulthandler
 import json
+import logging
 import sys
+import time
 import traceback
 from pathlib import Path
 
 from fairmark.ide.start import main
 
-OUT = Path(sys.argv[1])
-seen = {"dialogs": []}
+PATIENCE = 60
+"""Seconds for which any one step may take. It is long, since only a failure waits for it."""
+
+OUT, VISIT, REQUEST = Path(sys.argv[1]), *sys.argv[2:]
+seen = {"problems": []}
 
 
-def answer_dialogs(answers):
-    """Press the next of the answers in each dialog that opens, or else its default."""
-    from qtpy.QtCore import QTimer
-    from qtpy.QtWidgets import QApplication, QMessageBox
-
-    def look():
-        if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
-            seen["dialogs"].append(box.text())
-            (box.button(getattr(QMessageBox, answers.pop(0))) if answers else box.buttons()[0]).click()
-
-    timer = QTimer(QApplication.instance())
-    timer.timeout.connect(look)
-    timer.start(100)
+class Logged(logging.Handler):
+    def emit(self, record):
+        if record.levelno >= logging.ERROR or record.exc_info:
+            seen["problems"].append(self.format(record))
 
 
-def wait_until(condition):
-    from qtpy.QtTest import QTest
-
-    while not condition():
-        QTest.qWait(50)
-
-
-def grid(shell):
-    tab = shell.mxdataviewer.currentWidget()
-    return tab.widget.get_value().to_dict("list") if hasattr(tab.widget, "get_value") else tab.msgbox.text()
-
-
-def traced(shell):
-    root = shell.mxanalyzer.tabs["precedents"].model.rootItem
-    return {item.node["repr"]: item.node["value"] for item in (root, *root.getChildren())}
-
-
-def edit(bench, old, new):
-    editor = bench.editor.editor
-    source = editor.toPlainText()
-    assert old in source, source
-    editor.selectAll()
-    editor.insertPlainText(source.replace(old, new))
-    bench.editor.saveButton.click()
-
-
-def console(bench, line):
-    refreshed, refresh = [], bench.refresh
-    bench.refresh = lambda: refreshed.append(refresh())
-    bench.shell.execute(line)
-    wait_until(lambda: refreshed)
-    bench.refresh = refresh
-
-
-def work(bench):
-    from qtpy.QtCore import Qt
-    from qtpy.QtTest import QTest
-    from qtpy.QtWidgets import QApplication
-
-    from fairmark.ide import panes
-
-    shell, answers = bench.shell, []
-    sys.excepthook = lambda *error: seen.setdefault("error", "".join(traceback.format_exception(*error)))
-    answer_dialogs(answers)
-    wait_until(lambda: bench.is_open or "error" in seen or seen["dialogs"])
-    QTest.qWait(500)
-    bench.window.grab().save(str(OUT / "ide.png"))
-    parts = {"tree": shell.mxexplorer.treeview, "editor": bench.editor.editor}
-    parts |= {"viewer": shell.mxdataviewer.currentWidget().widget, "tracer": shell.mxanalyzer.tabs["precedents"].tree}
-    shown = {name: part.visibleRegion().boundingRect() for name, part in parts.items()}
-    seen["panes"] = {name: min(area.width(), area.height()) for name, area in shown.items()}
-    seen["plugins"] = [name for name in ("update_manager", "remoteclient") if bench.window.is_plugin_available(name)]
-    seen["subject"], seen["grid"], seen["traced"] = bench.subject.text(), grid(shell), traced(shell)
-
-    panes.select_in_tree(shell, "GIRunoff", "unpaid_claims")
-    seen["formula"] = original = bench.editor.editor.toPlainText()
-    edit(bench, '-> "Vector"', "-> Vector")
-    bench.reload_action.trigger()
-    seen["refused_text"] = bench.editor.editor.toPlainText()
-    bench.editor.discardButton.click()
-    edit(bench, original, original.replace("    return ", "    return no_such_cell() * "))
-    seen["broken_grid"] = grid(shell)
-    edit(bench, "no_such_cell() * ", "unpaid_claims() + ")
-    seen["circular_grid"] = grid(shell)
-    edit(bench, "unpaid_claims() + ", "2 * ")
-    seen["note"], seen["edited_grid"], seen["edited_traced"] = bench.status.text(), grid(shell), traced(shell)
-
-    console(bench, "model.GIRunoff.capital_ratio = 0.5")
-    seen["typed_grid"], seen["console"] = grid(shell), shell._control.toPlainText()
-    bench.save_action.trigger()
-    answers.append("Cancel")
-    seen["closed_unsaved"] = bench.window.close()
-    console(bench, "model.GIRunoff.capital_ratio.clear_all()")
-    QApplication.setActiveWindow(bench.window)
-    QTest.keyClick(bench.editor.editor, "s", Qt.ControlModifier)
-    seen["saved"] = bench.status.text()
+def tracebacks(bench):
+    """Those in the console, and in Spyder's internal console, where it sends its own errors."""
+    internal = bench.window.get_plugin("internal_console").get_widget().shell
+    return [text for text in (internal.toPlainText(), bench.shell._control.toPlainText()) if "Traceback" in text]
 
 
 def drive(bench):
-    try:
-        work(bench)
-    except BaseException:
-        seen.setdefault("error", traceback.format_exc())
-    bench.is_open = False  # whatever is left unsaved, close without asking
-    bench.window.close()
-    (OUT / "seen.json").write_text(json.dumps(seen))
-
-
-def when_shown(bench):
     from qtpy.QtCore import QTimer
+    from qtpy.QtWidgets import QApplication
+    from visits import User
 
-    QTimer.singleShot(0, lambda: drive(bench))
+    user = User(bench, seen, OUT)
+    steps, timer = getattr(user, VISIT)(), QTimer(QApplication.instance())
+    waiting = {"until": lambda: True, "since": time.monotonic()}
+
+    def finish():
+        timer.stop()
+        seen["problems"] += tracebacks(bench)
+        user.screenshot("last")
+        (OUT / "seen.json").write_text(json.dumps(seen))
+        for dialog in user.dialogs():
+            dialog.done(0)
+        bench.link.is_open = False  # whatever is left unsaved, close without asking
+        QTimer.singleShot(0, bench.window.close)
+
+    def advance():
+        try:
+            assert user.expects_dialog or not user.dialogs(), f"A dialog opened: {user.dialog_texts()}"
+            assert time.monotonic() - waiting["since"] < PATIENCE, "The window did not get there."
+            if waiting["until"]():
+                waiting.update(until=next(steps), since=time.monotonic())
+        except StopIteration:
+            seen["finished"] = True
+            finish()
+        except Exception as error:
+            try:
+                steps.throw(error)  # to name the step
+            except Exception:
+                seen["problems"].append(traceback.format_exc())
+            finish()
+
+    timer.timeout.connect(advance)
+    timer.start(20)
 
 
 if __name__ == "__main__":
-    faulthandler.dump_traceback_later(900, exit=True)  # a window that hangs must not hang the tests
-    main(sys.argv[2], when_shown)
+    faulthandler.dump_traceback_later(6 * PATIENCE, exit=True)  # a window that hangs must not hang the tests
+    logging.getLogger().addHandler(Logged())
+    main(REQUEST, drive)

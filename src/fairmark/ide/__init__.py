@@ -1,1 +1,1 @@
-"""The modelx IDE: `launch` checks the request, `start` and `workbench` run in Spyder, and `session` in its kernel."""
+"""The IDE: `launch` checks the request, `start` and `window` run in Spyder, and the rest in its kernel."""

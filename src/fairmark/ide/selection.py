@@ -18,13 +18,15 @@ VALUES_A_CELL = 500_000
 
 @dataclass(frozen=True)
 class Selection:
-    """A product's space and its data. `title` says which points these are."""
+    """A product's space with the points held, which `title` describes, and the whole file from which they come."""
 
     space: str
     feed: Feed
     steps: int
     title: str
     warnings: list[str]
+    job: Job
+    screened: Screened
 
 
 def _rows(request: Request, job: Job, screened: Screened) -> list[int]:
@@ -51,9 +53,9 @@ def select(request: Request, product: str) -> Selection:
     if len(rows) < valid and not request.point_ids:
         warnings.append(
             f"The IDE holds only the first {len(rows):,} of {valid:,} points, and its totals are theirs. "
-            "Choose others with --point ID or --limit N."
+            "Any other point can be picked by its id, and Value all points gives the book of the whole file."
         )
     held = f"{len(rows):,} of {count:,} points" if len(rows) < count else f"{count:,} point{'s' * (count != 1)}"
     feed = Feed(job.assumptions, screened.points.take(rows, lean=True), screened.book_size)
     title = f"{product}: {held} from {job.points.file}"
-    return Selection(job.product.space, feed, int(screened.steps[rows].max()), title, warnings)
+    return Selection(job.product.space, feed, int(screened.steps.max()), title, warnings, job, screened)

@@ -1,6 +1,5 @@
-"""The open model, in the IDE's kernel. The window reaches it through `serve`."""
+"""The open model, in the IDE's kernel. The window reaches it through `serve`, and gets plain data back."""
 
-import ast
 import contextlib
 import warnings
 from pathlib import Path
@@ -9,17 +8,25 @@ from typing import Any
 import modelx as mx
 
 from fairmark.engine.calls import CellCall
-from fairmark.engine.faults import translated
-from fairmark.engine.live import BASE_DEPTH, DEPTH_PER_STEP, close, read_model
-from fairmark.errors import FairmarkError, FairmarkWarning
+from fairmark.engine.graph import quicken
+from fairmark.engine.live import BASE_DEPTH, DEPTH_PER_STEP, read_model
+from fairmark.errors import FairmarkError, FairmarkWarning, InputError
+from fairmark.ide import edits
+from fairmark.ide.findings import findings
+from fairmark.ide.holding import Holding, closing_copies
+from fairmark.ide.messages import BEST_ESTIMATE, NO_STRESS, Place, View
+from fairmark.ide.outline import outline
+from fairmark.ide.places import call_text, find_cell, path_of, place_of, with_arguments
 from fairmark.ide.request import Request
 from fairmark.ide.saving import Saver
-from fairmark.ide.selection import Selection, select
-from fairmark.inputs import find_workspace
-from fairmark.kit.editing import MODEL_NAME, overrides_unseen, typed_values
-from fairmark.kit.feed import attach
+from fairmark.ide.selection import select
+from fairmark.ide.sheet import sheet
+from fairmark.ide.sight import Sight
+from fairmark.ide.tracing import trace
+from fairmark.inputs import Product, find_workspace
+from fairmark.kit.editing import MODEL_NAME
 
-GRIDS = ("result_projection", "result_points")
+GRIDS = ("result_points", "result_projection")
 TRACED = "fair_value(0)"
 
 
@@ -30,61 +37,110 @@ class Session:
         self.request, self.folder = request, folder
         self.workspace = find_workspace(request.workspace)
         self.model = read_model(self.workspace.model_dir, MODEL_NAME)
+        quicken(self.model)
         self.saver = Saver(self.model, self.workspace.model_dir)
-        self.selection: Selection | None = None
+        self._holding: Holding | None = None
 
-    def _product(self) -> str:
+    @property
+    def holding(self) -> Holding:
+        if self._holding is None:
+            raise InputError("There are no numbers yet. Put the fault right, save the model and press Reload inputs.")
+        return self._holding
+
+    def _product(self) -> Product:
         """The product asked for, or else the first that has a sample book."""
         names = self.workspace.products()
         shown = (name for name in names if "demo" in self.workspace.product(name).own_settings)
-        return self.request.product or next(shown, names[0])
+        return self.workspace.product(self.request.product or next(shown, names[0]))
 
     def read_inputs(self) -> dict[str, Any]:
         """Read the input files, which may have changed, and say what the panes should show."""
-        others = set(mx.get_models().values())
-        try:
-            with contextlib.chdir(self.folder):
-                self.selection = chosen = select(self.request, self._product())
-        finally:
-            for model in set(mx.get_models().values()) - others:
-                close(model)  # the copy on which the points were screened
-            mx.cur_model(self.model.name)
-        attach(self.model, chosen.space, chosen.feed)
+        with closing_copies(self.model), contextlib.chdir(self.folder):
+            chosen = select(self.request, self._product().name)
+        self._holding = Holding(self.model, chosen)
         mx.set_recursion(BASE_DEPTH + DEPTH_PER_STEP * chosen.steps)
-        space = self.model.spaces[chosen.space]
-        traced = CellCall.parse(self.workspace.product(self._product()).settings.get("explain", TRACED))
+        space, traced = self.holding.product, CellCall.parse(self._product().settings.get("explain", TRACED))
         return {
             "title": chosen.title,
             "warnings": chosen.warnings,
             "space": space.name,
             "grid": next((name for name in GRIDS if name in space.cells), None),
-            "traced": [traced.cell, ", ".join(map(repr, traced.args))] if traced.cell in space.cells else None,
+            "traced": place_of(space.cells[traced.cell], traced.args) if traced.cell in space.cells else None,
+            "is_cut": self.holding.book is not None and len(chosen.feed.points) < len(chosen.screened.points),
         }
 
-    def calculate(self, fullname: str, args: str) -> None:
-        """Calculate a cell, so that a fault is told as a chain of cells."""
-        cell = mx.get_object(fullname)
-        with translated(self.selection.feed) if self.selection else contextlib.nullcontext():
-            cell(*ast.literal_eval(f"[{args}]"))
+    def review(self, whole_file: bool = False) -> dict[str, Any]:
+        """The figures and the faults of the model as it now stands, and what can be picked."""
+        holding = self.holding
+        holding.whole_file = whole_file
+        found = findings(holding)
+        # Any name would make an ItemSpace, so a stress is offered only if a formula uses it.
+        graph, product = self.model._impl.tracegraph, holding.product
+        used = (key for key in product._impl.param_spaces if graph._succ.get((product._impl, key)))
+        return found | {
+            "total": holding.whose(book=False),
+            "book": None if holding.book is None else holding.book.name,
+            "bases": list(dict.fromkeys([BEST_ESTIMATE, *(holding.feed.assumptions.bases if product.formula else ())])),
+            "stresses": [NO_STRESS, *sorted({stress for key in used for stress in key[1:2]} - {NO_STRESS})],
+            "scenarios": int(holding.selection.screened.scenarios),
+        }
 
-    def _unseen(self, space: Any) -> list[str]:
-        products = map(self.workspace.product, self.workspace.products())
-        books = {each.book for each in products if each.space == space.name and "command" not in each.settings}
-        return [note for book in sorted(books) for note in overrides_unseen(space, self.model.spaces[book])]
+    def outline(self) -> list[dict[str, Any]]:
+        """The tree. It needs no inputs, so that a model can be repaired."""
+        product, spaces = self._product(), self.model.spaces
+        book = None if "command" in product.settings else spaces.get(product.book)
+        return outline(self.model, spaces.get(product.space), book)
+
+    def wait(self) -> None:
+        """Do nothing. The answer tells the window that every earlier call is done."""
+
+    def search_points(self, text: str) -> list[str]:
+        return self.holding.search(text)
+
+    def sheet(self, view: list[Any], added: list[str]) -> dict[str, Any]:
+        return sheet(Sight(self.holding, View(*view)), added)
+
+    def formula(self, place: list[Any]) -> dict[str, Any]:
+        return edits.formula(find_cell(self.model, Place(*place)._replace(item="")), self.workspace)
+
+    def trace(self, view: list[Any], place: list[Any], dependents: bool = False) -> dict[str, Any]:
+        """A value and its neighbours. A cell with no arguments given is taken on the view's basis and stress."""
+        sight, asked = Sight(self.holding, View(*view)), Place(*place)
+        spaces = [path_of(space) for space in (self.holding.product, self.holding.book) if space is not None]
+        if asked.space not in spaces:
+            raise InputError(f"{asked.space} has no numbers here, since the IDE is open on {spaces[0]}.")
+        if asked.space != spaces[0]:
+            self.holding.sum_book()
+        elif asked.args is None:
+            asked = asked._replace(item=sight.item)
+        asked = with_arguments(find_cell(self.model, asked), asked)
+        return trace(sight, asked, dependents) | {"call": call_text(asked)}
+
+    def locate(self, view: list[Any], text: str) -> Place:
+        """The place of a call typed in the tracer, such as bel(3), in the space on show."""
+        sight, call = Sight(self.holding, View(*view)), CellCall.parse(text)
+        with self.holding.calculating(sight.home):
+            node = call.node(sight.home if call.basis else sight.space)
+        return place_of(node.obj, node.args)
+
+    def calculate(self, fullname: str, args: str) -> None:
+        """Calculate a cell for the plug-in's viewer, so that a fault is told as a chain of cells."""
+        cell = mx.get_object(fullname)
+        with self._holding.calculating(cell.parent) if self._holding else contextlib.nullcontext():
+            cell(*CellCall.parse(f"{cell.name}({args})").args)
+
+    def place_named(self, fullname: str) -> Place | None:
+        """The place of a cell chosen in the plug-in's tree. Anything else has none."""
+        found = mx.get_object(fullname)
+        return place_of(found, ())._replace(args=None) if type(found).__name__ == "Cells" else None
+
+    def apply(self, space: str, cell: str, source: str) -> tuple[str, str]:
+        """Apply the editor's text. Give the name of the cell, and say what the edit did."""
+        return edits.apply(find_cell(self.model, Place(space, cell)), source, self.workspace)
 
     def set_formula(self, fullname: str, source: str) -> str:
-        """Apply an edit, and say what it did besides."""
-        edited, typed = mx.get_object(fullname), typed_values(self.model)
-        inherited = edited._is_derived()
-        with warnings.catch_warnings(action="ignore", category=FairmarkWarning):
-            edited.set_formula(source)
-        notes = [f"{fullname.partition('.')[2]} is edited, and not yet saved."]
-        if inherited:
-            notes.append(f"It was inherited, and is now an override in {edited.parent.name}.")
-            notes += self._unseen(edited.parent)
-        if lost := [name for name in typed if name not in typed_values(self.model)]:
-            notes.append(f"The edit cleared the value typed over {', '.join(lost)}.")
-        return " ".join(notes)
+        """Apply an edit to a cell given by its full name."""
+        return edits.apply(mx.get_object(fullname), source, self.workspace)[1]
 
     def save(self) -> str:
         """Save the model, and say which files changed."""

@@ -24,6 +24,21 @@ SETTINGS = {
 }
 
 
+def _skip_traceback_style(shell_class: Any) -> None:
+    """Keep IPython's own colours for tracebacks.
+
+    spyder-kernels 3.1.6 builds Spyder's from `linux_theme`, which IPython has since dropped, and its failure would
+    open the IDE with an error dialog.
+    """
+    configure = shell_class.set_kernel_configuration
+
+    def configure_the_rest(shell: Any, key: str, value: Any) -> None:
+        if key != "traceback_highlight_style":
+            configure(shell, key, value)
+
+    shell_class.set_kernel_configuration = configure_the_rest
+
+
 def main(request: str, when_shown: Callable[[Any], None] = lambda _: None) -> None:
     """Run Spyder until it is closed. `when_shown` is given the workbench as the window opens."""
     folder = Path.cwd()
@@ -37,11 +52,13 @@ def main(request: str, when_shown: Callable[[Any], None] = lambda _: None) -> No
 
     from spyder.app.mainwindow import MainWindow
     from spyder.plugins.ipythonconsole.plugin import IPythonConsole
+    from spyder.plugins.ipythonconsole.widgets import ShellWidget
 
+    _skip_traceback_style(ShellWidget)
     show = MainWindow.post_visible_setup
 
     def show_with_model(window: Any) -> None:
-        from fairmark.ide.workbench import Workbench
+        from fairmark.ide.window.workbench import Workbench
 
         show(window)
         window.workbench = Workbench(window, Request.from_json(request), folder)

@@ -1,0 +1,158 @@
+"""The data attached to the live model: the points held, or one other point of the file, and their sums for the book."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+from types import SimpleNamespace
+from typing import Any
+
+import modelx as mx
+import numpy as np
+import pandas as pd
+
+from fairmark.engine.blocks import measure, node_of
+from fairmark.engine.faults import not_finite
+from fairmark.engine.live import calculating, close
+from fairmark.engine.schedule import Compute
+from fairmark.engine.screening import screen
+from fairmark.engine.totals import TOTAL, gather
+from fairmark.errors import InputError, nearest
+from fairmark.ide.saving import as_text
+from fairmark.ide.selection import Selection
+from fairmark.kit.feed import Feed, Totals, attach
+from fairmark.kit.spaces import heading, line
+
+OFFERED_IDS = 50
+
+
+@contextmanager
+def closing_copies(model: Any) -> Iterator[None]:
+    """Close the copies of the model that the engine opens, so that the console has only the live one."""
+    before = set(mx.get_models().values())
+    try:
+        yield
+    finally:
+        for copy in set(mx.get_models().values()) - before:
+            close(copy)
+        mx.cur_model(model.name)
+
+
+def _sums(space: Any, feed: Feed) -> Totals:
+    rows = len(feed.points)
+    totals = Totals((TOTAL,), np.array([rows]), space.horizon())
+    totals.points = {name: measure(space, name, feed, rows, 0) for name in ("bel", "mvm", "fair_value")}
+    for name in space.book_lines():
+        totals.series[name] = sums = np.array([np.sum(value, axis=0, keepdims=True) for value in space.series(name)])
+        if not np.isfinite(sums).all():
+            raise not_finite(node_of(space, name, int(np.argwhere(~np.isfinite(sums))[0, 0])), feed)
+    for name in space.book_totals():
+        totals.values[name] = np.sum(line(space, name), axis=0, keepdims=True, dtype=float)
+    totals.points |= {heading(name): measure(space, name, feed, rows) for name in space.point_measures()}
+    totals.shown_series = tuple(space.projection_lines())
+    totals.shown_values = tuple(name for name in space.own_totals() if totals.values[name].ndim == 1)
+    return totals
+
+
+@dataclass(frozen=True)
+class _LiveSums(Feed):
+    """The book's data, summed from the live product when a cell of the book asks for it.
+
+    modelx then records the product's cells as that cell's precedents, so any edit to them clears the book too.
+    """
+
+    holding: Any = None
+
+    @property
+    def totals(self) -> Totals:
+        cells = SimpleNamespace(**self.holding.product.cells)  # within a formula, a space gives only bare functions
+        return _sums(cells, self.holding.feed)
+
+
+class Holding:
+    """A product and its book in the live model, with what is attached to each."""
+
+    def __init__(self, model: Any, selection: Selection) -> None:
+        self.model, self.selection, self.feed = model, selection, selection.feed
+        declared = selection.job.product
+        self._book = None if "command" in declared.settings else declared.book
+        self._point: tuple[str | None, Feed, int | None] = (None, selection.feed, None)
+        self._whole_digest = ""
+        self.whole_file = False
+        """Whether the book sums every point of the file, and not only those held."""
+        attach(model, selection.space, self.feed)
+        self._attach_sums(None)
+
+    @property
+    def product(self) -> Any:
+        return self.model.spaces[self.selection.space]
+
+    @property
+    def book(self) -> Any:
+        """The book's space. A space with a command of its own has none."""
+        return self.model.spaces[self._book] if self._book else None
+
+    def calculating(self, space: Any) -> AbstractContextManager[None]:
+        """Calculate in a space, with any fault told as a chain of cells."""
+        return calculating(self.book_feed if space is self.book else self.feed, self.selection.steps)
+
+    def _attach_sums(self, totals: Totals | None) -> None:
+        assumptions = self.feed.assumptions
+        one_group = Totals((TOTAL,), np.array([len(self.selection.feed.points)]), 0)
+        self.book_feed = Feed(assumptions, totals) if totals else _LiveSums(assumptions, one_group, holding=self)
+        if self._book:
+            attach(self.model, self._book, self.book_feed)
+
+    def _find(self, point: str) -> tuple[Feed, int]:
+        held, valid = self.selection.feed, self.selection.screened.points
+        if len(rows := np.flatnonzero(held.points.ids == point)):
+            return held, int(rows[0])
+        if not len(rows := np.flatnonzero(valid.ids == point)):
+            remedy = nearest(point, self.search(point) or map(str, valid.ids[:1000]))
+            raise InputError(f"{valid.file} has no valid point {point}. {remedy}")
+        if self._book is None:  # no run cuts such a space into blocks, so its formulas may mix the points
+            return replace(held, rows=valid), int(rows[0])
+        return replace(held, rows=valid.take(rows[:1], lean=True)), 0
+
+    def hold(self, point: str | None) -> int | None:
+        """Attach what is needed to show a point, and give its row. With no point, attach the points held."""
+        if point != self._point[0]:
+            self._point = (None, self.selection.feed, None) if point is None else (point, *self._find(point))
+        _, feed, row = self._point
+        if feed is not self.feed:
+            self.feed = feed
+            attach(self.model, self.selection.space, feed)
+        return row
+
+    def search(self, text: str) -> list[str]:
+        """The first ids of the whole file that hold a text, with an exact match before them."""
+        ids = pd.Series(self.selection.screened.points.ids, dtype="string[pyarrow]")
+        found = ids[ids.str.contains(text, case=False, regex=False)]
+        exact = found[found.str.lower() == text.lower()]
+        return list(dict.fromkeys([*exact[exact == text], *exact[:OFFERED_IDS], *found[:OFFERED_IDS]]))
+
+    def sum_book(self) -> None:
+        """Bring the book's sums up to date. The whole file is valued in blocks, as a run of the edited model."""
+        if not self.whole_file:
+            if self._whole_digest:
+                self._whole_digest = ""
+                self._attach_sums(None)
+            self.hold(None)
+            with self.calculating(self.product):  # a fault here is one of a point, and not of a group
+                self.book.totals()
+            return
+        text = as_text(self.model).only([self.selection.space, str(self._book)])
+        if text.digest != self._whole_digest:
+            self._whole_digest = ""
+            self._attach_sums(None)
+            job = replace(self.selection.job, model=text)
+            with closing_copies(self.model):
+                self._attach_sums(gather(job, screen(job), Compute()).totals)
+            self._whole_digest = text.digest
+
+    def whose(self, book: bool) -> str:
+        """The points that a total or the book stands for."""
+        valid = len(self.selection.screened.points)
+        held = valid if book and self.whole_file else len(self.selection.feed.points)
+        if held < valid:
+            return f"{held:,} of the {valid:,} points"
+        return f"all {held:,} points" if held > 1 else "the one point"

@@ -1,0 +1,79 @@
+"""The toolbar: saving, the book's figures before and after an edit, and what now fails."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qtpy.QtGui import QKeySequence
+from qtpy.QtWidgets import QSizePolicy
+
+from fairmark.ide.window import parts
+
+SHOWN_FAULTS = 3
+
+
+def compared(before: dict[str, float], after: dict[str, float]) -> str:
+    """Each figure, with what it was before the edit. If a formula fails, there is only what it was."""
+
+    def figure(name: str) -> str:
+        now = f"{after[name]:z,.2f}" if after else "no value"
+        if not before:
+            return f"{name} {now}"
+        change = f" ({after[name] - before[name]:+z,.2f})" if after else ""
+        return f"{name} {before[name]:z,.2f} → {now}{change}"
+
+    return "      ".join(map(figure, after or before))
+
+
+class Toolbar:
+    def __init__(
+        self, window: Any, save: Callable[[], object], reload: Callable[[], None], revalue: Callable[[], None]
+    ) -> None:
+        self.bar = bar = window.addToolBar("Fairmark")
+        bar.setObjectName("fairmark")
+        bar.setMovable(False)
+        self.save_action = bar.addAction("Save model", save)
+        self.save_action.setShortcut(QKeySequence.Save)
+        self.reload_action = bar.addAction("Reload inputs", reload)
+        self.whole_action = bar.addAction("Value all points", revalue)
+        self.whole_action.setCheckable(True)
+        self.whole_action.setToolTip("Give the book and these figures for the whole file. Each edit then takes a run.")
+        for action in bar.actions():
+            bar.widgetForAction(action).setStyleSheet("min-width: 8em; height: 2em")
+        self.whole_action.setVisible(False)
+        self.subject, self.figures, self.status = parts.label(), parts.label(), parts.label(wrap=True)
+        self.faults, self.activity = parts.label(wrap=True, colour=parts.FAULT), parts.label()
+        self.figures.setStyleSheet("font-weight: bold")
+        self.faults.hide()
+        self.activity.setFixedWidth(self.activity.fontMetrics().horizontalAdvance("Calculating ...   "))
+        for label in (self.subject, self.activity):
+            label.setSizePolicy(QSizePolicy.Preferred, QSizePolicy.Preferred)
+        lines = parts.column(
+            parts.row(self.figures, self.subject, self.activity, wide=self.figures), self.status, self.faults
+        )
+        lines.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Preferred)
+        bar.addWidget(lines)
+        self._last: dict[str, Any] = {"figures": {}, "whose": ""}
+
+    def say(self, text: str) -> None:
+        self.status.setText(text)
+
+    def show_busy(self, is_busy: bool) -> None:
+        self.activity.setText("  Calculating ..." if is_busy else "")
+
+    def show(self, review: dict[str, Any], edited: bool) -> None:
+        """Show the model's figures beside the last that it gave for the same points, if they may differ."""
+        after, is_same_book = review["figures"], review["whose"] == self._last["whose"]
+        before = self._last["figures"] if is_same_book else {}
+        if edited or after != before or not self.figures.text():
+            text = compared(before, after)
+            self.figures.setText(f"{text}      for {review['whose']}" if text else "")
+        if after or not is_same_book:
+            self._last = review
+        self.show_faults(review["faults"])
+
+    def show_faults(self, faults: list[str]) -> None:
+        lines = [fault.partition("\n")[0] for fault in faults[:SHOWN_FAULTS]]
+        more = f"  And {len(faults) - SHOWN_FAULTS} more: point here to read them." if len(faults) > len(lines) else ""
+        self.faults.setText("\n".join(lines) + more)
+        self.faults.setToolTip(parts.tip("\n\n".join(faults)))
+        self.faults.setVisible(bool(faults))
