@@ -1,4 +1,4 @@
-"""Stands in for the user of the real IDE: python driver.py FOLDER VISIT REQUEST. It writes what it sees to the folder."""
+"""Stands in for the user of the real IDE: python driver.py FOLDER VISIT REQUEST. It writes down what it sees."""
 
 import faulthandler
 import json

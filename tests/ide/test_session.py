@@ -1,5 +1,6 @@
 """The model as the IDE's kernel holds it: editing, saving and reading the inputs again."""
 
+import shutil
 from dataclasses import replace
 from operator import setitem
 
@@ -7,24 +8,31 @@ import modelx as mx
 import pandas as pd
 import pytest
 from model_diff import changed_lines
-from support import total, write_formula
+from support import ROOT, total, write_formula
 
 import fairmark
-from fairmark.engine.live import close
+from fairmark.engine.live import close, read_text
 from fairmark.engine.model_text import ModelText
+from fairmark.ide.messages import View
 from fairmark.ide.request import Request
+from fairmark.ide.saving import as_text
 from fairmark.ide.session import Session
 
 
+@pytest.fixture(scope="module")
+def two_products():
+    """Only the spaces of two products, since a whole model takes a while to read."""
+    kept = ModelText.read(ROOT / "models" / "Fairmark").only(["GIRunoff", "GIRunoffBook", "GICompany", "Book"])
+    model = read_text(kept, "Fairmark")
+    text = as_text(model)
+    close(model)
+    return text
+
+
 @pytest.fixture
-def small(workspace):
-    """A workspace with only the spaces of two products, since a whole model takes a while to read."""
-    folder = workspace / "models" / "Fairmark"
-    text = ModelText.read(folder)
-    kept = text.only(["GIRunoff", "GIRunoffBook", "GICompany", "Book"])
-    for name in text.files.keys() - kept.files.keys():
-        (folder / name).unlink()
-    kept.write(folder)
+def small(workspace, two_products):
+    shutil.rmtree(workspace / "models" / "Fairmark")
+    two_products.write(workspace / "models" / "Fairmark")
     return workspace
 
 
@@ -153,7 +161,42 @@ def test_a_circular_formula_is_named(session):
 def test_a_space_with_a_command_of_its_own_has_a_grid_and_a_cell_to_trace(session):
     session.request = replace(session.request, product="gi_company")
     shown = session.read_inputs()
-    space, (cell, args) = session.model.spaces[shown["space"]], shown["traced"]
-    session.calculate(space.cells[cell].fullname, args)
-    assert len(space.cells[cell]) > 0
-    assert len(space.cells[shown["grid"]]()) > 1
+    space, t = session.model.GICompany, shown["traced"].t
+    assert session.trace(View(), shown["traced"])["value"] == pytest.approx(space.gross_profit("fair_value", t).mean())
+    grid = {column["heading"]: column["values"] for column in session.sheet(View(), [])["columns"]}
+    assert grid["assets:discounted"] == pytest.approx(space.result_projection()["assets_discounted"].tolist())
+    assert len(space.cells[shown["grid"]]()) == 1
+    assert session.review()["figures"] == {}
+
+
+def test_an_edit_goes_to_the_products_own_folder_or_else_becomes_an_override(session):
+    own, shared = (session.formula(["GIRunoff", name]) for name in ("claims", "discount_factor"))
+    assert [space for space, _ in own["targets"]] == ["GIRunoff.GIClaims"]
+    assert [space for space, _ in shared["targets"]] == ["GIRunoff", "Product.Discounting"]
+    before = session.review()["figures"]["BEL"]
+    session.apply("GIRunoff.GIClaims", "claims_factor", "def claims_factor():\n    return 2.0")
+    assert session.review()["figures"]["BEL"] == pytest.approx(2 * before)
+    assert session.save() == "Saved GIRunoff/GIClaims/__init__.py."
+
+
+def test_a_new_name_adds_a_cell_and_a_cell_that_nothing_reads_is_pointed_out(session):
+    assert session.apply("GIRunoff", "own_lines", "def twice(t):\n    return 2 * claims(t)")[0] == "twice"
+    assert "reads twice" in session.review()["faults"][-1]
+    first = session.sheet(View(), ["twice"])["columns"][0]
+    assert (first["heading"], first["values"][1]) == ("twice", 2 * session.model.GIRunoff.claims(1)[0])
+    assert "unpaid" in session.model.GIRunoff.own_lines()
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("def bel(t):\n    return 1", "already has a cell bel"),
+        ("def unpaid(t):\n    return (", "Line 2 is not valid Python"),
+        ("import os\ndef unpaid(t):\n    return 1", "one function"),
+        ("def unpaid(t):\n    x = claims(t)\n    x *= 2\n    return x", "line 3: unpaid changes the value of claims"),
+    ],
+)
+def test_text_that_would_do_harm_is_refused(session, source, message):
+    with pytest.raises(fairmark.FairmarkError, match=message):
+        session.apply("GIRunoff", "unpaid", source)
+    assert not session.has_unsaved()

@@ -40,6 +40,8 @@ class Session:
         quicken(self.model)
         self.saver = Saver(self.model, self.workspace.model_dir)
         self._holding: Holding | None = None
+        self._edited = ""
+        """The cell last edited, until the next review."""
 
     @property
     def holding(self) -> Holding:
@@ -73,7 +75,7 @@ class Session:
         """The figures and the faults of the model as it now stands, and what can be picked."""
         holding = self.holding
         holding.whole_file = whole_file
-        found = findings(holding)
+        found, self._edited = findings(holding, self._edited), ""
         # Any name would make an ItemSpace, so a stress is offered only if a formula uses it.
         graph, product = self.model._impl.tracegraph, holding.product
         used = (key for key in product._impl.param_spaces if graph._succ.get((product._impl, key)))
@@ -110,6 +112,7 @@ class Session:
         if asked.space not in spaces:
             raise InputError(f"{asked.space} has no numbers here, since the IDE is open on {spaces[0]}.")
         if asked.space != spaces[0]:
+            sight = Sight(self.holding, View(book=True))
             self.holding.sum_book()
         elif asked.args is None:
             asked = asked._replace(item=sight.item)
@@ -136,11 +139,13 @@ class Session:
 
     def apply(self, space: str, cell: str, source: str) -> tuple[str, str]:
         """Apply the editor's text. Give the name of the cell, and say what the edit did."""
-        return edits.apply(find_cell(self.model, Place(space, cell)), source, self.workspace)
+        self._edited, note = edits.apply(find_cell(self.model, Place(space, cell)), source, self.workspace)
+        return self._edited, note
 
     def set_formula(self, fullname: str, source: str) -> str:
         """Apply an edit to a cell given by its full name."""
-        return edits.apply(mx.get_object(fullname), source, self.workspace)[1]
+        cell = mx.get_object(fullname)
+        return self.apply(path_of(cell.parent), cell.name, source)[1]
 
     def save(self) -> str:
         """Save the model, and say which files changed."""

@@ -20,12 +20,15 @@ class Editor:
         pane = BaseCodePane(self._owner)
         self.text = pane.editor
         self.text.setReadOnly(True)
+        self.text.set_edge_line_enabled(False)
         self._shown: dict[str, Any] = {}
         self._latest: dict[str, Any] = {}
         self.title, self.state, self.target = parts.label(), parts.label(), QComboBox()
         self.target.setItemDelegate(QStyledItemDelegate(self.target))
         self.target.setSizeAdjustPolicy(QComboBox.AdjustToContents)
         self.apply_button, self.discard_button = QPushButton("Apply"), QPushButton("Discard")
+        for button in (self.apply_button, self.discard_button):
+            button.setFocusPolicy(Qt.NoFocus)  # the cursor stays in the formula
         self.apply_button.setToolTip("Change the live model, and not its files (Ctrl+Enter)")
         self.apply_button.clicked.connect(lambda _: on_apply())
         self.discard_button.clicked.connect(lambda _: self.discard())

@@ -51,7 +51,7 @@ def column(*widgets: Any, tall: Any = None) -> Any:
 
 def decimals_for(largest: float) -> int:
     """Amounts are shown to the cent, and small numbers such as rates to more places."""
-    return 2 if largest >= 100 or largest < 1e-9 else 4 if largest >= 1 else 6 if largest >= 1e-3 else 9
+    return 2 if largest >= 100 or largest < 1e-7 else 4 if largest >= 1 else 6 if largest >= 1e-3 else 9
 
 
 def written(value: Any, decimals: int | None = None) -> str:

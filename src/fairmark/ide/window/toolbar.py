@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+from qtpy.QtCore import Qt
 from qtpy.QtGui import QKeySequence
-from qtpy.QtWidgets import QSizePolicy
+from qtpy.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from fairmark.ide.window import parts
 
@@ -24,6 +25,28 @@ def compared(before: dict[str, float], after: dict[str, float]) -> str:
     return "      ".join(map(figure, after or before))
 
 
+class _Lines(QWidget):  # type: ignore[misc]
+    """Labels that take the height which their text needs. A toolbar would guess it, and might cut a figure off."""
+
+    def __init__(self, *labels: Any) -> None:
+        super().__init__()
+        self._labels, layout = labels, QVBoxLayout(self)
+        layout.setContentsMargins(12, 2, 6, 2)
+        layout.setSpacing(2)
+        for label in labels:
+            layout.addWidget(label)
+        self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Fixed)
+
+    def fit(self) -> None:
+        for label in self._labels:
+            label.setVisible(bool(label.text()))
+        least = 2 * self.fontMetrics().lineSpacing() + 8
+        self.setFixedHeight(max(self.layout().heightForWidth(self.width()), least))
+
+    def resizeEvent(self, _: Any) -> None:
+        self.fit()
+
+
 class Toolbar:
     def __init__(
         self, window: Any, save: Callable[[], object], reload: Callable[[], None], revalue: Callable[[], None]
@@ -40,22 +63,19 @@ class Toolbar:
         for action in bar.actions():
             bar.widgetForAction(action).setStyleSheet("min-width: 8em; height: 2em")
         self.whole_action.setVisible(False)
-        self.subject, self.figures, self.status = parts.label(), parts.label(), parts.label(wrap=True)
-        self.faults, self.activity = parts.label(wrap=True, colour=parts.FAULT), parts.label()
+        self.figures, self.status = parts.label(wrap=True), parts.label(wrap=True)
+        self.faults, self.subject, self.activity = parts.label(wrap=True, colour=parts.FAULT), QLabel(), QLabel()
         self.figures.setStyleSheet("font-weight: bold")
-        self.faults.hide()
-        self.activity.setFixedWidth(self.activity.fontMetrics().horizontalAdvance("Calculating ...   "))
+        self.subject.setTextFormat(Qt.PlainText)
+        self._lines = _Lines(self.figures, self.status, self.faults)
+        bar.addWidget(self._lines)
         for label in (self.subject, self.activity):
-            label.setSizePolicy(QSizePolicy.Preferred, QSizePolicy.Preferred)
-        lines = parts.column(
-            parts.row(self.figures, self.subject, self.activity, wide=self.figures), self.status, self.faults
-        )
-        lines.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Preferred)
-        bar.addWidget(lines)
+            window.statusBar().addWidget(label)
         self._last: dict[str, Any] = {"figures": {}, "whose": ""}
 
     def say(self, text: str) -> None:
         self.status.setText(text)
+        self._lines.fit()
 
     def show_busy(self, is_busy: bool) -> None:
         self.activity.setText("  Calculating ..." if is_busy else "")
@@ -76,4 +96,4 @@ class Toolbar:
         more = f"  And {len(faults) - SHOWN_FAULTS} more: point here to read them." if len(faults) > len(lines) else ""
         self.faults.setText("\n".join(lines) + more)
         self.faults.setToolTip(parts.tip("\n\n".join(faults)))
-        self.faults.setVisible(bool(faults))
+        self._lines.fit()

@@ -117,11 +117,12 @@ class Workbench:
         """Recalculate what the panes show. Left alone, they would keep the numbers from before an edit."""
 
         def reviewed(review: Any, error: str) -> None:
+            view = self.picker.view
             if review:
                 self._book = review["book"]
                 self.picker.offer(review)
             self.toolbar.show(review or {"figures": {}, "whose": "", "faults": [error]}, edited)
-            self._show_numbers(moved=False)
+            self._show_numbers(moved=view != self.picker.view)
             self.link.ask(lambda outline, _: self.tree.show(outline or []), "outline", topic="tree")
 
         self.link.ask(reviewed, "review", self.toolbar.whole_action.isChecked(), topic="review")
@@ -185,7 +186,7 @@ class Workbench:
             self._show_numbers()
 
     def _choose_named(self, fullname: str) -> None:
-        self.link.ask(lambda place, _: place and self._choose_cell(Place(*place)), "place_named", fullname)
+        self.link.ask(lambda place, _: self._choose_cell(Place(*place)) if place else None, "place_named", fullname)
 
     def apply(self) -> bool:
         """Apply the editor's text to the live model. Text that is refused stays in the editor."""
