@@ -10,7 +10,7 @@ from pathlib import Path
 
 from fairmark.ide.start import main
 
-PATIENCE = 60
+PATIENCE = 100
 """Seconds for which any one step may take. It is long, since only a failure waits for it."""
 
 OUT, VISIT, REQUEST = Path(sys.argv[1]), *sys.argv[2:]
@@ -46,6 +46,7 @@ def drive(bench):
         for dialog in user.dialogs():
             dialog.done(0)
         bench.link.is_open = False  # whatever is left unsaved, close without asking
+        faulthandler.dump_traceback_later(PATIENCE, exit=True, file=sys.__stderr__)
         QTimer.singleShot(0, bench.window.close)
 
     def advance():

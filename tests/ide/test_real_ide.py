@@ -110,6 +110,7 @@ def test_an_actuary_reads_traces_edits_and_saves_on_a_first_start(folder, capfd)
     assert list(opened["traced"]) == ["fair_value(0)", "bel(0)", "mvm(0)"]
     assert list(opened["traced"].values()) == pytest.approx([sum(parts), *parts])
     assert seen["second_level"]
+    assert list(map(float, seen["copied"].split("\n"))) == pytest.approx(bel[3:5].tolist())
     assert "fair_value(0)" in seen["dependents"]["traced"]
 
     # A point beyond those held, on each basis and under a stress.
@@ -168,3 +169,6 @@ def test_one_scenario_of_a_stochastic_product_and_the_panes_of_modelx(folder, ca
     assert seen["scenario"]["traced_text"]["scenario_values()"] == f"{values[6]:,.2f} (scenario 7)"
     assert seen["scenario"]["grid"]["one_year_rate"][:3] == pytest.approx(rates)
     assert seen["points_table"] == pytest.approx(bel)
+    assert seen["plugin"]["traced"]["bel(0)"] == pytest.approx(bel[2])
+    assert "bel(t) + mvm(t)" in seen["restarted"]["formula"]
+    assert seen["restarted"]["grid"]["bel"][0] == pytest.approx(bel[2])

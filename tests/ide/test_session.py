@@ -200,3 +200,15 @@ def test_text_that_would_do_harm_is_refused(session, source, message):
     with pytest.raises(fairmark.FairmarkError, match=message):
         session.apply("GIRunoff", "unpaid", source)
     assert not session.has_unsaved()
+
+
+def test_a_point_is_valued_with_the_rows_ceded_from_it(session, small):
+    ids, ceded_from = ["first", "gross", "last", "ceded"], [None, None, None, "gross"]
+    points = pd.DataFrame({"point_id": ids, "unpaid_claims": [5, 1000, 7, -400], "ceded_from": ceded_from})
+    points.assign(pattern="motor_reserves").to_csv(small / "net.csv", index=False)
+    expected = fairmark.run("gi_runoff", small / "net.csv", workspace=small).points["mvm"].tolist()
+    for limit, held in ((1, 1), (2, 3)):
+        session.request = replace(session.request, points="net.csv", limit=limit)
+        assert f"{held} of 4 points" in session.read_inputs()["title"]
+        margins = [session.trace(View(point), ["GIRunoff", "mvm"])["value"] for point in ids]
+        assert margins == pytest.approx(expected)

@@ -1,7 +1,7 @@
 """What a user does in the real IDE. Each visit notes what the window shows, and the tests judge it."""
 
 from hands import Hands
-from qtpy.QtCore import QPoint
+from qtpy.QtCore import QModelIndex, QPoint
 from qtpy.QtWidgets import QApplication, QDialog, QLabel, QMessageBox, QTabBar
 
 
@@ -139,6 +139,8 @@ class User:
         self.note("clicked")
         yield from hands.press("Right", "Down")
         self.note("arrowed")
+        yield from hands.press("Shift_L+Down", "Control_L+c", "Up")
+        self.seen["copied"] = QApplication.clipboard().text()
 
     def pick(self):
         hands, picker = self.hands, self.bench.picker
@@ -222,4 +224,20 @@ class User:
         self.seen["points_table"] = viewer.currentWidget().widget.get_value()["bel"].tolist()
         yield from self.click_tab("MxExplorer")
         yield explorer.model
+        space = self.explored(QModelIndex(), "SPDA")
+        explorer.expand(space)
+        yield from hands.click_index(explorer, self.explored(space, "fair_value"))
+        yield from hands.press("Return")
         self.note("plugin")
+        yield from self.click_tab("Grid")
+
+        yield from self.edit("bel(t) + mvm(t)", "mvm(t) + bel(t)")
+        yield from hands.click(bench.shell._control.viewport())
+        yield from self.answer(hands.press("Control_L+period"), "Yes")
+        yield lambda: "restarted" in bench.toolbar.status.text() and hands.is_settled()
+        self.note("restarted")
+
+    def explored(self, parent, name):
+        tree = self.bench.shell.mxexplorer.treeview.model()
+        rows = (tree.index(row, 0, parent) for row in range(tree.rowCount(parent)))
+        return next(index for index in rows if index.data().partition("(")[0] == name)

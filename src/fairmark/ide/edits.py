@@ -7,7 +7,7 @@ from typing import Any
 from fairmark.engine.lint import refuse_changes_in_place
 from fairmark.engine.model_text import ModelText
 from fairmark.errors import FairmarkWarning, FormulaError, InputError
-from fairmark.ide.places import definition, path_of, plain_space
+from fairmark.ide.places import origins, path_of, plain_space
 from fairmark.inputs import Workspace
 from fairmark.kit.editing import overrides_unseen, typed_values
 
@@ -21,7 +21,8 @@ def _users(workspace: Workspace, model: Any) -> list[Any]:
 
 def formula(cell: Any, workspace: Workspace) -> dict[str, Any]:
     """A cell's source, and where an edit may go. The first choice changes no other product."""
-    space, written = plain_space(cell.parent), definition(cell).parent
+    space = plain_space(cell.parent)
+    written = origins(space)[cell.name]
     targets = [[path_of(written), f"{written.name}, where it is written"]]
     if written is not space:
         others = [user for user in _users(workspace, cell.model) if user is not space and space not in user.bases]

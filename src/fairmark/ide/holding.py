@@ -10,17 +10,15 @@ import modelx as mx
 import numpy as np
 import pandas as pd
 
-from fairmark.engine.blocks import measure, node_of
-from fairmark.engine.faults import not_finite
+from fairmark.engine.blocks import Block, sum_block
 from fairmark.engine.live import calculating, close
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import screen
 from fairmark.engine.totals import TOTAL, gather
 from fairmark.errors import InputError, nearest
 from fairmark.ide.saving import as_text
-from fairmark.ide.selection import Selection
+from fairmark.ide.selection import Selection, with_families
 from fairmark.kit.feed import Feed, Totals, attach
-from fairmark.kit.spaces import heading, line
 
 OFFERED_IDS = 50
 
@@ -38,19 +36,11 @@ def closing_copies(model: Any) -> Iterator[None]:
 
 
 def _sums(space: Any, feed: Feed) -> Totals:
-    rows = len(feed.points)
-    totals = Totals((TOTAL,), np.array([rows]), space.horizon())
-    totals.points = {name: measure(space, name, feed, rows, 0) for name in ("bel", "mvm", "fair_value")}
-    for name in space.book_lines():
-        totals.series[name] = sums = np.array([np.sum(value, axis=0, keepdims=True) for value in space.series(name)])
-        if not np.isfinite(sums).all():
-            raise not_finite(node_of(space, name, int(np.argwhere(~np.isfinite(sums))[0, 0])), feed)
-    for name in space.book_totals():
-        totals.values[name] = np.sum(line(space, name), axis=0, keepdims=True, dtype=float)
-    totals.points |= {heading(name): measure(space, name, feed, rows) for name in space.point_measures()}
-    totals.shown_series = tuple(space.projection_lines())
-    totals.shown_values = tuple(name for name in space.own_totals() if totals.values[name].ndim == 1)
-    return totals
+    """The sums of a run that has one block and one group."""
+    rows, horizon = len(feed.points), space.horizon()
+    made = sum_block(space, feed, Block(feed.points, np.zeros(rows, dtype=np.int64), horizon))
+    totals = Totals((TOTAL,), np.array([rows]), horizon, made.series, made.values, made.points)
+    return replace(totals, shown_series=made.shown_series, shown_values=made.shown_values)
 
 
 @dataclass(frozen=True)
@@ -111,7 +101,8 @@ class Holding:
             raise InputError(f"{valid.file} has no valid point {point}. {remedy}")
         if self._book is None:  # no run cuts such a space into blocks, so its formulas may mix the points
             return replace(held, rows=valid), int(rows[0])
-        return replace(held, rows=valid.take(rows[:1], lean=True)), 0
+        together = with_families([int(rows[0])], self.selection.screened)
+        return replace(held, rows=valid.take(together, lean=True)), together.index(rows[0])
 
     def hold(self, point: str | None) -> int | None:
         """Attach what is needed to show a point, and give its row. With no point, attach the points held."""

@@ -8,16 +8,21 @@ from typing import Any
 from modelx.core.errors import FormulaError as ModelxError
 
 from fairmark.ide.messages import Place
-from fairmark.ide.places import definition, path_of
+from fairmark.ide.places import origins, own_cells, path_of
 
 RETIRED, SHARED = "Retired", "Product"
 CASH_FLOWS = ("opening_cf", "closing_cf")
 MOST_FOUND = 9
 
 
-def is_retired(cell: Any) -> bool:
-    """Whether a cell is kept only for older programs."""
-    return path_of(definition(cell).parent).partition(".")[0] == RETIRED
+def is_retired(space: Any) -> bool:
+    """Whether the cells written in a space are kept only for older programs."""
+    return RETIRED in path_of(space).split(".")
+
+
+def _in_use(space: Any) -> dict[str, Any]:
+    """Where each cell is written, leaving out those that are retired."""
+    return {name: base for name, base in origins(space).items() if not is_retired(base)}
 
 
 def contract_cells(space: Any) -> list[str]:
@@ -26,10 +31,11 @@ def contract_cells(space: Any) -> list[str]:
         with suppress(ModelxError):
             return [name for name in space.contract_cells() if name in space.cells]
     shared = space.model.spaces[SHARED].cells if SHARED in space.model.spaces else ()
+    own = _in_use(space).keys() - set(shared)
     found = [name for name in CASH_FLOWS if name in space.cells]
     for name in found:
-        read = (other for other in space.cells[name].formula.func.__code__.co_names if other in space.cells)
-        found += [other for other in read if not (other in found or other in shared or is_retired(space.cells[other]))]
+        read = space.cells[name].formula.func.__code__.co_names
+        found += [other for other in read if other in own and other not in found]
     return [name for name in found if name not in CASH_FLOWS][:MOST_FOUND] or found
 
 
@@ -42,7 +48,7 @@ def _leaf(cell: Any) -> dict[str, Any]:
         "label": f"{cell.name}({', '.join(cell.parameters)})",
         "doc": _doc(cell),
         "place": Place(path_of(cell.parent), cell.name),
-        "retired": is_retired(cell),
+        "retired": is_retired(cell.parent),
     }
 
 
@@ -54,15 +60,15 @@ def _branch(label: str, doc: str, children: Iterable[dict[str, Any]], is_open: b
 def _by_origin(space: Any, skipped: Iterable[str] = ()) -> Iterator[dict[str, Any]]:
     """A space's cells, under the spaces in which they are written."""
     groups: dict[Any, list[Any]] = {base: [] for base in (space, *space.bases)}
-    for name, cell in space.cells.items():
-        if name not in skipped and not is_retired(cell):
-            groups[definition(cell).parent].append(cell)
+    for name, base in _in_use(space).items():
+        if name not in skipped:
+            groups[base].append(space.cells[name])
     for base, cells in groups.items():
         yield _branch("Its own cells" if base is space else base.name, _doc(base), map(_leaf, cells))
 
 
 def _whole(space: Any, listed: set[Any]) -> dict[str, Any]:
-    own = (cell for cell in space.cells.values() if not cell._is_derived() and cell not in listed)
+    own = (space.cells[name] for name in own_cells(space) if (name, space) not in listed)
     within = (_whole(child, listed) for child in space.spaces.values())
     return _branch(space.name, _doc(space), [*within, *map(_leaf, own)])
 
@@ -77,8 +83,7 @@ def outline(model: Any, product: Any, book: Any) -> list[dict[str, Any]]:
         top.append(_branch(product.name, _doc(product), [contract, *_by_origin(product, names)], is_open=True))
     if book is not None:
         top.append(_branch(book.name, _doc(book), _by_origin(book)))
-    cells = (cell for space in (product, book) if space is not None for cell in space.cells.values())
-    listed = {definition(cell) for cell in cells if not is_retired(cell)}
+    listed = {origin for space in (product, book) if space is not None for origin in _in_use(space).items()}
     others = sorted(model.spaces.values(), key=lambda space: (space.name == RETIRED, space.name))
     doc = "Other products, and formulas that this product does not use."
     return [*top, _branch("Rest of the model", doc, (_whole(space, listed) for space in others), is_open=not top)]

@@ -20,10 +20,15 @@ def plain_space(space: Any) -> Any:
     return space.parent if hasattr(space, "argvalues") else space
 
 
-def definition(cell: Any) -> Any:
-    """The cell that holds the formula, in the space where it is written."""
-    impl = plain_space(cell.parent).cells[cell.name]._impl
-    return (impl.defined_bases[0] if impl.is_derived() else impl).interface
+def origins(space: Any) -> dict[str, Any]:
+    """The space in which each of a space's cells is written."""
+    written = ((name, base) for base in (space, *space.bases)[::-1] for name in own_cells(base))
+    return dict(written)
+
+
+def own_cells(space: Any) -> list[str]:
+    """The cells that a space does not inherit."""
+    return [name for name, cell in space.cells.items() if not cell._is_derived()]
 
 
 def _written(arg: Any) -> str:

@@ -42,11 +42,20 @@ def _rows(request: Request, job: Job, screened: Screened) -> list[int]:
     return [int(row) for row in rows]
 
 
+def with_families(rows: list[int], screened: Screened) -> list[int]:
+    """Some rows, and after them those that must be valued with them, such as the rows ceded from a gross row."""
+    if screened.families is None:
+        return rows
+    related = np.flatnonzero(np.isin(screened.families, screened.families[rows]))
+    return list(dict.fromkeys([*rows, *related.tolist()]))
+
+
 def select(request: Request, product: str) -> Selection:
     """Read and check all the inputs, as a run does, and choose the points to hold."""
     job = make_job(product, request.points, workspace=request.workspace, **request.options)
     screened = screen(job)
-    rows, valid, count = _rows(request, job, screened), len(screened.points), len(job.points)
+    rows = with_families(_rows(request, job, screened), screened)
+    valid, count = len(screened.points), len(job.points)
     warnings = input_warnings(job)
     if valid < count:
         warnings.append(f"{count - valid:,} of {count:,} points were rejected and left out.")

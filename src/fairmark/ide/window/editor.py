@@ -20,7 +20,7 @@ class Editor:
         pane = BaseCodePane(self._owner)
         self.text = pane.editor
         self.text.setReadOnly(True)
-        self.text.set_edge_line_enabled(False)
+        self.text.edge_line.set_enabled(False)
         self._shown: dict[str, Any] = {}
         self._latest: dict[str, Any] = {}
         self.title, self.state, self.target = parts.label(), parts.label(), QComboBox()

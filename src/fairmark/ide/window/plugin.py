@@ -3,6 +3,7 @@
 They are brought up to date only while in view, since the explorer fetches the whole model each time.
 """
 
+import pickle
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +15,7 @@ from spyder_modelx.widgets.mxshell import mxshell_6
 from fairmark.ide.window.link import Link
 
 CELL_ATTRIBUTES = ["formula", "_evalrepr", "parameters"]
+TREE_ATTRIBUTES = ["_is_derived", "__len__", "_evalrepr"]
 TIMEOUT = 300
 """Seconds for which these panes wait for the kernel. Spyder's own 30 is too few on a busy machine."""
 
@@ -38,8 +40,8 @@ def _tidy(tab: Any) -> None:
 
 
 class PluginPanes:
-    def __init__(self, window: Any, shell: Any, link: Link) -> None:
-        self._shell, self._link = shell, link
+    def __init__(self, window: Any, shell: Any, link: Link, model: str) -> None:
+        self._shell, self._link, self._model = shell, link, model
         self.explorer, self.viewer = (window.get_plugin(name).dockwidget for name in ("modelx_plugin", "mxdataviewer"))
         self._in_view: set[Any] = set()
         self.first_table: str | None = None
@@ -78,13 +80,20 @@ class PluginPanes:
     def _fetch(self) -> None:
         shell, viewer = self._shell, self._shell.mxdataviewer
         if self.explorer in self._in_view:
-            shell.update_modeltree(shell.mxmodelselector.get_selected_model(shell.get_modellist()))
-            shell.mxexplorer.treeview.setColumnWidth(0, shell.mxexplorer.treeview.width() * 3 // 4)
+            # The plug-in's own call blocks, and would hang the window if the console stopped before it answered.
+            shell.call_kernel(callback=shell.mxmodelselector.get_selected_model).mx_get_modellist()
+            ask = shell.call_kernel(callback=self._fill_explorer).mx_get_attrdict
+            ask(fullname=self._model, attrs=TREE_ATTRIBUTES, recursive=True)
         if self.viewer in self._in_view:
             if self.first_table and not viewer.currentWidget().attrdict:
                 viewer.update_object(shell.get_attrdict(self.first_table, CELL_ATTRIBUTES))
             for number in range(viewer.count()):
                 viewer.widget(number).update_data()
+
+    def _fill_explorer(self, pickled: bytes) -> None:
+        explorer = self._shell.mxexplorer
+        explorer.process_remote_view(pickle.loads(pickled))
+        explorer.treeview.setColumnWidth(0, explorer.treeview.width() * 3 // 4)
 
     def _update(self, tab: Any, show_value: Callable[[Any], None]) -> None:
         """Fill a tab of the data viewer. If its cell fails, the reason replaces the old numbers."""

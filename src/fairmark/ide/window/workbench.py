@@ -54,7 +54,7 @@ class Workbench:
         self.grid, self.tracer = Grid(self.picker.widget, self._select), Tracer(self._fetch, self._read, self._go)
         self.tracer.call.returnPressed.connect(self._go_to_typed)
         layout.arrange(window, self.tree.widget, self.editor.widget, self.tracer.widget, self.grid.widget)
-        self.plugin_panes = PluginPanes(window, self.shell, self.link)
+        self.plugin_panes = PluginPanes(window, self.shell, self.link, MODEL)
         closing = window.closing
         window.closing = lambda cancelable=False, **more: (
             (not cancelable or self._may_close()) and closing(cancelable, **more)
