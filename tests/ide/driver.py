@@ -10,7 +10,7 @@ from pathlib import Path
 
 from fairmark.ide.start import main
 
-PATIENCE = 100
+PATIENCE = 600
 """Seconds for which any one step may take. It is long, since only a failure waits for it."""
 
 OUT, VISIT, REQUEST = Path(sys.argv[1]), *sys.argv[2:]

@@ -6,7 +6,6 @@ import pytest
 from support import PRODUCTS, SLOPED, cli, few_scenarios, sample_book, total
 
 import fairmark
-from fairmark.engine.live import close
 from fairmark.ide.messages import Place, View
 from fairmark.ide.request import Request
 from fairmark.ide.session import Session
@@ -33,7 +32,7 @@ def opened(tmp_path_factory):
 
     yield turn_to
     mx.set_recursion(depth)
-    close(session.model)
+    session.close()
 
 
 def grid(session, view, *added):
@@ -125,3 +124,16 @@ def test_every_cell_of_the_tree_gives_a_trace_or_a_reason(opened):
     assert traced > 200
     with pytest.raises(fairmark.InputError, match="no numbers here"):
         session.trace(View(), Place("TermLife", "bel"))
+
+
+def test_the_tree_starts_with_the_contract_and_keeps_retired_cells_out_of_the_way(opened):
+    session, *_ = opened("term_life")
+    product, _, rest = session.outline()
+    assert [leaf["place"].cell for leaf in product["children"][0]["children"]] == list(
+        session.model.TermLife.contract_cells()
+    )
+    retired = set(session.model.Retired.RetiredTermLife.cells) - set(session.model.Life.cells)
+    assert retired
+    assert not retired & {leaf["place"].cell for leaf in leaves(product)}
+    assert rest["children"][-1]["label"] == "Retired"
+    assert all(leaf["retired"] for leaf in leaves(rest["children"][-1]))

@@ -20,6 +20,7 @@ from fairmark.engine.model_text import ModelText
 from fairmark.ide import launch
 
 SETTINGS = {"curve": 0.03, "maintenance_expense": 40, "acquisition_expense": 150, "initial_commission": 0.8}
+SETTINGS |= {"mortality_male": "soa:2362", "mortality_female": "soa:2363", "lapse_table": "synthetic_lapses.csv"}
 HELD, OTHER = 20, "TL-0197"
 LIFE_BOOK = ROOT / "model_points" / "term_life_book.csv"
 
@@ -97,7 +98,7 @@ def test_an_actuary_reads_traces_edits_and_saves_on_a_first_start(folder, capfd)
     assert opened["subject"] == f"term_life: {HELD} of 200 points from policies.csv"
     product, (contract, *cells), *_ = opened["tree"][0]
     assert (product, contract) == ("TermLife", "Contract")
-    assert ["expenses_pp(t)"] in cells
+    assert cells[:2] == [["mort_rate(t)"], ["lapse_rate(t)"]]
     np.testing.assert_allclose(opened["grid"]["bel"], bel)
     assert figures(opened) == figures_of(held)
 

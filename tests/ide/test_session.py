@@ -7,6 +7,7 @@ from operator import setitem
 import modelx as mx
 import pandas as pd
 import pytest
+import released
 from model_diff import changed_lines
 from support import ROOT, total, write_formula
 
@@ -47,7 +48,7 @@ def open_session(small):
     yield start
     mx.set_recursion(depth)
     for session in opened:
-        close(session.model)
+        session.close()
 
 
 @pytest.fixture
@@ -181,7 +182,7 @@ def test_an_edit_goes_to_the_products_own_folder_or_else_becomes_an_override(ses
 
 def test_a_new_name_adds_a_cell_and_a_cell_that_nothing_reads_is_pointed_out(session):
     assert session.apply("GIRunoff", "own_lines", "def twice(t):\n    return 2 * claims(t)")[0] == "twice"
-    assert "reads twice" in session.review()["faults"][-1]
+    assert "twice was edited or added, but no result reads it" in session.rehearse()[-1]
     first = session.sheet(View(), ["twice"])["columns"][0]
     assert (first["heading"], first["values"][1]) == ("twice", 2 * session.model.GIRunoff.claims(1)[0])
     assert "unpaid" in session.model.GIRunoff.own_lines()
@@ -212,3 +213,31 @@ def test_a_point_is_valued_with_the_rows_ceded_from_it(session, small):
         assert f"{held} of 4 points" in session.read_inputs()["title"]
         margins = [session.trace(View(point), ["GIRunoff", "mvm"])["value"] for point in ids]
         assert margins == pytest.approx(expected)
+
+
+def test_a_formula_that_mixes_points_is_named_as_a_run_would_name_it(session):
+    session.request = replace(session.request, points="model_points/gi_runoff_book.csv", limit=5)
+    session.read_inputs()
+    assert session.rehearse() == []
+    source = "def unpaid_claims():\n    return zeros() + field('unpaid_claims').mean()"
+    session.apply("GIRunoff", "unpaid_claims", source)
+    assert session.review()["faults"] == []
+    assert "GIRunoff.unpaid_claims mixes points" in session.rehearse()[0]
+
+
+def test_a_flat_workspace_of_the_release_can_be_read_traced_edited_and_saved(tmp_path):
+    folder, depth = released.extract(tmp_path, "models", "assumptions", "model_points"), mx.get_recursion()
+    session = Session(Request(str(folder), "term_life"), folder)
+    try:
+        traced, before = session.read_inputs()["traced"], total(fairmark.run("term_life", workspace=folder))
+        assert session.review()["figures"]["MVM"] == pytest.approx(before["mvm"])
+        assert session.trace(View(), traced)["value"] == pytest.approx(before["fair_value"])
+        assert "claims(t)" in [cell["label"] for cell in session.outline()[0]["children"][0]["children"]]
+        formula = session.formula(["TermLife", "sum_assured"])
+        session.apply(formula["targets"][0][0], "sum_assured", formula["source"].replace("return ", "return 2 * "))
+        assert session.save() == "Saved TermLifeContract/__init__.py."
+        after = total(fairmark.run("term_life", workspace=folder))
+        assert session.review()["figures"]["BEL"] == pytest.approx(after["bel"]) != before["bel"]
+    finally:
+        mx.set_recursion(depth)
+        session.close()

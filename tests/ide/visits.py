@@ -157,8 +157,6 @@ class User:
         yield from hands.choose(picker.stress, "mortality")
         self.note("stress")
         yield from hands.choose(picker.stress, "none")
-        yield from self.click_number("claims", 2)
-        self.note("ide")
 
     def trace_the_book(self):
         yield from self.hands.choose(self.bench.picker.whose, "book")
@@ -194,6 +192,7 @@ class User:
         yield from hands.type(" * 3")
         yield from hands.press("Control_L+Return")
         self.note("edited")
+        yield from self.pose()
 
         yield from self.console("model.TermLife.maintenance_expense = 500")
         self.note("typed")
@@ -204,6 +203,19 @@ class User:
         yield from self.click_number("bel", 0)
         yield from hands.press("Control_L+s")
         self.note("saved")
+
+    def pose(self):
+        """Take the picture that is docs/images/ide.png."""
+        hands, bench = self.hands, self.bench
+        yield from hands.click(bench.tree.search)
+        yield from hands.press("Control_L+a", "BackSpace")
+        yield from hands.choose(bench.picker.whose, "point")
+        yield from self.click_number("expenses", 3)
+        tree = bench.tracer.tree
+        yield from hands.click_index(tree, tree.indexFromItem(self.traced_item("expenses_pp(3)")))
+        yield from hands.press("Right")
+        self.screenshot("ide")
+        yield from hands.choose(bench.picker.whose, "total")
 
     def stochastic(self):
         hands, bench = self.hands, self.bench

@@ -1,16 +1,18 @@
-"""What the toolbar says of the live model: the book's main figures, and each rule or check that fails."""
+"""What the window says of the live model: the book's main figures, each check that fails, and the stresses."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from modelx.core.errors import FormulaError as ModelxError
 
 from fairmark.engine.blocks import measure
 from fairmark.engine.faults import row_name
 from fairmark.engine.live import cells_named
 from fairmark.errors import FairmarkError
 from fairmark.ide.holding import Holding
-from fairmark.ide.tracing import first_sentence
+from fairmark.ide.messages import NO_STRESS
 
 FIGURES: dict[str, tuple[str, tuple[int, ...]]] = {
     "BEL": ("bel", (0,)),
@@ -40,9 +42,8 @@ def _fault(holding: Holding, space: Any, name: str) -> str:
     others = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
     is_by_point = np.ndim(holds) and space is holding.product
     whom = f" for {row_name(holding.feed, int(rows[0]))}{others}" if is_by_point else ""
-    reason = (
-        f": {answer.message}" if holds is not answer else f". It should hold that: {first_sentence(space.cells[name])}"
-    )
+    meaning = " ".join((space.cells[name].doc or "").split())
+    reason = f": {answer.message}" if holds is not answer else f". It should hold that: {meaning}"
     return f"{space.name}.{name} {'warns' if name.startswith('warn_') else 'fails'}{whom}{reason}"
 
 
@@ -53,19 +54,21 @@ def _faults(holding: Holding) -> Iterator[str]:
             yield from filter(None, (_fault(holding, space, name) for name in cells_named(space, prefix)))
 
 
-def _is_read(holding: Holding, name: str) -> bool:
-    """Whether a cell has been calculated on any basis. Just after its edit, only the results can have asked for it."""
-    spaces = [holding.product, *holding.product.itemspaces.values(), holding.book]
-    return any(len(space.cells[name]) for space in spaces if name in space.cells)
-
-
-def findings(holding: Holding, edited: str = "") -> dict[str, Any]:
+def findings(holding: Holding) -> dict[str, Any]:
     """The figures are those of the total row of a run. There are none if a formula fails."""
     holding.hold(None)
     try:
         figures, faults = _figures(holding), list(dict.fromkeys(_faults(holding)))
     except FairmarkError as error:
         figures, faults = {}, [str(error)]
-    if edited and figures and not holding.whole_file and not _is_read(holding, edited):
-        faults.append(f"None of these figures, and no check, reads {edited} on these points and settings.")
     return {"figures": figures, "whose": holding.whose(book=True), "faults": faults}
+
+
+def stresses(product: Any) -> list[str]:
+    """The stresses that the formulas have used. Any other name would make an ItemSpace too, with no stress in it."""
+    readers = product.model._impl.tracegraph._succ
+    used = {name for key in product._impl.param_spaces if readers.get((product._impl, key)) for name in key[1:2]}
+    if "life_stresses" in product.cells:  # its other variants are only steps of a calculation
+        with suppress(ModelxError):
+            return [name for name in product.life_stresses() if name in used]
+    return sorted(used - {NO_STRESS})

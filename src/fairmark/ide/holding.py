@@ -1,17 +1,16 @@
 """The data attached to the live model: the points held, or one other point of the file, and their sums for the book."""
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import Any
 
-import modelx as mx
 import numpy as np
 import pandas as pd
 
 from fairmark.engine.blocks import Block, sum_block
-from fairmark.engine.live import calculating, close
+from fairmark.engine.live import calculating
+from fairmark.engine.model_text import ModelText
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import screen
 from fairmark.engine.totals import TOTAL, gather
@@ -21,18 +20,6 @@ from fairmark.ide.selection import Selection, with_families
 from fairmark.kit.feed import Feed, Totals, attach
 
 OFFERED_IDS = 50
-
-
-@contextmanager
-def closing_copies(model: Any) -> Iterator[None]:
-    """Close the copies of the model that the engine opens, so that the console has only the live one."""
-    before = set(mx.get_models().values())
-    try:
-        yield
-    finally:
-        for copy in set(mx.get_models().values()) - before:
-            close(copy)
-        mx.cur_model(model.name)
 
 
 def _sums(space: Any, feed: Feed) -> Totals:
@@ -69,6 +56,8 @@ class Holding:
         self._whole_digest = ""
         self.whole_file = False
         """Whether the book sums every point of the file, and not only those held."""
+        self.objections: dict[str, list[str]] = {}
+        """What a run on these inputs has said of each version of the formulas."""
         attach(model, selection.space, self.feed)
         self._attach_sums(None)
 
@@ -121,6 +110,10 @@ class Holding:
         exact = found[found.str.lower() == text.lower()]
         return list(dict.fromkeys([*exact[exact == text], *exact[:OFFERED_IDS], *found[:OFFERED_IDS]]))
 
+    def text(self) -> ModelText:
+        """The product and its book as they would be saved now."""
+        return as_text(self.model).only([self.selection.space, str(self._book)])
+
     def sum_book(self) -> None:
         """Bring the book's sums up to date. The whole file is valued in blocks, as a run of the edited model."""
         if not self.whole_file:
@@ -131,13 +124,12 @@ class Holding:
             with self.calculating(self.product):  # a fault here is one of a point, and not of a group
                 self.book.totals()
             return
-        text = as_text(self.model).only([self.selection.space, str(self._book)])
+        text = self.text()
         if text.digest != self._whole_digest:
             self._whole_digest = ""
             self._attach_sums(None)
             job = replace(self.selection.job, model=text)
-            with closing_copies(self.model):
-                self._attach_sums(gather(job, screen(job), Compute()).totals)
+            self._attach_sums(gather(job, screen(job), Compute()).totals)
             self._whole_digest = text.digest
 
     def whose(self, book: bool) -> str:

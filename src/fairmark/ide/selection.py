@@ -27,6 +27,7 @@ class Selection:
     warnings: list[str]
     job: Job
     screened: Screened
+    rows: list[int]
 
 
 def _rows(request: Request, job: Job, screened: Screened) -> list[int]:
@@ -67,4 +68,4 @@ def select(request: Request, product: str) -> Selection:
     held = f"{len(rows):,} of {count:,} points" if len(rows) < count else f"{count:,} point{'s' * (count != 1)}"
     feed = Feed(job.assumptions, screened.points.take(rows, lean=True), screened.book_size)
     title = f"{product}: {held} from {job.points.file}"
-    return Selection(job.product.space, feed, int(screened.steps.max()), title, warnings, job, screened)
+    return Selection(job.product.space, feed, int(screened.steps.max()), title, warnings, job, screened, rows)

@@ -9,14 +9,16 @@ import modelx as mx
 
 from fairmark.engine.calls import CellCall
 from fairmark.engine.graph import quicken
-from fairmark.engine.live import BASE_DEPTH, DEPTH_PER_STEP, read_model
+from fairmark.engine.live import BASE_DEPTH, DEPTH_PER_STEP, close, read_model
+from fairmark.engine.stack import room_for
 from fairmark.errors import FairmarkError, FairmarkWarning, InputError
 from fairmark.ide import edits
-from fairmark.ide.findings import findings
-from fairmark.ide.holding import Holding, closing_copies
+from fairmark.ide.findings import findings, stresses
+from fairmark.ide.holding import Holding
 from fairmark.ide.messages import BEST_ESTIMATE, NO_STRESS, Place, View
 from fairmark.ide.outline import outline
 from fairmark.ide.places import call_text, find_cell, path_of, place_of, with_arguments
+from fairmark.ide.rehearsal import objections
 from fairmark.ide.request import Request
 from fairmark.ide.saving import Saver
 from fairmark.ide.selection import select
@@ -40,8 +42,8 @@ class Session:
         quicken(self.model)
         self.saver = Saver(self.model, self.workspace.model_dir)
         self._holding: Holding | None = None
-        self._edited = ""
-        """The cell last edited, until the next review."""
+        self._depth, self._room = mx.get_recursion(), contextlib.ExitStack()
+        mx.cur_model(self.model.name)
 
     @property
     def holding(self) -> Holding:
@@ -57,10 +59,13 @@ class Session:
 
     def read_inputs(self) -> dict[str, Any]:
         """Read the input files, which may have changed, and say what the panes should show."""
-        with closing_copies(self.model), contextlib.chdir(self.folder):
+        with contextlib.chdir(self.folder):
             chosen = select(self.request, self._product().name)
         self._holding = Holding(self.model, chosen)
-        mx.set_recursion(BASE_DEPTH + DEPTH_PER_STEP * chosen.steps)
+        self._depth = BASE_DEPTH + DEPTH_PER_STEP * chosen.steps
+        self._room.close()
+        self._room.enter_context(room_for(self._depth))  # for the console's calls too
+        mx.set_recursion(self._depth)
         space, traced = self.holding.product, CellCall.parse(self._product().settings.get("explain", TRACED))
         return {
             "title": chosen.title,
@@ -75,17 +80,19 @@ class Session:
         """The figures and the faults of the model as it now stands, and what can be picked."""
         holding = self.holding
         holding.whole_file = whole_file
-        found, self._edited = findings(holding, self._edited), ""
-        # Any name would make an ItemSpace, so a stress is offered only if a formula uses it.
-        graph, product = self.model._impl.tracegraph, holding.product
-        used = (key for key in product._impl.param_spaces if graph._succ.get((product._impl, key)))
+        mx.set_recursion(self._depth)  # an interrupt in the console may have left it at nil
+        found = findings(holding)
+        product = holding.product
         return found | {
             "total": holding.whose(book=False),
             "book": None if holding.book is None else holding.book.name,
             "bases": list(dict.fromkeys([BEST_ESTIMATE, *(holding.feed.assumptions.bases if product.formula else ())])),
-            "stresses": [NO_STRESS, *sorted({stress for key in used for stress in key[1:2]} - {NO_STRESS})],
+            "stresses": [NO_STRESS, *stresses(product)],
             "scenarios": int(holding.selection.screened.scenarios),
         }
+
+    def rehearse(self) -> list[str]:
+        return objections(self.holding)
 
     def outline(self) -> list[dict[str, Any]]:
         """The tree. It needs no inputs, so that a model can be repaired."""
@@ -139,8 +146,7 @@ class Session:
 
     def apply(self, space: str, cell: str, source: str) -> tuple[str, str]:
         """Apply the editor's text. Give the name of the cell, and say what the edit did."""
-        self._edited, note = edits.apply(find_cell(self.model, Place(space, cell)), source, self.workspace)
-        return self._edited, note
+        return edits.apply(find_cell(self.model, Place(space, cell)), source, self.workspace)
 
     def set_formula(self, fullname: str, source: str) -> str:
         """Apply an edit to a cell given by its full name."""
@@ -154,6 +160,10 @@ class Session:
 
     def has_unsaved(self) -> bool:
         return self.saver.has_unsaved()
+
+    def close(self) -> None:
+        self._room.close()
+        close(self.model)
 
 
 def serve(kernel: Any, request: str, folder: str) -> None:

@@ -65,7 +65,8 @@ def _by_scenario(sight: Sight) -> list[Place]:
 
 def _starts_at_one(sight: Sight, place: Place) -> bool:
     """Whether the results read a cell, but never at t = 0. The rate or the flow of a step has no meaning there."""
-    calculated = find_cell(sight.holding.model, place)._impl.data
+    model = sight.holding.model
+    calculated = find_cell(model, place)._impl.data or find_cell(model, place._replace(item=""))._impl.data
     return arguments(place._replace(t=1)) in calculated and arguments(place._replace(t=0)) not in calculated
 
 

@@ -52,7 +52,7 @@ class Grid:
         self.table, self.words = QTableView(), parts.label()
         self.table.setEditTriggers(QAbstractItemView.NoEditTriggers)
         self.table.setSelectionMode(QAbstractItemView.ContiguousSelection)
-        self.table.setHorizontalScrollMode(QAbstractItemView.ScrollPerPixel)
+        self.table.setHorizontalScrollMode(QAbstractItemView.ScrollPerItem)  # no number loses its first digits
         self.table.horizontalHeader().setResizeContentsPrecision(40)
         self.table.verticalHeader().setDefaultSectionSize(self.table.fontMetrics().height() + 10)
         self.table.clicked.connect(self._selected)  # the number that is already current is traced again

@@ -42,4 +42,4 @@ def arrange(window: Any, tree: Any, editor: Any, tracer: Any, grid: Any) -> None
     width, height = window.width(), window.height()
     window.resizeDocks(top, [width * 17 // 100, width * 49 // 100, width * 34 // 100], Qt.Horizontal)
     window.resizeDocks(bottom, [width * 5 // 6, width // 6], Qt.Horizontal)
-    window.resizeDocks([top[0], bottom[0]], [height * 9 // 20, height * 9 // 20], Qt.Vertical)
+    window.resizeDocks([top[0], bottom[0]], [height * 8 // 20, height * 10 // 20], Qt.Vertical)

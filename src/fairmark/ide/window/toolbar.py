@@ -72,6 +72,7 @@ class Toolbar:
         for label in (self.subject, self.activity):
             window.statusBar().addWidget(label)
         self._last: dict[str, Any] = {"figures": {}, "whose": ""}
+        self._faults: list[str] = []
 
     def say(self, text: str) -> None:
         self.status.setText(text)
@@ -89,9 +90,12 @@ class Toolbar:
             self.figures.setText(f"{text}      for {review['whose']}" if text else "")
         if after or not is_same_book:
             self._last = review
-        self.show_faults(review["faults"])
+        self._faults = review["faults"]
+        self.add_faults([])
 
-    def show_faults(self, faults: list[str]) -> None:
+    def add_faults(self, more_faults: list[str]) -> None:
+        """Show some faults before those of the last review. Each is shown by its first line, and once."""
+        faults = list({fault.partition("\n")[0]: fault for fault in [*more_faults, *self._faults]}.values())
         lines = [fault.partition("\n")[0] for fault in faults[:SHOWN_FAULTS]]
         more = f"  And {len(faults) - SHOWN_FAULTS} more: point here to read them." if len(faults) > len(lines) else ""
         self.faults.setText("\n".join(lines) + more)

@@ -123,7 +123,11 @@ class Workbench:
                 self.picker.offer(review)
             self.toolbar.show(review or {"figures": {}, "whose": "", "faults": [error]}, edited)
             self._show_numbers(moved=view != self.picker.view)
-            self.link.ask(lambda outline, _: self.tree.show(outline or []), "outline", topic="tree")
+            self.link.ask(outlined, "outline", topic="tree")
+
+        def outlined(outline: Any, _: str) -> None:
+            self.tree.show(outline or [])
+            self.link.ask(lambda said, _: self.toolbar.add_faults(said or []), "rehearse", topic="rehearsal")
 
         self.link.ask(reviewed, "review", self.toolbar.whole_action.isChecked(), topic="review")
 
