@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from model_diff import changed_lines
-from support import ROOT, cli, sample_book, total
+from support import cli, sample_book, total
 
 import fairmark
 from fairmark.engine.model_text import ModelText
@@ -22,7 +22,6 @@ from fairmark.ide import launch
 SETTINGS = {"curve": 0.03, "maintenance_expense": 40, "acquisition_expense": 150, "initial_commission": 0.8}
 SETTINGS |= {"mortality_male": "soa:2362", "mortality_female": "soa:2363", "lapse_table": "synthetic_lapses.csv"}
 HELD, OTHER = 20, "TL-0197"
-LIFE_BOOK = ROOT / "model_points" / "term_life_book.csv"
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +79,8 @@ def run(points, **settings):
 
 
 def test_an_actuary_reads_traces_edits_and_saves_on_a_first_start(folder, capfd):
-    model_dir, book = folder / "workspace" / "models" / "Fairmark", sample_book("term_life")
+    model_dir = folder / "workspace" / "models" / "Fairmark"
+    book = sample_book("term_life").assign(premium_frequency=1)
     text, held, whole = ModelText.read(model_dir), run(book[:HELD]), run(book)
     point, tripled = run(book[book["point_id"] == OTHER]), run(book[:HELD], maintenance_expense=120)
     space = fairmark.load("term_life", book[book["point_id"] == OTHER], overrides=SETTINGS)
@@ -88,7 +88,7 @@ def test_an_actuary_reads_traces_edits_and_saves_on_a_first_start(folder, capfd)
     space.bel(3)
     read = [float(np.ravel(node.value)[0]) for node in space.bel.preds(3) if not isinstance(node.value, str)]
     space.model.close()
-    shutil.copy(LIFE_BOOK, "policies.csv")
+    book.to_csv("policies.csv", index=False)
     options = [word for name, value in SETTINGS.items() for word in ("--set", f"{name}={value}")]
     seen = visit(folder, "life", capfd, "term_life", "policies.csv", "--limit", HELD, *options)
     assert (folder / "settings" / "fairmark" / "ide" / "spyder").is_dir()
@@ -166,6 +166,7 @@ def test_one_scenario_of_a_stochastic_product_and_the_panes_of_modelx(folder, ca
     rates = [space.one_year_rate(t)[6] for t in range(3)]
     space.model.close()
     seen = visit(folder, "stochastic", capfd, "spda", "annuities.csv", "--set", "scenarios=40")
+    assert "Use more scenarios" in seen["opened"]["warnings"]
     assert seen["mean"]["traced_text"]["scenario_values()"] == f"{values.mean():,.2f} (mean)"
     assert seen["scenario"]["traced_text"]["scenario_values()"] == f"{values[6]:,.2f} (scenario 7)"
     assert seen["scenario"]["grid"]["one_year_rate"][:3] == pytest.approx(rates)

@@ -38,7 +38,9 @@ class User:
             "traced_text": {item.text(0): item.text(1).strip() for item in traced},
             "trace_fault": bench.tracer.fault.text(),
             "tree": [self._branch(item) for item in children(bench.tree.view.invisibleRootItem())],
-        } | {part: getattr(bench.toolbar, part).text() for part in ("subject", "figures", "status", "faults")}
+        } | {
+            part: getattr(bench.toolbar, part).text() for part in ("subject", "figures", "status", "faults", "warnings")
+        }
         self.screenshot(name)
 
     def _branch(self, item):
@@ -210,9 +212,9 @@ class User:
         yield from hands.click(bench.tree.search)
         yield from hands.press("Control_L+a", "BackSpace")
         yield from hands.choose(bench.picker.whose, "point")
-        yield from self.click_number("expenses", 3)
+        yield from self.click_number("expenses_pp", 3)
         tree = bench.tracer.tree
-        yield from hands.click_index(tree, tree.indexFromItem(self.traced_item("expenses_pp(3)")))
+        yield from hands.click_index(tree, tree.indexFromItem(self.traced_item("maintenance_cost(3)")))
         yield from hands.press("Right")
         self.screenshot("ide")
         yield from hands.choose(bench.picker.whose, "total")

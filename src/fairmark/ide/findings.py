@@ -1,6 +1,5 @@
 """What the window says of the live model: the book's main figures, each check that fails, and the stresses."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -47,21 +46,20 @@ def _fault(holding: Holding, space: Any, name: str) -> str:
     return f"{space.name}.{name} {'warns' if name.startswith('warn_') else 'fails'}{whom}{reason}"
 
 
-def _faults(holding: Holding) -> Iterator[str]:
-    """Those that stop a run come before the warnings."""
-    for prefix in ("check_", "require_", "warn_"):
-        for space in (space for space in (holding.product, holding.book) if space is not None):
-            yield from filter(None, (_fault(holding, space, name) for name in cells_named(space, prefix)))
+def _faults(holding: Holding, *prefixes: str) -> list[str]:
+    spaces = [space for space in (holding.product, holding.book) if space is not None]
+    rules = ((space, name) for prefix in prefixes for space in spaces for name in cells_named(space, prefix))
+    return list(dict.fromkeys(filter(None, (_fault(holding, *rule) for rule in rules))))
 
 
 def findings(holding: Holding) -> dict[str, Any]:
     """The figures are those of the total row of a run. There are none if a formula fails."""
     holding.hold(None)
     try:
-        figures, faults = _figures(holding), list(dict.fromkeys(_faults(holding)))
+        figures, faults, warned = _figures(holding), _faults(holding, "check_", "require_"), _faults(holding, "warn_")
     except FairmarkError as error:
-        figures, faults = {}, [str(error)]
-    return {"figures": figures, "whose": holding.whose(book=True), "faults": faults}
+        figures, faults, warned = {}, [str(error)], []
+    return {"figures": figures, "whose": holding.whose(book=True), "faults": faults, "warnings": warned}
 
 
 def stresses(product: Any) -> list[str]:

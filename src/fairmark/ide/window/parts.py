@@ -6,8 +6,8 @@ from typing import Any
 from qtpy.QtCore import Qt
 from qtpy.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
-FAULT = "#f2726f"
-"""A red that can be read on a dark theme and on a light one."""
+FAULT, WARNING = "#f2726f", "#d49a2a"
+"""A red and an amber that can be read on a dark theme and on a light one."""
 
 
 def label(wrap: bool = False, colour: str = "") -> Any:

@@ -9,7 +9,7 @@ from qtpy.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from fairmark.ide.window import parts
 
-SHOWN_FAULTS = 3
+SHOWN_MESSAGES = 3
 
 
 def compared(before: dict[str, float], after: dict[str, float]) -> str:
@@ -65,9 +65,10 @@ class Toolbar:
         self.whole_action.setVisible(False)
         self.figures, self.status = parts.label(wrap=True), parts.label(wrap=True)
         self.faults, self.subject, self.activity = parts.label(wrap=True, colour=parts.FAULT), QLabel(), QLabel()
+        self.warnings = parts.label(wrap=True, colour=parts.WARNING)
         self.figures.setStyleSheet("font-weight: bold")
         self.subject.setTextFormat(Qt.PlainText)
-        self._lines = _Lines(self.figures, self.status, self.faults)
+        self._lines = _Lines(self.figures, self.status, self.faults, self.warnings)
         bar.addWidget(self._lines)
         for label in (self.subject, self.activity):
             window.statusBar().addWidget(label)
@@ -91,13 +92,18 @@ class Toolbar:
         if after or not is_same_book:
             self._last = review
         self._faults = review["faults"]
+        self._list(self.warnings, review["warnings"])
         self.add_faults([])
 
-    def add_faults(self, more_faults: list[str]) -> None:
-        """Show some faults before those of the last review. Each is shown by its first line, and once."""
-        faults = list({fault.partition("\n")[0]: fault for fault in [*more_faults, *self._faults]}.values())
-        lines = [fault.partition("\n")[0] for fault in faults[:SHOWN_FAULTS]]
-        more = f"  And {len(faults) - SHOWN_FAULTS} more: point here to read them." if len(faults) > len(lines) else ""
-        self.faults.setText("\n".join(lines) + more)
-        self.faults.setToolTip(parts.tip("\n\n".join(faults)))
+    def add_faults(self, more: list[str]) -> None:
+        """Show some faults before those of the last review."""
+        self._list(self.faults, [*more, *self._faults])
+
+    def _list(self, label: Any, messages: list[str]) -> None:
+        """Show each message once, by its first line, and in full in the tooltip."""
+        whole = {message.partition("\n")[0]: message for message in messages}
+        hidden = len(whole) - SHOWN_MESSAGES
+        more = f"  And {hidden} more: point here to read them." if hidden > 0 else ""
+        label.setText("\n".join(list(whole)[:SHOWN_MESSAGES]) + more)
+        label.setToolTip(parts.tip("\n\n".join(whole.values())))
         self._lines.fit()

@@ -121,7 +121,7 @@ class Workbench:
             if review:
                 self._book = review["book"]
                 self.picker.offer(review)
-            self.toolbar.show(review or {"figures": {}, "whose": "", "faults": [error]}, edited)
+            self.toolbar.show(review or {"figures": {}, "whose": "", "faults": [error], "warnings": []}, edited)
             self._show_numbers(moved=view != self.picker.view)
             self.link.ask(outlined, "outline", topic="tree")
 
