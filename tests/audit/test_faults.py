@@ -15,7 +15,7 @@ def broken(request, workspace, tmp_path):
 
     def error(*sources):
         for source in sources:
-            write_formula(workspace, "GIClaims", source)
+            write_formula(workspace, "GIFlows" if source.startswith("def bel(") else "GIClaims", source)
         own = ["--point", "GI-0003"] if request.param == "explain" else ["--out", tmp_path / "out"]
         points = workspace / "model_points" / "gi_runoff_book.csv"
         done = cli(request.param, "gi_runoff", points, "--workspace", workspace, *own)
@@ -117,7 +117,7 @@ def test_a_slip_in_the_text_is_placed(broken, source, message):
 
 
 def test_a_copy_or_a_number_may_be_changed_in_place(workspace):
-    body = ("x = ultimate_claims()", "x = x.copy()", "x *= pattern_share(t)", "n = claims_factor()", "n += 1")
+    body = ("x = ultimate_claims()", "x = x.copy()", "x *= pattern_share(t)", "n = steps_per_year()", "n += 1")
     write_formula(workspace, "GIClaims", "\n    ".join(("def claims(t):", *body, "return x * n")))
     edited, shipped = (fairmark.evaluate("gi_runoff", workspace=place)["bel(0)"].item() for place in (workspace, None))
     assert edited == pytest.approx(2 * shipped)

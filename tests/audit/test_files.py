@@ -42,14 +42,14 @@ def test_the_page_clicks_through_to_an_input_row(odd_points, tmp_path):
         page.click("#tabs >> text=Projection")
         node(page, "bel(2)").click()
         assert float(page.inner_text("#value")) == bel and "forward_rate(t + 1)" in page.inner_text("#formula")
-        assert set(marked(page, "precedent")) == {"bel(3)", "opening_cf(3)", "liability_cf(3)", "forward_rate(3)"}
-        page.locator("#precedents").get_by_text("liability_cf(3)", exact=True).click()
-        for name in ("closing_cf(3)", "claims(3)", "pattern_share(3)", "patterns['motor_reserves', 3]"):
+        assert set(marked(page, "precedent")) == {"bel(3)", "year_end_outgo(3)", "forward_rate(3)"}
+        flows = ("year_end_outgo(3)", "liability_cf(3)", "closing_cf(3)", "claims(3)", "period_claims(3)")
+        for name in (*flows, "period_shares(3)", "shares_after(0, 3)", "patterns['motor_reserves', 3]"):
             page.locator("#precedents").get_by_text(name, exact=True).click()
             assert marked(page, "selected") == [name]
         assert "patterns.csv, line 4" in page.inner_text("#source")
         page.click("#back")
-        assert page.inner_text("#name") == "pattern_share(3)"
+        assert page.inner_text("#name") == "shares_after(0, 3)"
         page.click("#tabs >> text=Checks")
         assert "passed" in page.inner_text("#sheet") and "FAILED" not in page.inner_text("#sheet")
     assert visit.errors == visit.requests == []
@@ -91,7 +91,8 @@ def test_the_workbook_holds_the_runs_projection_and_keeps_text_as_text(odd_point
     grid = {column[0].value: column[1:] for column in book["Projection"].columns}
     projection = fairmark.run("gi_runoff", odd_points).projection
     for name in ("bel", "mvm", "capital", "profit_signature"):
-        assert [cell.value for cell in grid[f"{name}(t)"]] == pytest.approx(list(projection[name]), abs=1e-9)
+        values = [cell.value for cell in grid[f"{name}(t)"] if cell.value is not None]
+        assert values == pytest.approx(list(projection[name]), abs=1e-9)
     assert book["Projection"].freeze_panes == "B2" and grid["bel(t)"][0].number_format.startswith("#,##0")
     inputs = {row[0].value: row for row in book["Inputs"].rows}
     assert (inputs["point_id()"][1].value, inputs["point_id()"][1].data_type) == (ODD_ID, "s")
@@ -101,7 +102,7 @@ def test_the_workbook_holds_the_runs_projection_and_keeps_text_as_text(odd_point
 
 
 def test_a_failed_check_is_shown_and_warned_of(workspace, tmp_path):
-    write_formula(workspace, "GIClaims", "def claims(t):\n    return 2 * ultimate_claims() * pattern_share(t)")
+    write_formula(workspace, "GIClaims", "def ultimate_claims():\n    return 2 * unpaid_claims()")
     done = cli("explain", "gi_runoff", "--workspace", workspace, "--xlsx", tmp_path / "a.xlsx")
     assert "check_claims_add_up() fails" in done.err
     checks = {row[0]: row[1] for row in openpyxl.load_workbook(tmp_path / "a.xlsx")["Checks"].values}

@@ -48,7 +48,7 @@ def test_the_root_is_the_runs_value_and_every_input_has_a_source(product, graph,
 def test_a_value_can_be_worked_from_its_precedents(graph):
     nodes = graph("gi_runoff")["nodes"]
     read = {name: nodes[name]["value"] for name in nodes["bel(0)"]["precedents"]}
-    worked = (read["liability_cf(1)"] + read["bel(1)"]) / (1 + read["forward_rate(1)"])
+    worked = (read["year_end_outgo(1)"] + read["bel(1)"]) / (1 + read["forward_rate(1)"])
     assert nodes["bel(0)"]["value"] == pytest.approx(worked, rel=1e-14)
     assert "Best-estimate liability" in nodes["bel(0)"]["formula"]
 
@@ -262,6 +262,7 @@ def test_a_months_death_rate_names_its_own_row(tmp_path, cell, age):
     settings = ("--set", "steps_per_year=12", "--set", f"mortality_female={table}")
     graph = json.loads(cli("explain", "term_life", points, "--cell", cell, "--json", *settings).out)
     root = graph["nodes"][graph["root"]]
-    (entry,) = (graph["nodes"][name] for name in root["precedents"] if graph["nodes"][name]["cell"] == "table_entry")
+    read = graph["nodes"][f"table_{cell}"]["precedents"]
+    (entry,) = (graph["nodes"][name] for name in read if graph["nodes"][name]["cell"] == "table_entry")
     assert entry["source"].endswith(f"line {age - 28}, q for age {age}")
     assert root["value"] == pytest.approx(1 - (1 - entry["value"]) ** (1 / 12))
