@@ -9,6 +9,7 @@ from spreadsheets import export, named, needs_libreoffice, recalculated, result
 from support import ROOT, cli, sample_book
 
 import fairmark
+from fairmark.inputs import find_workspace
 
 pytestmark = needs_libreoffice
 
@@ -30,8 +31,8 @@ def moved(book, generator):
 
 def by_run(product, point, changes, settings, **options):
     """Fair value and the profit signature, from a run on changed inputs."""
-    columns = pd.read_csv(options.get("workspace", ROOT) / "assumptions" / product / "columns.csv")["name"]
-    fields = {name: value for name, value in changes.items() if name in set(columns)}
+    columns = {column.name for column in find_workspace(options.get("workspace")).product(product).columns}
+    fields = {name: value for name, value in changes.items() if name in columns}
     overrides = settings | {name: value for name, value in changes.items() if name not in fields}
     results = fairmark.run(product, point.assign(**fields), overrides=overrides, **options)
     return [results.points["fair_value"].iloc[0]], list(results.projection["profit_signature"])

@@ -3,13 +3,20 @@
 from typing import Any
 
 from fairmark.audit.spreadsheet.inputs import Inputs
+from fairmark.audit.spreadsheet.ledger import LEDGER
 from fairmark.inputs import BEST_ESTIMATE, Assumptions
 
 DATA_SHAPES = ("Assumptions", "Feed")
 
 
+def _is_labels(thing: Any) -> bool:
+    if isinstance(thing, dict | list | tuple | set | frozenset):
+        return all(map(_is_labels, thing.values() if isinstance(thing, dict) else thing))
+    return thing is None or isinstance(thing, str)
+
+
 class _Watched:
-    """Passes on the attributes that tell no input's value. Any other fixes every input."""
+    """Passes on labels, and the attributes known to rest on no input. Any other may, so it fixes every input."""
 
     harmless: tuple[str, ...] = ()
 
@@ -17,9 +24,11 @@ class _Watched:
         self._real, self._inputs = real, inputs
 
     def __getattr__(self, name: str) -> Any:
-        if name not in self.harmless:
+        found = getattr(self._real, name)
+        if name not in self.harmless and not _is_labels(found):
             self._inputs.hold_all(f"may feed {name}, which is read")
-        return getattr(self._real, name)
+            LEDGER.get().frames[-1].pasted = f"{name} has no spreadsheet form"
+        return found
 
 
 class _Assumptions(_Watched):
@@ -46,6 +55,11 @@ class _Points(_Watched):
 
 
 class _Feed(_Watched):
+    @property
+    def flows(self) -> Any:
+        LEDGER.get().frames[-1].pasted = "it is read from the file of cash flows"
+        return self._real.flows
+
     @property
     def points(self) -> _Points:
         return _Points(self._real.points, self._inputs)

@@ -107,6 +107,17 @@ class Inputs:
         """Whether the run chose a parameter's value itself."""
         return self._assumptions.source(name).file == f"{name}=auto"
 
+    def choosing_columns(self) -> tuple[str, ...]:
+        """The fields by which the assumptions that apply to the point were chosen."""
+        return ()
+
+    def hold_choosing(self) -> int:
+        """Fix those fields, and give their bits."""
+        chosen = [one for name in self.choosing_columns() if name in self._points.names for one in self.column(name)]
+        for made in chosen:
+            self._read(made, "chooses the assumptions that apply")
+        return sum(made.bit for made in chosen)
+
     def hold_fields(self, why: str) -> None:
         """Fix every field."""
         for name in self._points.names:

@@ -190,7 +190,7 @@ def _plan(space: Any, nodes: list[Any], subject: Subject, job: Job, scenario: in
     fixed = reads = 0
     for _, found in asked:
         fixed, reads = fixed | found.held, reads | found.reads
-    fixed |= _choosing_steps(translator, space)
+    fixed |= _choosing_steps(translator, space) | translator.inputs.hold_choosing()
     reasons = dict(ledger.reasons)
     others = [one.result for one in _other_steps(translator, cell, asked[0][0], subject.steps) if not one.held & ~fixed]
     column = [
