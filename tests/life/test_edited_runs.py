@@ -1,0 +1,136 @@
+"""Edits saved in a workspace, and what a run makes of them."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import cli, total, write_formula
+
+import fairmark
+from fairmark.inputs import packaged_workspace
+
+POINT = {"point_id": "a", "age_at_entry": 40, "sex": "M", "policy_term": 5, "sum_assured": 100_000}
+FIVE_YEARS = pd.DataFrame([POINT | {"premium_pp": 2500, "premium_frequency": 1}])
+THREE = pd.concat(
+    [FIVE_YEARS.assign(point_id=name, sum_assured=size) for name, size in zip("abc", (1e5, 3e5, 2e5), strict=True)]
+)
+DEMO = packaged_workspace().product("term_life").settings["demo"]["set"] | {"steps_per_year": 1}
+
+
+def edit(workspace, cell, body, space="TermLife"):
+    write_formula(workspace, space, f"def {cell}(t):\n    {body}")
+
+
+def run(workspace, points=FIVE_YEARS, product="term_life", **options):
+    return fairmark.run(product, points, workspace=workspace, **options)
+
+
+def test_more_premiums_lower_the_liability_and_earn_no_commission(workspace):
+    edit(workspace, "premiums", "return 1.1 * pols_exposed(t) * premiums_pp(t)")
+    results = run(workspace)
+    assert [total(results)["bel"], total(results)["pv_commissions"]] == pytest.approx([-3699.03, 0], abs=0.005)
+    assert not any("edited" in warning for warning in results.warnings)
+    assert fairmark.evaluate("term_life", FIVE_YEARS, workspace=workspace).iloc[0, 0] == pytest.approx(
+        -3699.03, abs=0.005
+    )
+
+
+def test_a_flat_lapse_rate_has_the_capital_of_its_table(workspace):
+    point = FIVE_YEARS.assign(age_at_entry=35, policy_term=20, duration_mth=24, premium_pp=400)
+    edit(workspace, "lapse_rate", "return 0.05")
+    assert run(workspace, point, overrides=DEMO).projection["full_capital_lapse_up"][0] == pytest.approx(
+        211.28, abs=0.005
+    )
+
+
+def test_lighter_mortality_reaches_the_annuity_reserve_and_embedded_value(workspace):
+    edit(workspace, "mort_rate", "return 0.8 * life_mort_rate(t)", "UnitLinked")
+    values = fairmark.evaluate(
+        "unit_linked", cells=["annuity_reserve_pp(15)", "embedded_value(0)"], workspace=workspace
+    )
+    assert values.iloc[0].tolist() == pytest.approx([2282.28, 163.38], abs=0.005)
+
+
+def test_a_cap_on_the_credit_is_valued_on_the_scenarios(workspace):
+    write_formula(
+        workspace,
+        "Participating",
+        "def account_growth(market, start, end):\n"
+        "    years = [np.clip(0.8 * fund_return(market, t), 0.04, 0.06) for t in range(start + 1, end + 1)]\n"
+        "    return np.prod(1 + np.array(years), axis=0) + zeros()[:, None]",
+    )
+    row = total(run(workspace, None, "participating", overrides={"scenarios": 4000}))
+    returns = np.exp(0.045 - 0.15**2 / 2 + 0.15 * np.random.default_rng(3).standard_normal(2_000_000)) - 1
+    expected = 100 * ((1 + np.clip(0.8 * returns, 0.04, 0.06).mean()) * np.exp(-0.045)) ** 20
+    assert 0 < row["bel_se"] < 0.1
+    assert abs(row["bel"] - expected) < 4 * row["bel_se"] + 0.03
+
+
+def test_a_floor_under_the_death_benefit_is_valued_on_forward_rates(workspace):
+    edit(workspace, "death_benefit_pp", "return np.maximum(unit_fund_pp(t), 5000 * is_deferred(t - 1))", "UnitLinked")
+    low, high = (
+        fairmark.evaluate("unit_linked", workspace=workspace, overrides={"unit_growth": growth}).iloc[0, 0]
+        for growth in (0, 0.2)
+    )
+    assert low == pytest.approx(high)
+    assert low > 770 + 100
+
+
+@pytest.mark.parametrize(
+    ("space", "cell", "words"),
+    [
+        ("TermLife", "income_pp", "TermLife.income_pp was edited.*Edit premiums_pp or commissions_pp instead"),
+        ("TermLife", "my_new_cell", "TermLife.my_new_cell was edited or added, but no result reads it"),
+        ("LifeContract", "death_benefit_pp", "takes death_benefit_pp from TermLife. Make the edit there"),
+    ],
+)
+def test_an_edit_that_no_result_reads_gets_a_warning(workspace, space, cell, words):
+    edit(workspace, cell, "return zeros() + 1", space)
+    results = run(workspace)
+    assert total(results)["bel"] == pytest.approx(-2604.95, abs=0.005)
+    assert any(re.search(words, warning) for warning in results.warnings)
+
+
+@pytest.mark.parametrize(
+    ("cell", "body", "words"),
+    [
+        (
+            "death_benefit_pp",
+            "return np.max(sum_assured(), 0)",
+            r"line \d+: TermLife.death_benefit_pp mixes.*np.maximum",
+        ),
+        ("death_benefit_pp", "return zeros() + sum_assured().max()", "death_benefit_pp mixes points.*alone"),
+        (
+            "death_benefit_pp",
+            "return sum_assured()[:, None]",
+            r"line \d+: TermLife.death_benefit_pp must give one value",
+        ),
+        ("expenses_pp", "return 5 if age(t) > 40 else 0", r"expenses_pp.*np.where[\s\S]*line 2: return 5 if"),
+        ("expenses_pp", "return max(age(t), 41)", "np.maximum"),
+        ("start_outgo_pp", "return zeros()", "only restates premiums_pp"),
+        ("pols_death", "return 2 * pols_exposed(t) * death_prob(t)", "edit mort_rate or lapse_rate"),
+        ("bel_pp", "return zeros() + 1", "Edit a contract cell"),
+        ("mort_rate", "return zeros() + 1.5", "Edit mort_rate or lapse_rate"),
+        ("claims", "return pols_exposed(t) * mort_rate(t) * sum_assured()", "reads mort_rate, which no stress moves"),
+        ("opening_cf", "return early_outgo(t) + 300 * (t == 0)", r"opening_cf\(0\) has an amount"),
+    ],
+)
+def test_an_edit_that_cannot_be_right_stops_the_run_and_says_where(workspace, cell, body, words):
+    edit(workspace, cell, body)
+    with pytest.raises(fairmark.FairmarkError, match=words):
+        run(workspace, THREE)
+
+
+def test_a_surrender_value_may_rest_on_the_liability(workspace):
+    edit(workspace, "surrender_value_pp", "return bel_pp(t)")
+    lapses = {"lapse_table": pd.DataFrame({"policy_year": [1], "lapse_rate": [0.3]})}
+    assert total(run(workspace, overrides=lapses))["bel"] == pytest.approx(-2604.95, abs=0.005)
+
+
+def test_new_business_of_a_new_product_shows_its_profit(workspace):
+    assert cli("new", "cover", "--workspace", workspace).status == 0
+    row = total(run(workspace, FIVE_YEARS, "cover", margin="none"))
+    assert row["profit_npv"] == pytest.approx(-row["bel"])
+    assert row["bel"] < 0
+    assert (workspace / "models/Fairmark/Cover/__init__.py").read_text().count("\ndef ") <= 13
