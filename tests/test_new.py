@@ -85,7 +85,7 @@ def test_every_margin_is_a_real_one(added, margin):
 @pytest.mark.parametrize(
     ("change", "margin", "message"),
     [
-        ({"premium_pp": 5000}, "required_return", "fair value is negative"),
+        ({"premium_pp": 5000}, "required_return", "fair value, which is negative"),
         ({"duration": 30}, None, "has expired"),
         ({"age_at_entry": 2}, None, "the mortality table lacks"),
     ],

@@ -3,7 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""A single-premium unit-linked deferred annuity with a guaranteed conversion factor. Steps are years or months."""
+"""Unit-linked savings that buy an annuity at a guaranteed conversion factor. Steps are years or months."""
 
 from modelx.serialize.jsonvalues import *
 
@@ -12,6 +12,9 @@ def _formula(basis="best_estimate", stress="none"):
 
 
 _bases = [
+    ".UnitLinked.UnitLinkedOption",
+    ".UnitLinked.UnitLinkedGuarantees",
+    ".UnitLinked.UnitLinkedAnnuity",
     ".UnitLinked.UnitLinkedProfit",
     ".UnitLinked.UnitLinkedStatutory",
     ".UnitLinked.UnitLinkedExpenses",
@@ -28,9 +31,12 @@ _bases = [
 _allow_none = None
 
 _spaces = [
+    "UnitLinkedAnnuity",
     "UnitLinkedExits",
     "UnitLinkedExpenses",
     "UnitLinkedFund",
+    "UnitLinkedGuarantees",
+    "UnitLinkedOption",
     "UnitLinkedPolicy",
     "UnitLinkedProfit",
     "UnitLinkedStatutory",
@@ -40,29 +46,34 @@ _spaces = [
 # ---------------------------------------------------------------------------
 # Cells
 
+def check_bel_rolls_forward() -> "Mask":
+    """The matching assets pay every cash flow and leave the guarantees' value, when units earn the forward rates.
+
+    Edit a contract cell such as death_benefit_pp, and not bel or its parts. A total such as claims may be edited too,
+    if it stays in proportion to the deaths and lapses, and is nil outside the term: multiply by is_covered(t).
+    """
+    return kit.agree([bel(0)], [risk_neutral_value(), bel_part("guarantee")], scale=turnover())
+
+
 def own_lines() -> "Names":
     """The product's own columns of projection.csv."""
     return (
         *("pols_if", "unit_reserve", "sterling_reserve", "annuity_reserve", "embedded_value"),
-        *(f"bel_part:{part}" for part in parts()),
+        *(f"bel_part:{part}" for part in (*parts(), "guarantee")),
         *(f"reported_profit:{reporting}" for reporting in choices("reporting_basis")),
     )
 
 
 def own_measures() -> "Names":
-    """The product's own columns of points.csv: embedded value, the opening assets, and reinsurance."""
-    return "embedded_value", "opening_assets", *reinsurance_measures()
+    """The product's own columns of points.csv: embedded value, the opening assets, reinsurance and guarantees."""
+    return "embedded_value", "opening_assets", *reinsurance_measures(), *guarantee_measures()
 
 
 def own_totals() -> "Names":
     """The product's own columns of summary.csv, with the parts of the liability on each basis that the margin uses."""
     cells = ("bel_part", "risk_adjusted_part") if margin() == "risk_adjusted_basis" else ("bel_part",)
-    return (
-        "embedded_value",
-        "opening_assets",
-        *(f"{c}:{part}" for c in cells for part in parts()),
-        *reinsurance_measures(),
-    )
+    split = (f"{cell}:{part}" for cell in cells for part in (*parts(), "guarantee"))
+    return "embedded_value", "opening_assets", *split, *reinsurance_measures(), *guarantee_measures()
 
 
 def lapse_rate(t: int) -> "Vector":
@@ -70,6 +81,11 @@ def lapse_rate(t: int) -> "Vector":
     if not 0 < t <= last_retirement():
         return zeros()
     return kit.step_rate(yearly_surrender_rate(t) + yearly_transfer_rate(t), steps_per_year())
+
+
+def premiums_pp(t: int) -> "Vector":
+    """Regular premiums received at the start of step t."""
+    return regular_premium() * premiums_due(t) if regular_premium().any() else zeros()
 
 
 def commissions_pp(t: int) -> "Vector":
@@ -83,8 +99,11 @@ def annuities_pp(t: int) -> "Vector":
 
 
 def death_benefit_pp(t: int) -> "Vector":
-    """Paid on a death in step t: before retirement, the fund and its uplift."""
-    return (1 + death_uplift()) * unit_fund_pp(t)
+    """Paid on a death in step t: the fund with its uplift or its guarantee, and later any guaranteed payments."""
+    if t > last_retirement():
+        return guaranteed_payments_pp(t)
+    deferred = np.maximum((1 + death_uplift()) * unit_fund_pp(t), guaranteed_death_benefit() * is_deferred(t - 1))
+    return deferred + guaranteed_payments_pp(t)
 
 
 def surrender_value_pp(t: int) -> "Vector":
@@ -94,7 +113,7 @@ def surrender_value_pp(t: int) -> "Vector":
 
 def maturity_benefit_pp(t: int) -> "Vector":
     """The cash taken by a policy that retires at t. It is paid with the first annuity payment."""
-    return lump_sum_fraction() * unit_fund_pp(t)
+    return lump_sum_fraction() * np.maximum(unit_fund_pp(t), guaranteed_fund() * is_retiring(t))
 
 
 def expenses_pp(t: int) -> "Vector":
@@ -104,8 +123,13 @@ def expenses_pp(t: int) -> "Vector":
     return one_off_expense_pp(t - 1) + maintenance_expense_pp(t - 1) + annuity_pp() * annuity_expense_rate(t - 1)
 
 
+def bel_pp(t: int) -> "Vector":
+    """The liability for a policy in force at t, on this basis."""
+    return expense_value_pp(t) + unit_value_pp(t) + annuity_value_pp(t) + guarantee_value_pp(t)
+
+
 def bel_part(part: str, t: int = 0) -> "Vector":
-    """The expense, unit or annuity part of the best estimate."""
+    """The expense, unit, annuity or guarantee part of the best estimate."""
     return pols_if(t) * kit.line(_space, f"{part}_value_pp", t)
 
 
@@ -115,7 +139,12 @@ def risk_adjusted_part(part: str, t: int = 0) -> "Vector":
 
 
 def parts() -> "Names":
-    """The three parts of the liability."""
+    """The three parts of the liability that bonds and units match."""
     return "expense", "unit", "annuity"
+
+
+def guarantee_measures() -> "Names":
+    """The value of the guarantees, its two parts and its standard error, as columns of points.csv and summary.csv."""
+    return "guarantee_value", "intrinsic_value", "time_value", "bel_se"
 
 

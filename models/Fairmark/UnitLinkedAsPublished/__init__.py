@@ -24,7 +24,9 @@ _spaces = []
 
 def check_bel_rolls_forward() -> "Mask":
     """The replicating assets fall short of the cash flows by just the charge counted twice."""
-    return kit.agree([bel(0), policy_count() * second_charge_value_pp(0)], [risk_neutral_value()])
+    return kit.agree(
+        [bel(0), policy_count() * second_charge_value_pp(0)], [risk_neutral_value(), bel_part("guarantee")]
+    )
 
 
 def net_income(t: int) -> "Vector":
@@ -56,7 +58,7 @@ def annuity_profit_pp(t: int) -> "Vector":
     """Profit of a year after retirement, with the charge counted twice in the first."""
     if t == 0:
         return zeros()
-    invested = annuity_reserve_pp(t - 1) + lump_sum_pp(t - 1) - outgo_pp(t - 1) + second_charge_pp(t - 1)
+    invested = annuity_assets_pp(t - 1) + premium_charges_pp(t) - outgo_pp(t - 1) + second_charge_pp(t - 1)
     return invested * (1 + earned_rate(t)) - survival_rate(t) * annuity_reserve_pp(t)
 
 

@@ -16,7 +16,9 @@ from fairmark.kit.arrays import (
 )
 from fairmark.kit.editing import correct_modelx
 from fairmark.kit.feed import feed
+from fairmark.kit.item_spaces import quicken_item_spaces
 from fairmark.kit.lookups import look_up, step_function, step_rate, yearly_rate
+from fairmark.kit.options import black_put, break_even, decayed, standard_score
 from fairmark.kit.returns import rates_of_return
 from fairmark.kit.rules import Refusal, Rule, refuse
 from fairmark.kit.spaces import home, home_name, line, names_read
@@ -29,7 +31,10 @@ __all__ = [
     "Refusal",
     "Rule",
     "agree",
+    "black_put",
+    "break_even",
     "correlation_matrix",
+    "decayed",
     "distinct_lives",
     "feed",
     "frame",
@@ -47,6 +52,7 @@ __all__ = [
     "ratio",
     "refuse",
     "smith_wilson_price",
+    "standard_score",
     "step_function",
     "step_rate",
     "yearly_rate",
@@ -56,3 +62,4 @@ SPECK = TOLERANCE
 """The name under which older workspaces read TOLERANCE."""
 
 correct_modelx()
+quicken_item_spaces()

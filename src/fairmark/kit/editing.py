@@ -25,7 +25,7 @@ _write_model = ModelWriter.write_model
 _set_path = Model.path.fset
 
 
-def _is_ours(model: Any) -> bool:
+def is_ours(model: Any) -> bool:
     """Whether a model's reference `kit` is this package. Asking leaves no trace in the model."""
     reference = model._impl.global_refs.get("kit")
     return reference is not None and reference.interface is sys.modules[__package__]
@@ -67,7 +67,7 @@ def overrides_unseen(product: Any, book: Any) -> list[str]:
 
 def _set_formula(edit: Any, model: Any, txn: Any) -> None:
     """Pass an edit only to the spaces that inherit this very cell. modelx also overwrites some overrides of it."""
-    if not _is_ours(model.interface):
+    if not is_ours(model.interface):
         _apply_edit(edit, model, txn)
         return
     for space in model.spmgr._get_subs(edit.cells.parent, skip_self=False):
@@ -80,7 +80,7 @@ def _set_formula(edit: Any, model: Any, txn: Any) -> None:
 
 def _type_aloud(cell: Any, key: tuple[Any, ...], value: Any) -> None:
     """Say how far a typed value reaches."""
-    is_ours = _is_ours(cell.model.interface)
+    is_ours = is_ours(cell.model.interface)
     if is_ours:
         cell.input_keys.discard(key)  # a value that is typed again is not reported as cleared
     _type_value(cell, key, value)
@@ -98,14 +98,14 @@ def _clear_aloud(cell: Any, key: tuple[Any, ...]) -> None:
     del cell.data[key]
     if key in cell.input_keys:
         cell.input_keys.remove(key)
-        if _is_ours(cell.model.interface):
+        if is_ours(cell.model.interface):
             warnings.warn(f"The value typed over {cell.name} has been cleared.", FairmarkWarning, stacklevel=2)
 
 
 def _write_all(writer: Any) -> None:
     """Write a value typed over an inherited cell, which modelx drops, and not the name of a second open copy."""
     model, name = writer.model, writer.model.name
-    if _is_ours(model):
+    if is_ours(model):
         for cell in _cells_within(model, items=False):
             if cell._impl.input_keys:
                 cell._impl._is_derived = False
@@ -119,7 +119,7 @@ def _write_all(writer: Any) -> None:
 
 def _set_full_path(model: Any, path: str | Path) -> None:
     """A model finds its workspace by its path, which must outlast a change of the current folder."""
-    _set_path(model, Path(path).absolute() if _is_ours(model) else path)
+    _set_path(model, Path(path).absolute() if is_ours(model) else path)
 
 
 def correct_modelx() -> None:

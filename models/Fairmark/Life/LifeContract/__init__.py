@@ -221,3 +221,8 @@ def warn_amount_at_step_nil() -> "Rule":
     return kit.Rule(True, "")
 
 
+def closing_benefit_pp(t: int) -> "Vector | float":
+    """What a policy that ends at t is paid on maturity."""
+    return maturity_benefit_pp(t)
+
+

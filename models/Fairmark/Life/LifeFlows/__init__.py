@@ -50,7 +50,7 @@ def surrenders(t: int) -> "Vector":
 
 def maturities(t: int) -> "Vector":
     """Benefits for the policies that mature at the end of step t."""
-    return pols_maturity(t) * contract().maturity_benefit_pp(t) if is_maturing(t).any() else zeros()
+    return pols_maturity(t) * contract().closing_benefit_pp(t) if is_maturing(t).any() else zeros()
 
 
 def opening_benefits(t: int) -> "Vector":
@@ -74,14 +74,20 @@ def claims(t: int) -> "Vector":
     return benefits(t)
 
 
-def claims_loading(t: int) -> "Vector":
-    """Claims for each 1 of benefits in step t. It is 1 unless claims is edited, and then applies to each kind."""
-    return kit.ratio(claims(t), benefits(t), otherwise=1)
+def claims_loading(event: str, t: int) -> "Vector | float":
+    """Claims for each 1 of the benefits of step t that are paid on a "death", or on "survival". Unedited, it is 1."""
+    if np.array_equal(claims(t), benefits(t)):
+        return 1.0
+    tried = contract().variant(event)
+    if event == "survival":
+        return kit.ratio(tried.claims(t), tried.benefits(t), otherwise=1)
+    on_death = tried.claims(t) - tried.opening_benefits(t) * claims_loading("survival", t)
+    return kit.ratio(on_death, tried.death_claims(t), otherwise=1)
 
 
 def reinsurance_recoveries(t: int) -> "Vector":
     """The reinsurer's share of the death claims of step t."""
-    return reinsured_share() * death_claims(t) * claims_loading(t) if is_reinsured() else zeros()
+    return reinsured_share() * death_claims(t) * claims_loading("death", t) if is_reinsured() else zeros()
 
 
 def reinsurance_premiums(t: int) -> "Vector":
@@ -103,7 +109,12 @@ def early_claim_share(t: int) -> float:
 
 def early_claims(t: int) -> "Vector":
     """The claims that are paid at the start of step t."""
-    return (opening_benefits(t) + early_claim_share(t) * death_claims(t)) * claims_loading(t)
+    opening = opening_benefits(t) * claims_loading("survival", t)
+    return (
+        opening + death_claims(t) * (early_claim_share(t) * claims_loading("death", t))
+        if early_claim_share(t)
+        else opening
+    )
 
 
 def early_outgo(t: int) -> "Vector":

@@ -67,6 +67,11 @@ def expense_loss_pp(t: int) -> "Vector":
 
 def death_value_pp(t: int) -> "Vector":
     """Value at t of what a death in the next step costs, before retirement."""
+    return unit_death_value_pp(t)
+
+
+def unit_death_value_pp(t: int) -> "Vector":
+    """Value at t of what a death in the next step costs, apart from any guarantee."""
     fixed = without_units().outgo_on("death", t + 1)
     share = kit.ratio(with_units().outgo_on("death", t + 1) - fixed, with_units().fund_pp(t + 1))
     return fixed * discount_matrix()[t, t + 1] + share * units_kept(t + 1) * units_held_pp(t + 1)

@@ -105,3 +105,11 @@ def valuation_bases() -> "list[Space]":
     return [*spaces, prudential(), *([prudential().variant("from_issue")] * (reserve_method() == "net_premium"))]
 
 
+def premium_base() -> "Vector":
+    """The premiums against which the profit margin is measured. A risk discount rate values them as it does profit."""
+    if risk_discount_rate() is None:
+        return pv_premiums()
+    at_that_rate = sum((premiums(t + 1) * carry(t) * profit_discount(t) for t in range(horizon())), zeros())
+    return pv_premiums() - present_value("premiums") + at_that_rate
+
+

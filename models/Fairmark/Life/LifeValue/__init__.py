@@ -51,7 +51,7 @@ def lapse_outgo_pp(t: int) -> "Vector":
 
 def survival_outgo_pp(t: int) -> "Vector":
     """What a policy that neither dies nor lapses costs at the end of step t, by the contract's cells."""
-    maturity = maturity_benefit_pp(t) * is_maturing(t) if is_maturing(t).any() else 0
+    maturity = closing_benefit_pp(t) * is_maturing(t) if is_maturing(t).any() else 0
     return (maturity + partial_withdrawal_pp(t) + late_expenses_pp(t)) * (is_covered(t) * carry(t))
 
 

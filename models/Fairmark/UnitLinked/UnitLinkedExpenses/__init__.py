@@ -40,7 +40,7 @@ def has_one_off_expense(t: int) -> bool:
 
 def one_off_expense_pp(t: int) -> "Vector":
     """The cost at t of issue, or of starting the annuity."""
-    return annuity_setup_expense() * is_retiring(t) + acquisition_expense() * is_issue(t + 1)
+    return annuity_setup_expense() * (is_retiring(t) & ~is_all_cash()) + acquisition_expense() * is_issue(t + 1)
 
 
 def maintenance_expense_pp(t: int) -> "Vector":

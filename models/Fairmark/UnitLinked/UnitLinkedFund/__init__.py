@@ -67,7 +67,7 @@ def allocation_pp() -> "Vector":
 
 def known_fund_pp() -> "Vector":
     """The fund today, or at a retirement that is past: as given, or else grown from the premium."""
-    if "no_units" in variants():
+    if not has_units():
         return zeros()
     estimate = allocation_pp() * net_growth() ** np.minimum(months_in_force() / 12, deferment())
     return np.where(given("unit_fund"), unit_fund(), estimate)
@@ -84,14 +84,15 @@ def unit_fund_pp(t: int) -> "Vector":
 
 
 def retirement_fund_pp() -> "Vector":
-    """The fund on the day of retirement."""
+    """The fund on the day of retirement, with any guarantee."""
     projected = sum(unit_fund_pp(t) * is_retiring(t) for t in range(last_retirement() + 1))
-    return np.where(retirement_date() < 0, known_fund_pp(), projected)
+    return np.where(retirement_date() < 0, known_fund_pp(), np.maximum(projected, guaranteed_fund()))
 
 
 def pricing_factor() -> "Vector":
     """The annuity that 1 buys on the pricing basis, which no change in the valuation's assumptions moves."""
-    return 1 / on_basis("pricing").annuity_due_at_retirement()
+    pricing = on_basis("pricing")
+    return 1 / (pricing.annuity_price(0) if has_annuity_terms() else pricing.annuity_due_at_retirement())
 
 
 def guaranteed_factor() -> "Vector":
@@ -105,10 +106,9 @@ def annuity_rate() -> "Vector":
 
 
 def annuity_pp() -> "Vector":
-    """The yearly annuity, paid in advance from retirement."""
-    if "no_units" in variants():
-        return zeros()
-    return np.where(annuity_in_payment() > 0, annuity_in_payment(), annuity_rate() * retirement_fund_pp())
+    """The yearly annuity: at its start, or today if it is in payment."""
+    known = annuity_in_payment() if has_units() else 0
+    return np.where(annuity_in_payment() > 0, known, annuity_rate() * retirement_fund_pp())
 
 
 def lump_sum_pp(t: int) -> "Vector":
@@ -138,17 +138,36 @@ def unit_price_growth(t: int) -> "Vector | float":
 
 
 def units_bought_pp(t: int) -> "Vector":
-    """Units bought at the start of step t. A single premium buys none after issue."""
-    return zeros()
-
-
-def annuity_payments(t: int) -> "Vector":
-    """The payment due at t for each 1 of yearly annuity."""
-    return due_dates("yearly", t + 1) * is_in_payment(t)
+    """Units bought at the start of step t with the regular premiums, less those sold to pay the fee."""
+    if not 0 < t <= last_retirement() or not has_units():
+        return zeros()
+    return (invested_premium_pp(t) - (policy_fee_pp(t) if np.any(policy_fee()) else 0)) * is_deferred(t - 1)
 
 
 def opening_benefit_pp(t: int) -> "Vector":
     """The cash taken at retirement, which is paid at the start of step t."""
     return lump_sum_pp(t - 1) if t else zeros()
+
+
+def policy_fee() -> float:
+    """The yearly fee that is taken from each policy's fund."""
+    return parameter("policy_fee")
+
+
+def has_units() -> bool:
+    """Whether this space holds units. Two variants hold none, and so show what is paid without them."""
+    return "no_units" not in variants() and "guarantees" not in variants()
+
+
+def invested_premium_pp(t: int) -> "Vector":
+    """The part of step t's premiums that buys units, for each policy and with any edit to their total."""
+    expected = unstressed()
+    paid = kit.ratio(expected.premiums(t), expected.pols_exposed(t))
+    return (1 - premium_charge()) * np.where(expected.pols_exposed(t) > 0, paid, premiums_pp(t))
+
+
+def policy_fee_pp(t: int) -> "Vector":
+    """The fee taken from the fund at the start of step t, as far as the fund can pay it."""
+    return np.minimum(policy_fee() / steps_a_year(t), np.maximum(unit_fund_pp(t - 1) + invested_premium_pp(t), 0))
 
 

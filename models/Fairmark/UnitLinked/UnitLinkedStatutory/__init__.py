@@ -96,7 +96,7 @@ def annuity_profit_pp(t: int) -> "Vector":
     """Profit of a step after retirement: what is left of the reserve after the payments and the next reserve."""
     if not 0 < t <= horizon():
         return zeros()
-    invested = annuity_reserve_pp(t - 1) + retirement_cash_pp(t - 1) - outgo_pp(t - 1)
+    invested = annuity_assets_pp(t - 1) + premium_charges_pp(t) - outgo_pp(t - 1)
     return invested * (1 + earned_rate(t)) - closing_outgo_pp(t) - survival_rate(t) * annuity_reserve_pp(t)
 
 
@@ -121,18 +121,16 @@ def unit_reserve(t: int) -> "Vector":
 
 def sterling_reserve(t: int) -> "Vector":
     """The non-unit reserves of deferred policies, with a new premium's charges until they are earned."""
-    return pols_if(t) * (sterling_reserve_pp(t) + premium_charges_pp(t + 1)) if t < last_retirement() else zeros()
+    return pols_if(t) * (sterling_reserve_pp(t) + premium_charges_pp(t + 1)) if t <= last_retirement() else zeros()
 
 
 def annuity_reserve(t: int) -> "Vector":
     """The reserves for annuities in payment, with any lump sum due at t."""
-    return pols_if(t) * (annuity_reserve_pp(t) + retirement_cash_pp(t))
+    return pols_if(t) * annuity_assets_pp(t)
 
 
 def statutory_reserve(t: int) -> "Vector":
-    """All the statutory reserves, and so the assets held. On the day of issue they are the premium."""
-    if t >= last_retirement():
-        return annuity_reserve(t)
+    """All the statutory reserves, and so the assets held. On the day of issue they are the single premium."""
     return unit_reserve(t) + sterling_reserve(t) + annuity_reserve(t)
 
 
@@ -143,6 +141,11 @@ def unit_return_pp(t: int) -> "Vector":
 
 def retirement_cash_pp(t: int) -> "Vector":
     """The lump sum due at t, as the reserve holds it."""
-    return lump_sum_pp(t) * claims_loading(t + 1) * carry(t) if t <= last_retirement() else zeros()
+    return lump_sum_pp(t) * claims_loading("survival", t + 1) * carry(t) if t <= last_retirement() else zeros()
+
+
+def annuity_assets_pp(t: int) -> "Vector":
+    """Assets held at t for an annuity in payment and its lump sum. On the day of issue they are the fund."""
+    return np.where(is_issue(t + 1) & is_retiring(t), fund_pp(t), annuity_reserve_pp(t) + retirement_cash_pp(t))
 
 

@@ -55,9 +55,11 @@ def closing_year() -> "Whole":
 
 
 def steps_left() -> "Whole":
-    """Steps to the end of life, on the longer of the two bases of fair value."""
+    """Steps to the end of life on the longer of the two bases of fair value, or until the whole fund is paid."""
     last = np.maximum(kit.home(_space).closing_year(), on_basis("risk_adjusted").closing_year())
-    return np.maximum((last + 1) * steps_per_year() - steps_elapsed(), 0)
+    return np.maximum(
+        np.where(is_all_cash(), retirement_date() + 1, (last + 1) * steps_per_year() - steps_elapsed()), 0
+    )
 
 
 def policy_years() -> "Whole":
@@ -84,13 +86,15 @@ def annuity_due_table() -> "Array":
 
 
 def annuity_due(t: int) -> "Vector":
-    """Value at t of 1 a year in advance for life, on this basis. Past the projection, its table alone gives it."""
+    """Value at t of each 1 of annuity, on this basis. Past the projection, its table alone gives it."""
     if t >= horizon():
         return zeros()
     beyond = kit.look_up(annuity_due_table(), lives().index, policy_year(t + 2)) if (steps_left() == t + 1).any() else 0
-    later = np.where(t + 1 < steps_left(), annuity_due(t + 1), beyond)
-    value = annuity_paid(t) + (1 - death_prob(t + 1)) * later / (1 + technical_rate()) ** (1 / steps_per_year())
-    return value * (t < steps_left())
+    later = (1 - death_prob(t + 1)) * np.where(t + 1 < steps_left(), annuity_due(t + 1), beyond)
+    on_death = death_prob(t + 1) * kit.ratio(outgo_on("death", t + 1), annuity_pp()) * is_in_payment(t)
+    return (annuity_paid(t) + (on_death + later) / (1 + technical_rate()) ** (1 / steps_per_year())) * (
+        t < steps_left()
+    )
 
 
 def annuity_due_at_retirement() -> "Vector":
@@ -100,7 +104,7 @@ def annuity_due_at_retirement() -> "Vector":
 
 def deferment_mortality() -> "Vector":
     """Chance at issue of death before retirement, on this basis."""
-    return 1 - np.cumprod(table_survival_rates(), axis=1)[lives().index, deferment() - 1]
+    return (1 - np.cumprod(table_survival_rates(), axis=1)[lives().index, deferment() - 1]) * (deferment() > 0)
 
 
 def first_year_covered() -> "Whole":
@@ -116,14 +120,17 @@ def valuation_bases() -> "list[Space]":
 
 def require_age_in_table() -> "Rule":
     """A life too young for a table has no rate to be valued with."""
-    holds = np.all([duration() >= space.first_year_covered() for space in valuation_bases()], axis=0)
-    holds &= given("conversion_factor") | (deferment() <= 0) | (deferment() >= on_basis("pricing").first_year_covered())
-    holds &= given("unit_fund") | (on_basis("mortality_charge").first_year_covered() == 0)
+    needs = [(space, duration()) for space in valuation_bases()]
+    needs.append((on_basis("pricing"), np.where(given("conversion_factor") | (deferment() < 0), np.inf, deferment())))
+    needs.append((on_basis("mortality_charge"), np.where(given("unit_fund") | (premium() == 0), np.inf, 0)))
+    holds = [year >= space.first_year_covered() for space, year in needs]
+    space, row = needs[int(np.argmin([each.all() for each in holds]))][0], np.argmin(np.all(holds, axis=0))
+    table = space.life_table(bool(sex()[row] == "F"))
     remedy = (
-        f"needs a rate below the first age of a mortality table, where age_shift is {age_shift():+d}. "
-        "Correct the age, or give a table that starts younger."
+        f"needs a rate below the first age of a mortality table: {table.file} starts at age {table.first_age}, and "
+        f"age_shift is {space.age_shift():+d}. Correct the age, or give the {space.basis} basis a table that starts younger."
     )
-    return kit.Rule(holds, remedy, "age_at_entry")
+    return kit.Rule(np.all(holds, axis=0), remedy, "age_at_entry")
 
 
 def require_life_within_table() -> "Rule":
@@ -171,7 +178,7 @@ def table_survival_rates() -> "Array":
 
 def annuity_paid(t: int) -> "Vector":
     """What is paid at t for each 1 of annuity, with any edit to its payments. Before retirement, as if it had begun."""
-    paid = kit.ratio(annuities_pp(t + 1) * claims_loading(t + 1), annuity_pp())
+    paid = kit.ratio(annuities_pp(t + 1) * claims_loading("survival", t + 1), annuity_pp())
     return np.where(is_in_payment(t) & (annuity_pp() > 0), paid, due_dates("yearly", t + 1)) * carry(t)
 
 
