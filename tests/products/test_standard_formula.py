@@ -80,8 +80,8 @@ def test_a_mixed_book_matches_a_plain_calculation_in_every_group_and_year():
     results = run(book.to_dict("records"), block_size=7, group_by="part", curve=SLOPED, operational_risk="yes")
     for group, rows in (("0", book[::2]), ("total", book)):
         expected = np.array([plain_scr(rows, t) for t in range(10)])
-        table = results.exhibits["scr_by_module"].query("group == @group")
-        np.testing.assert_allclose(results.projection.query("group == @group")["capital"][:-1], expected)
+        table = results.exhibits["scr_by_module"].query(f"group == {group!r}")
+        np.testing.assert_allclose(results.projection.query(f"group == {group!r}")["capital"][:-1], expected)
         np.testing.assert_allclose(
             table.drop(columns=["group", "year", "bscr", "scr", "capital"]).sum(axis=1), expected
         )
@@ -112,7 +112,7 @@ def test_segments_are_named_or_numbered():
         assert run([{"solvency_segment": segment}]).projection["capital"][0] == pytest.approx(330)
     assert run([{"solvency_segment": None}], default_segment="5").projection["capital"][0] == pytest.approx(330)
     for segment in ("motor_liabilty", 13, None):
-        with pytest.raises(fairmark.InputError, match="solvency_segment: .* does not name a segment"):
+        with pytest.raises(fairmark.InputError, match=r"solvency_segment: .* does not name a segment"):
             run([{"solvency_segment": segment}])
 
 
