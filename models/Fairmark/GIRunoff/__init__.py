@@ -16,10 +16,10 @@ _bases = [
     ".GIRunoff.GIUnderwriting",
     ".GIRunoff.GIVolumes",
     ".GIRunoff.GIRisk",
+    ".GIRunoff.GIClaims",
     ".GIRunoff.GIReinsurance",
     ".GIRunoff.GIFlows",
     ".GIRunoff.GICover",
-    ".GIRunoff.GIClaims",
     ".Product"
 ]
 

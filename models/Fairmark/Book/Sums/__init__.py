@@ -63,6 +63,11 @@ def pv_premiums() -> "Vector":
     return total_of("pv_premiums")
 
 
+def premium_base() -> "Vector":
+    """The premiums against which the profit margin is measured."""
+    return total_of("premium_base")
+
+
 def npv_without_premiums() -> "Vector":
     """The profit that a margin on premium must leave out."""
     return total_of("npv_without_premiums")

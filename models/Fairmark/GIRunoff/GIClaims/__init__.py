@@ -25,7 +25,7 @@ def unpaid_claims() -> "Vector":
     return field("unpaid_claims") * claims_factor()
 
 
-def claims_factor() -> "Vector | float":
+def claims_factor() -> float:
     """The multiple of every point's claims that applies on this basis."""
     return parameter("claims_factor")
 

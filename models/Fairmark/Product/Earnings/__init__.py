@@ -57,7 +57,7 @@ def profit_npv() -> "Vector":
 
 def profit_margin() -> "VectorOrBlank":
     """Net present value of the business that has premiums, as a share of their value. Blank where there is none."""
-    return kit.ratio(profit_npv() - npv_without_premiums(), pv_premiums(), otherwise=np.nan)
+    return kit.ratio(profit_npv() - npv_without_premiums(), premium_base(), otherwise=np.nan)
 
 
 def turnover() -> "Vector":

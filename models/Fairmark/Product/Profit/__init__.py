@@ -30,6 +30,11 @@ def pv_premiums() -> "Vector":
     return zeros()
 
 
+def premium_base() -> "Vector":
+    """The premiums against which the profit margin is measured."""
+    return pv_premiums()
+
+
 def npv_without_premiums() -> "Vector":
     """The profit that a margin on premium must leave out."""
     return profit_npv() * (pv_premiums() == 0)

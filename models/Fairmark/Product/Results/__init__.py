@@ -95,7 +95,8 @@ def book_totals() -> "Names":
     shocks = ("distress_loss",) if charges_for_capital() else ()
     opening = ("opening_sd",) if not diversified_lines() else ()
     reinsurers = ("reinsurer_weights",) if holds_default_risk() else ()
-    return "pv_premiums", "npv_without_premiums", *shocks, *opening, *reinsurers, *own_totals(), *own_book_totals()
+    profit = "pv_premiums", "premium_base", "npv_without_premiums"
+    return *profit, *shocks, *opening, *reinsurers, *own_totals(), *own_book_totals()
 
 
 def series(line: str) -> "list[Any]":
