@@ -1,6 +1,6 @@
 """The work done on one block of points. The same functions run in this process, in workers and on a cluster."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,15 +9,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark.engine.calls import CellCall
-from fairmark.engine.edits import Edit, edits_read, refuse_derived_edits, refuse_wrong_shapes
+from fairmark.engine.direct import DirectModel, SpaceView
+from fairmark.engine.edits import Edit, edits_read, in_use, refuse_derived_edits, refuse_wrong_shapes
 from fairmark.engine.faults import BlockFault, EndlessChain, not_finite, row_name
-from fairmark.engine.live import bytes_held, cells_named, lend, parameters_read
+from fairmark.engine.live import bytes_held, cells_named, lend, no_collection, parameters_read, values_held
 from fairmark.engine.memory import keep_freed_memory, passing_cells, uncached
 from fairmark.engine.model_text import ModelText
 from fairmark.errors import CheckError, FormulaError
 from fairmark.inputs import Assumptions, Points
 from fairmark.kit.feed import Feed
 from fairmark.kit.spaces import cell_of, heading, line, shape_of
+
+DIRECT_FROM = 20_000
+"""Points times steps from which a block repays the trial of calling its formulas directly."""
+
+
+@dataclass
+class Direct:
+    """What one process has found out about calling a plan's formulas directly. Each process finds out for itself."""
+
+    is_tried: bool = False
+    model: DirectModel | None = None
+    edits: Sequence[Edit] = ()
+    edits_read: set[Edit] = field(default_factory=set)
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Direct, ()
 
 
 @dataclass(frozen=True)
@@ -30,6 +47,7 @@ class Plan:
     book_size: float
     calls: tuple[CellCall, ...] = ()
     edits: tuple[Edit, ...] = ()
+    direct: "Direct" = field(default_factory=lambda: Direct(), init=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -194,7 +212,7 @@ def _attempt(plan: Plan, block: Block, short: bool) -> BlockResult:
         result.edits_read = edits_read(space, plan.edits)
         result.read = parameters_read(space)
         if block.measure:
-            result.bytes_held = bytes_held(space, len(block.points))
+            result.bytes_held = bytes_held(values_held(space), len(block.points))
             asked = {call.cell for call in plan.calls}
             result.passing = (
                 tuple(n for n in passing_cells(space, len(block.points)) if n not in asked) if asked else ()
@@ -215,15 +233,68 @@ def _attempt_warily(plan: Plan, block: Block) -> BlockResult:
     return _attempt(plan, block, short=False)
 
 
-def value_block(plan: Plan, block: Block) -> BlockResult:
-    """Value one block. If a formula fails, halve the block until the error can name a single point."""
+def _value_live(plan: Plan, block: Block) -> BlockResult:
+    """Value one block in the live model. If a formula fails, halve the block until the error can name one point."""
     try:
         return _attempt_warily(plan, block)
     except FormulaError as fault:
         if block.passing:  # a fault is traced through the values kept
-            return value_block(plan, replace(block, passing=()))
+            return _value_live(plan, replace(block, passing=()))
         if not isinstance(fault, BlockFault):
             raise
         for rows in np.array_split(np.arange(len(block.points)), 2):
-            value_block(plan, _part(block, rows))
+            _value_live(plan, _part(block, rows))
         raise FormulaError(str(fault)) from None
+
+
+def _value_directly(model: DirectModel, plan: Plan, block: Block) -> BlockResult:
+    keep_freed_memory()
+    model.feed = feed = Feed(plan.assumptions, block.points, plan.book_size)
+    space = SpaceView(model, model.home)
+    with no_collection(), np.errstate(all="ignore"):
+        result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block)
+    result.read = model.parameters_read()
+    called = {edit for edit in plan.direct.edits if any(values for _, values in model.values_of(edit.cell))}
+    result.edits_read = plan.direct.edits_read | called
+    result.bytes_held = bytes_held(model.arrays(), len(block.points)) if block.measure else 0
+    return result
+
+
+def _same(left: BlockResult, right: BlockResult) -> bool:
+    """Whether two results hold the same numbers, to the last digit, and the same findings."""
+    pairs = (left.points, right.points), (left.series, right.series), (left.values, right.values)
+    return (left.checks, left.breaches) == (right.checks, right.breaches) and all(
+        one.keys() == other.keys()
+        and all(np.array_equal(one[name], other[name], equal_nan=one[name].dtype.kind == "f") for name in one)
+        for one, other in pairs
+    )
+
+
+def _try_direct(plan: Plan, block: Block) -> None:
+    """Value a few points in the live model and directly. Only if the two agree are formulas called directly."""
+    plan.direct.is_tried = True
+    with lend(plan.model, plan.space, Feed(plan.assumptions, block.points, plan.book_size)) as live:
+        if live.scenario_count() > 1:  # the live model keeps its scenarios from block to block, which saves more
+            return
+        family = live.family() if "family" in live.cells else np.arange(len(block.points))
+        longest = int(np.argmax(live.steps_left()))
+        watched, plan.direct.edits = DirectModel(live, watch=True), in_use(live, plan.edits)
+    sample = _part(block, np.flatnonzero(np.isin(family, family[[longest, 0, -1]])))
+    with suppress(Exception):  # whatever it was, the live model will meet it again and say so
+        expected = _value_live(plan, sample)
+        plan.direct.edits_read = expected.edits_read
+        if _same(expected, _value_directly(watched, plan, sample)):
+            plan.direct.model = DirectModel(live, watched.brief_cells())
+
+
+def value_block(plan: Plan, block: Block) -> BlockResult:
+    """Value one block: directly if it is large, and otherwise, or on any fault, in the live model."""
+    if not plan.direct.is_tried and len(block.points) * block.steps >= DIRECT_FROM:
+        _try_direct(plan, block)
+    if (model := plan.direct.model) is not None:
+        try:
+            with suppress(Exception):
+                return _value_directly(model, plan, block)
+        finally:
+            model.clear()
+    return _value_live(plan, block)

@@ -4,7 +4,7 @@ import gc
 import tempfile
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -166,13 +166,18 @@ def parameters_read(space: Any) -> set[str]:
     return read
 
 
-def bytes_held(space: Any, rows: int) -> int:
-    """The memory in a space's values, on every basis, that grows with the number of rows."""
-    arrays = {}
+def values_held(space: Any) -> Iterator[Any]:
+    """Every value of a space, on every basis."""
     for owner in (space, *space.itemspaces.values()):
         for cell in owner.cells.values():
-            for value in cell._impl.data.values():
-                if getattr(value, "shape", ())[:1] == (rows,):
-                    whole = value if getattr(value.base, "nbytes", None) is None else value.base
-                    arrays[id(whole)] = whole.nbytes
+            yield from cell._impl.data.values()
+
+
+def bytes_held(values: Iterable[Any], rows: int) -> int:
+    """The memory in some values that grows with the number of rows."""
+    arrays = {}
+    for value in values:
+        if getattr(value, "shape", ())[:1] == (rows,):
+            whole = value if getattr(value.base, "nbytes", None) is None else value.base
+            arrays[id(whole)] = whole.nbytes
     return sum(arrays.values())

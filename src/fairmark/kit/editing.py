@@ -80,11 +80,11 @@ def _set_formula(edit: Any, model: Any, txn: Any) -> None:
 
 def _type_aloud(cell: Any, key: tuple[Any, ...], value: Any) -> None:
     """Say how far a typed value reaches."""
-    is_ours = is_ours(cell.model.interface)
-    if is_ours:
+    ours = is_ours(cell.model.interface)
+    if ours:
         cell.input_keys.discard(key)  # a value that is typed again is not reported as cleared
     _type_value(cell, key, value)
-    if is_ours and key in cell.input_keys and not cell.system.serializing:
+    if ours and key in cell.input_keys and not cell.system.serializing:
         warnings.warn(
             f"A value is typed over {_label(cell.interface, key)}. No other space, basis or stress sees it, so margins "
             "may be wrong, and a run refuses a model saved with it. Prefer --set, or edit the formula.",

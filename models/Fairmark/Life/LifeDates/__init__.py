@@ -160,6 +160,8 @@ def due_dates(frequency: str, t: int) -> "Vector":
 
     They are counted from issue. One that fell due before today has been paid, and one due today has not.
     """
+    if (basis, stress) != ("best_estimate", "none") and "from_issue" not in variants():
+        return kit.home(_space).due_dates(frequency, t)
     start = policy_step(t) + (step_elapsed() if t == 1 else 0)
     per_step = kit.line(_space, frequency)
     before = np.ceil(start * per_step / steps_per_year() - kit.ROUNDING)

@@ -1,0 +1,50 @@
+"""Large blocks call the formulas directly, and get what the live model gets."""
+
+import pandas as pd
+import pytest
+from support import SLOPED, sample_book, write_formula
+
+import fairmark
+from fairmark.engine import blocks
+
+
+@pytest.fixture
+def direct_blocks(monkeypatch):
+    """The sizes of the blocks that are valued directly, when every block counts as large."""
+    sizes, value = [], blocks._value_directly
+
+    def counted(model, plan, block):
+        result = value(model, plan, block)
+        sizes.extend([] if model.watch else [len(block.points)])
+        return result
+
+    monkeypatch.setattr(blocks, "DIRECT_FROM", 0)
+    monkeypatch.setattr(blocks, "_value_directly", counted)
+    return sizes
+
+
+@pytest.mark.parametrize("product", ["gi_runoff", "term_life", "unit_linked"])
+def test_the_results_are_those_of_the_live_model_to_the_last_digit(product, direct_blocks, monkeypatch):
+    options = {"margin": "solvency2_2027", "overrides": {"curve": SLOPED}, "block_size": 6}
+    direct = fairmark.run(product, sample_book(product, 12), **options)
+    assert direct_blocks == [6, 6]
+    monkeypatch.setattr(blocks, "DIRECT_FROM", 10**9)
+    live = fairmark.run(product, sample_book(product, 12), **options)
+    for name, table in live.tables.items():
+        pd.testing.assert_frame_equal(direct.tables[name], table, check_exact=True)
+    assert (direct.warnings, direct.parameters_read) == (live.warnings, live.parameters_read)
+
+
+def test_a_formula_that_needs_the_live_model_gets_it(workspace, direct_blocks):
+    write_formula(workspace, "TermLife", "def expenses_pp(t):\n    return is_covered(t) * (_model.TermLife.age(t) > 0)")
+    values = fairmark.evaluate("term_life", sample_book("term_life", 8), ["expenses_pp(1)"], workspace=workspace)
+    assert values.iloc[:, 0].sum() > 0
+    assert direct_blocks == []
+
+
+def test_a_fault_in_a_later_block_is_told_by_the_live_model(workspace, direct_blocks):
+    book = sample_book("term_life", 8).assign(policy_term=5, duration_mth=0, sum_assured=[1, 1, 1, 1, 1, 1, 0, 1])
+    write_formula(workspace, "TermLife", "def death_benefit_pp(t):\n    return 1 / sum_assured()")
+    with pytest.raises(fairmark.FormulaError, match=r"line 8\).*death_benefit_pp"):
+        fairmark.evaluate("term_life", book, workspace=workspace, block_size=4)
+    assert direct_blocks == [4]
