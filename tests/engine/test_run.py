@@ -132,7 +132,9 @@ def test_loaded_spaces_are_live_and_apart():
 
 
 def test_a_run_reads_only_the_spaces_that_it_needs():
-    spaces = ModelText.read(ROOT / "models" / "Fairmark").only(["GIRunoff"]).spaces
+    spaces = [
+        folder.rpartition("/")[2] for folder in ModelText.read(ROOT / "models" / "Fairmark").only(["GIRunoff"]).folders
+    ]
     assert {"GIClaims", "Data", "YieldCurve"} <= set(spaces)
     assert "Book" not in spaces
 

@@ -115,7 +115,7 @@ class DirectModel:
 
     def parameters_read(self) -> set[str]:
         """The parameters that formulas have read, both bare and as basis.name."""
-        read = ((vars(space)["basis"], key[0]) for space, values in self.values_of("parameter") for key in values)
+        read = ((vars(space)["basis"], name) for space, values in self.values_of("parameter") for name in values)
         return {text for basis, name in read for text in (name, f"{basis}.{name}")}
 
     def arrays(self) -> Iterator[Any]:

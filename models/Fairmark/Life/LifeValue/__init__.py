@@ -136,8 +136,8 @@ def check_bel_rolls_forward() -> "Mask":
 def check_bel_per_policy() -> "Mask":
     """The liability is that of one policy, which the stresses revalue, times the policies.
 
-    Edit a contract cell such as death_benefit_pp, and not bel or bel_pp. A total such as claims may be edited too, if it
-    stays in proportion to the deaths and lapses, and is nil outside the term: multiply by is_covered(t).
+    Edit a contract cell such as death_benefit_pp, and not bel or bel_pp. A total such as claims may be edited too, if
+    it stays in proportion to the deaths and lapses, and is nil outside the term: multiply by is_covered(t).
     """
     return kit.agree([bel(0)], [pols_valued(0) * bel_pp(0)], scale=turnover())
 

@@ -201,7 +201,7 @@ def top_up_value(t: int) -> "Vector":
 
 
 def fund_guarantee_pp(t: int) -> "Vector":
-    """Value at t of the guaranteed fund. On the day of retirement only its cash is left, as the annuity has the rest."""
+    """Value at t of the guaranteed fund. At retirement only its cash is left, as the annuity has the rest."""
     if t > last_retirement() or not guaranteed_fund().any():
         return zeros()
     top_up = np.maximum(contract().retirement_strike() - kit.home(_space).fund_pp(t), 0) * is_retiring(t)

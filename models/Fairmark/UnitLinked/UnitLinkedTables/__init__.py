@@ -128,7 +128,8 @@ def require_age_in_table() -> "Rule":
     table = space.life_table(bool(sex()[row] == "F"))
     remedy = (
         f"needs a rate below the first age of a mortality table: {table.file} starts at age {table.first_age}, and "
-        f"age_shift is {space.age_shift():+d}. Correct the age, or give the {space.basis} basis a table that starts younger."
+        f"age_shift is {space.age_shift():+d}. Correct the age, or give the {space.basis} basis a table that starts "
+        "younger."
     )
     return kit.Rule(np.all(holds, axis=0), remedy, "age_at_entry")
 
