@@ -5,8 +5,8 @@
 
 """Where a policy stands between its issue and its expiry.
 
-A point's steps follow its own anniversaries, so its first step is short if today falls between two. Its later dates then
-come before those of the run, and `carry` adds the interest that brings its amounts to the run's dates.
+A point's steps follow its own anniversaries, so its first step is short if today falls between two. Its later dates
+then come before those of the run, and `carry` adds the interest that brings its amounts to the run's dates.
 """
 
 from modelx.serialize.jsonvalues import *

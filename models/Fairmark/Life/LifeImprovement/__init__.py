@@ -97,7 +97,7 @@ def warn_input_one_sex_improves() -> "Rule":
     lacking = "female" if improvement_female() is None else "male"
     if not has_improvement() or (improvement_male() is not None and improvement_female() is not None):
         return kit.Rule(True, "")
-    message = f"mortality does not improve, as only the other sex has a scale. Set improvement_{lacking}, if only to 0."
+    message = f"mortality does not improve, as only the other sex has a scale. Set improvement_{lacking}, even to 0."
     return kit.Rule(~has_life() | (is_female() != (lacking == "female")), message)
 
 

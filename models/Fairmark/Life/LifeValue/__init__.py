@@ -5,8 +5,8 @@
 
 """The liability of one policy, from what each outcome of a step costs. Every stress and reserve revalues this.
 
-The costs come from the contract's cells while the totals are just their sums. Once a total is edited, they are read from
-the totals themselves, in a step in which every policy has the same outcome. Amounts are as at the run's dates.
+The costs come from the contract's cells while the totals are just their sums. Once a total is edited, they are read
+from the totals themselves, in a step in which every policy has the same outcome. Amounts are as at the run's dates.
 """
 
 from modelx.serialize.jsonvalues import *

@@ -5,8 +5,8 @@
 
 """The same product under other conditions. `stress` names them, with a space between each two.
 
-A life stress moves the chance of death or lapse. An outcome makes every policy die, lapse or stay, and so shows what each
-costs. Any other variant changes the contract's amounts, as "gross" leaves out reinsurance.
+A life stress moves the chance of death or lapse. An outcome makes every policy die, lapse or stay, and so shows what
+each costs. Any other variant changes the contract's amounts, as "gross" leaves out reinsurance.
 """
 
 from modelx.serialize.jsonvalues import *

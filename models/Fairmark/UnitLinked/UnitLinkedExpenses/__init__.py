@@ -47,7 +47,8 @@ def maintenance_expense_pp(t: int) -> "Vector":
     """The running cost at t of a deferred policy, from its first anniversary."""
     if t >= last_retirement():
         return zeros()
-    return maintenance_expense() * inflation_index(t) * (is_deferred(t) & is_anniversary(t) & ~is_issue(t + 1))
+    is_due = is_deferred(t) & is_anniversary(t) & ~is_issue(t + 1)
+    return np.where(is_due, maintenance_expense() * inflation_index(t), 0)
 
 
 def annuity_expense_rate(t: int) -> "Vector":

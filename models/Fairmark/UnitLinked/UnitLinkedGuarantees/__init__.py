@@ -6,8 +6,8 @@
 """The least fund at retirement and the least payment on death, valued as puts on a lognormal fund.
 
 The variant "guarantees" holds no units, so that its payments are the puts' strikes. With a single premium the value is
-Black's. A fund that buys or sells units is simulated today. At later dates it is taken to be lognormal with its true mean
-and variance, and scaled as today's simulation shows.
+Black's. A fund that buys or sells units is simulated today. At later dates it is taken to be lognormal with its true
+mean and variance, and scaled as today's simulation shows.
 """
 
 from modelx.serialize.jsonvalues import *
@@ -66,7 +66,7 @@ def fund_years() -> "Timeline":
 def charge_index() -> "Timeline":
     """What the charges leave, by each date, of one unit held today."""
     kept = np.column_stack([zeros() + 1, *(units_kept(t + 1) for t in range(last_retirement()))])
-    return np.cumprod(np.where(kept > 0, kept, 1), axis=1)
+    return np.where(kept > 0, kept, 1).cumprod(axis=1, dtype=float)
 
 
 def purchases() -> "Timeline":

@@ -104,7 +104,8 @@ def annuity_due_at_retirement() -> "Vector":
 
 def deferment_mortality() -> "Vector":
     """Chance at issue of death before retirement, on this basis."""
-    return (1 - np.cumprod(table_survival_rates(), axis=1)[lives().index, deferment() - 1]) * (deferment() > 0)
+    surviving = np.cumprod(table_survival_rates(), axis=1)[lives().index, deferment() - 1]
+    return np.where(deferment() > 0, 1.0 - surviving, 0.0)
 
 
 def first_year_covered() -> "Whole":
