@@ -14,7 +14,7 @@ from fairmark.engine.model_text import ModelText
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import screen
 from fairmark.engine.totals import TOTAL, gather
-from fairmark.errors import InputError, nearest
+from fairmark.errors import FairmarkError, InputError, nearest
 from fairmark.ide.saving import as_text
 from fairmark.ide.selection import Selection, with_families
 from fairmark.kit.feed import Feed, Totals, attach
@@ -53,7 +53,7 @@ class Holding:
         declared = selection.job.product
         self._book = None if "command" in declared.settings else declared.book
         self._point: tuple[str | None, Feed, int | None] = (None, selection.feed, None)
-        self._whole_digest = ""
+        self._whole_digest = self._whole_fault = ""
         self.whole_file = False
         """Whether the book sums every point of the file, and not only those held."""
         self.objections: dict[str, list[str]] = {}
@@ -114,23 +114,30 @@ class Holding:
         """The product and its book as they would be saved now."""
         return as_text(self.model).only([self.selection.space, str(self._book)])
 
+    def cover(self, whole_file: bool) -> None:
+        """Choose the book's points. The whole file is valued in blocks, as a run of the edited model."""
+        self.whole_file = whole_file and self._book is not None
+        text = self.text() if self.whole_file else None
+        if (digest := text.digest if text else "") == self._whole_digest:
+            return
+        self._whole_digest, self._whole_fault = "", "The valuation of the whole file was interrupted."
+        self._attach_sums(None)
+        if text:
+            job = replace(self.selection.job, model=text)
+            try:
+                self._attach_sums(gather(job, screen(job), Compute()).totals)
+                self._whole_digest, self._whole_fault = digest, ""
+            except FairmarkError as error:
+                self._whole_digest, self._whole_fault = digest, str(error)
+
     def sum_book(self) -> None:
-        """Bring the book's sums up to date. The whole file is valued in blocks, as a run of the edited model."""
+        """Make the book's sums ready, or say why there are none."""
         if not self.whole_file:
-            if self._whole_digest:
-                self._whole_digest = ""
-                self._attach_sums(None)
             self.hold(None)
             with self.calculating(self.product):  # a fault here is one of a point, and not of a group
                 self.book.totals()
-            return
-        text = self.text()
-        if text.digest != self._whole_digest:
-            self._whole_digest = ""
-            self._attach_sums(None)
-            job = replace(self.selection.job, model=text)
-            self._attach_sums(gather(job, screen(job), Compute()).totals)
-            self._whole_digest = text.digest
+        elif self._whole_fault:
+            raise FairmarkError(self._whole_fault)
 
     def whose(self, book: bool) -> str:
         """The points that a total or the book stands for."""

@@ -79,7 +79,7 @@ class Session:
     def review(self, whole_file: bool = False) -> dict[str, Any]:
         """The figures and the faults of the model as it now stands, and what can be picked."""
         holding = self.holding
-        holding.whole_file = whole_file
+        holding.cover(whole_file)
         mx.set_recursion(self._depth)  # an interrupt in the console may have left it at nil
         found = findings(holding)
         product = holding.product

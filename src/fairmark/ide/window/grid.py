@@ -55,6 +55,7 @@ class Grid:
         self.table.setHorizontalScrollMode(QAbstractItemView.ScrollPerItem)  # no number loses its first digits
         self.table.horizontalHeader().setResizeContentsPrecision(40)
         self.table.verticalHeader().setDefaultSectionSize(self.table.fontMetrics().height() + 10)
+        self.table.setStyleSheet("QTableView::item:selected { color: white; background: #346792 }")  # focus or not
         self.table.clicked.connect(self._selected)  # the number that is already current is traced again
         QShortcut(QKeySequence.Copy, self.table, self._copy, context=Qt.WidgetShortcut)
         self.widget = parts.column(picker, self.words, self.table, tall=self.table)
