@@ -1,6 +1,7 @@
 """The workbook of formulas for each product, recalculated with other inputs and compared with a run."""
 
 import json
+import math
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ def moved(book, generator):
         rule = limits[named(book.book, name)[0].coordinate]
         low, high = float(rule.formula1), float(rule.formula2)
         if rule.type == "whole":
-            changes[name] = value + 1 if value < high else value - 1
+            changes[name] = value + 1 if value < high else value // 2
         else:
             from_nil = generator.uniform(0.005, 0.02) * (100 if high > 1e6 else 1)
             changes[name] = float(np.clip(value * generator.uniform(0.85, 0.95) if value else from_nil, low, high))
@@ -57,7 +58,7 @@ def assert_follows_run(product, point, settings, required, folder, **options):
         assert after[number] != pytest.approx(before[number])
         for cell in book.formulas():
             stored, fresh = (one[cell.parent.title][cell.coordinate].value for one in (book.stored, found[2 * number]))
-            assert fresh == stored or fresh == pytest.approx(stored, rel=1e-8, abs=1e-9 * scale), (cell, cell.value)
+            assert fresh == stored or math.isclose(fresh, stored, rel_tol=1e-8, abs_tol=1e-9 * scale), cell
 
 
 def sample(product):
@@ -66,7 +67,8 @@ def sample(product):
 
 GI = ("unpaid_claims", "curve", "capital_ratio", "required_spread")
 LIFE = ("sum_assured", "policy_count", "maintenance_expense", "mortality_factor", "cost_of_capital_rate")
-MONTHLY = {"point_id": ["A"], "age_at_entry": 45, "sex": "F", "policy_term": 3, "sum_assured": 1e5, "premium_pp": 30}
+OLD = sample("unit_linked").assign(age_at_entry=96, retirement_age=100)  # few steps, for speed
+MONTHLY = {"point_id": ["A"], "age_at_entry": 45, "sex": "F", "policy_term": 2, "sum_assured": 1e5, "premium_pp": 30}
 MONTHLY |= {"duration_mth": 14, "premium_frequency": 12}
 
 
@@ -77,7 +79,7 @@ MONTHLY |= {"duration_mth": 14, "premium_frequency": 12}
         ("gi_runoff", sample_book("gi_runoff", 1), {"margin": "cost_of_capital"}, ("cv", "confidence_level")),
         ("term_life", sample("term_life"), {}, (*LIFE, "curve")),
         ("term_life", pd.DataFrame(MONTHLY), {"steps_per_year": 12, "mortality_female": "soa:1149"}, LIFE),
-        ("unit_linked", sample("unit_linked"), {}, ("unit_fund", "fund_charge", "maintenance_expense")),
+        ("unit_linked", OLD, {}, ("unit_fund", "fund_charge", "maintenance_expense", "mortality_factor")),
     ],
     ids=["gi_runoff", "gi_runoff on cost of capital", "term_life", "monthly and select", "unit_linked"],
 )
