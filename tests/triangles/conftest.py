@@ -36,7 +36,7 @@ def triangle(tmp_path, sample):
         if done.status == 0:
             for name in ("reserves", "future_years", "factors"):
                 setattr(done, name, read_csv(out / f"{name}.csv", text=("segment", "origin")))
-            done.total = done.reserves.iloc[-1, 2:].tolist()
+            done.total = done.reserves.iloc[-1, 2:5].tolist()
             done.manifest = json.loads((out / "manifest.json").read_text("utf-8"))
         return done
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from support import cli, write_formula
 
+from fairmark.triangles.request import METHODS
 from fairmark.triangles.study import study
 
 TIDY = [[100, 180, 220, 240, 245], [110, 190, 240, 255], [90, 170, 200], [120, 230], [130]]
@@ -21,7 +22,7 @@ TIDY = [[100, 180, 220, 240, 245], [110, 190, 240, 255], [90, 170, 200], [120, 2
 def test_published_totals(triangle, sample, name, figures):
     done = triangle(sample(name))
     assert done.total[: len(figures)] == pytest.approx(figures, abs=0.005)
-    assert list(done.reserves) == ["segment", "origin", "reserve", "mack_se", "one_year_se"]
+    assert list(done.reserves) == ["segment", "origin", "reserve", "mack_se", "one_year_se", "paid", "ultimate"]
     assert done.reserves["origin"].iloc[-1] == "total"
     assert "Mack's rule" in done.out
     assert done.err == ""
@@ -79,7 +80,7 @@ def plain_reserves(rows):
         ([[100, 180, 220, 210, 205], [110, 190, 240, 235], *TIDY[2:]], ""),
         ([*TIDY[:2], [-10, 170, 200], [120, 230], [-30]], "origin 2003, development 0: payments to date are negative"),
         ([[-value for value in row] for row in TIDY], "payments to date are negative"),
-        ([row[:3] for row in TIDY], ""),
+        ([row[:3] for row in TIDY], "is still a factor of 1.22"),
         ([row[:3] for row in TIDY[2:]], "only link ratio"),
     ],
     ids=["zero", "back to zero", "nil origin", "recoveries", "negative", "all negative", "trapezium", "small"],
@@ -94,7 +95,7 @@ def test_untidy_triangles_have_the_textbook_reserve(triangle, rows, warning):
 
 def test_late_factors_of_exactly_one_leave_nothing(triangle):
     done = triangle([[0.1, 0.7, 0.9, 0.9, 0.9], [0.3, 0.9, 1.3, 1.3], [0.2, 0.7, 1.1], [0.3, 0.8], [0.4]])
-    assert not done.reserves.iloc[:3, 2:].to_numpy().any()
+    assert not done.reserves.iloc[:3, 2:5].to_numpy().any()
     assert done.total[1] > 0
 
 
@@ -147,12 +148,18 @@ def test_a_formula_that_departs_from_chainladder_stops_the_command(triangle, wor
     assert (done.status, "check_against_chainladder" in done.err) == (1, True)
 
 
-def test_every_paid_triangle_of_clrd_is_valued_or_refused(triangle, sample, tmp_path):
-    done = triangle(sample("clrd"), "--segment", "GRCODE,LOB", "--skip-invalid")
+@pytest.mark.parametrize("seed", range(len(METHODS)), ids=METHODS)
+def test_paid_triangles_of_clrd_are_valued_or_refused(triangle, sample, tmp_path, seed):
+    """A seeded part of the 779. scripts/reserve_clrd.py does them all."""
+    frame = pd.read_csv(sample("clrd"))
+    numbers = frame.groupby(["GRCODE", "LOB"]).ngroup()
+    frame = frame[numbers.isin(np.random.default_rng(seed).choice(779, 30, replace=False))]
+    method = ["--method", METHODS[seed], "--premium", "EarnedPremNet", "--loss-ratio", "70%"]
+    done = triangle(frame, "--segment", "GRCODE,LOB", "--skip-invalid", *method)
     rejected = pd.read_csv(done.folder / "rejected.csv")
     valued = set(done.reserves["segment"])
-    assert len(valued | set(rejected["segment"])) == len(valued) + len(rejected) == 779
-    assert len(valued) > 700
+    assert len(valued | set(rejected["segment"])) == len(valued) + len(rejected) == 30
+    assert len(valued) > len(rejected)
     assert rejected["message"].str.contains(r"origin \d{4}, development \d{4}").all()
     assert np.isfinite(done.future_years.iloc[:, 2:].to_numpy(float)).all()
     inputs = [done.folder / "model_points.csv", "--assumptions", done.folder / "assumptions"]

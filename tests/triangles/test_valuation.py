@@ -36,7 +36,7 @@ def discounted(years):
 @pytest.mark.parametrize("tail", [(), ("--tail", "1.05", "--tail-years", "3")])
 def test_capital_rests_on_the_total_error_in_every_year(triangle, sample, method, tail):
     done = triangle(sample("genins"), *tail)
-    results = value(done, curve=SLOPED, capital_method=method, block_size=3)
+    results = value(done, curve=SLOPED, capital_method=method, block_size=3, payment_timing="end")
     years = done.future_years.query("origin == 'total'")
     mean, projection = discounted(years), results.projection
     np.testing.assert_allclose(projection["liability_cf"][1:], years["payment"])

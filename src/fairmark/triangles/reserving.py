@@ -1,39 +1,70 @@
-"""Each segment through the `Triangle` space: its reserves and errors, or the reason why it has none."""
+"""Each segment through the `Triangle` space, whose cells hold all the rules: its results, or why it has none."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
-import pandas as pd
 
 from fairmark.engine.blocks import run_checks
 from fairmark.engine.faults import not_finite
-from fairmark.engine.live import lend
+from fairmark.engine.live import cells_named, lend
 from fairmark.engine.model_text import ModelText
 from fairmark.inputs import Assumptions
-from fairmark.inputs.formats.faults import Floats
+from fairmark.inputs.formats.faults import Floats, Mask, Values
 from fairmark.kit.feed import Feed
-from fairmark.triangles.fitting import fit_factors, fit_tails
-from fairmark.triangles.request import LARGEST_TAIL, Tail
+from fairmark.triangles.fitting import constant_tail, fit_curves, fit_factors
+from fairmark.triangles.labels import YEAR
+from fairmark.triangles.request import LARGEST_TAIL, METHODS
 from fairmark.triangles.segments import Finding, Reading, Segment
 
 SPACE = "Triangle"
 TOTAL = "total"
-DOUBTFUL_TAIL = 2
-LEAST_NET_SHARE = 0.25
-"""A factor is refused if negative amounts cancel the sum that it divides by to less than this share of their sizes."""
+UNITS = ("unit_payment", "unit_process", "unit_estimation", "unit_covariance")
+"""What a valuation needs to measure the error of a reserve that is selected later."""
+
+Live = Callable[[Segment], AbstractContextManager[Any]]
+
+
+@dataclass(frozen=True)
+class Development:
+    """What the cells make of one triangle, paid or incurred. The tail's steps follow the triangle's."""
+
+    triangle: Segment
+    ratios: Floats
+    """Origins by steps, with NaN where there is no link ratio."""
+    included: Mask
+    residuals: Floats
+    averages: Floats
+    """NaN for a step that has none."""
+    is_selected: Mask
+    factors: Floats
+    to_ultimate: Floats
+    sigmas: Floats
+    is_short: Mask
 
 
 @dataclass(frozen=True)
 class Reserved:
-    """One segment's results. `years` has a row for each origin, and for the total, in each future year."""
+    """One segment's results."""
 
     segment: Segment
+    origins: dict[str, Floats]
+    """Amounts for each origin."""
+    methods: dict[str, Floats]
+    """Each origin's reserve by each method that has its inputs."""
+    chosen: Values
+    """The method behind each origin's reserve."""
+    years: dict[str, Floats]
+    """Origins, and then the total, by future years."""
     pattern: Floats
-    years: pd.DataFrame
-    steps: pd.DataFrame
+    unpaid: Floats
+    """Origins by future development periods from 0: the reserve, or if that is nil the share of the pattern ahead."""
+    developments: list[Development]
+    """The paid triangle's, and then any incurred one's."""
+    cape_cod_loss_ratio: float
     checks: tuple[str, ...]
 
 
@@ -42,143 +73,126 @@ def feed_of(segment: Segment, assumptions: Assumptions) -> Feed:
     return Feed(assumptions, cast(Any, segment))
 
 
+def _spaces(segment: Segment, space: Any) -> list[tuple[Segment, Any]]:
+    """Each of a segment's triangles, with the space that projects it."""
+    return [(segment, space)] if segment.incurred is None else [(segment, space["paid"]), (segment.incurred, space)]
+
+
+def _findings(triangle: Segment, space: Any, prefix: str) -> Iterator[Finding]:
+    """Each rule that does not hold, at the first origin or cell at which it fails."""
+    for name in cells_named(space, prefix):
+        rule = space.cells[name]()
+        if not np.all(rule.holds):
+            row, *age = np.argwhere(np.logical_not(np.atleast_1d(rule.holds)))[0].tolist()
+            at = age[0] if age else int(triangle.ages[row]) * bool(np.ndim(rule.holds))
+            yield triangle.finding(name.removeprefix(prefix).replace("_", " "), rule.message, row, at)
+
+
 def _refusal(segment: Segment, space: Any) -> Finding | None:
-    """Why the chain ladder has no answer, at the first step that some origin needs."""
-    if segment.paid.shape[1] == 1 and segment.paid.any():
-        message = "no origin with payments is any older, so there are no factors. Use a market pattern."
-        return segment.finding("no development", message, int(segment.paid.any(axis=1).argmax()))
-    for step in np.flatnonzero(space.is_needed() & ~space.has_factor()).tolist():
-        opening, closing = space.opening()[:, step], space.closing()[:, step]
-        sums = f"the origins that have passed this age go from {opening.sum():.15g} to {closing.sum():.15g} in all"
-        if opening.any() or closing.any():
-            kind, row = (
-                "payments of nil or less",
-                int(np.argmin(np.where((opening != 0) | (closing != 0), opening, np.inf))),
+    found = (refusal for each in _spaces(segment, space) for refusal in _findings(*each, "refuse_"))
+    return next(found, None)
+
+
+def _add_tails(segments: Sequence[Segment], live: Live) -> None:
+    """Give each triangle the factors of the tail chosen for it. A curve follows the selected factors."""
+    curves: dict[tuple[str, int, int], dict[Segment, Floats]] = defaultdict(dict)
+    for segment in segments:
+        for at, triangle in enumerate(segment.triangles):
+            tail, step = triangle.tail_choice, triangle.step_months
+            if tail is None or tail.size == 1 or not triangle.amounts.any():
+                continue
+            if not isinstance(tail.size, str):
+                triangle.tail = constant_tail(tail.size, tail.years, step)
+                continue
+            with live(segment) as space:
+                curves[tail.size, tail.years, step][triangle] = _spaces(segment, space)[at][1].link_factors()
+    for curve, factors in curves.items():
+        for triangle, fitted in zip(factors, fit_curves(list(factors.values()), *curve), strict=True):
+            # A curve that does not die away leaves a tail that is too large, which the cells refuse.
+            whole = fitted.prod()
+            triangle.tail = (
+                fitted[: len(fitted) * (whole > 1)] if whole <= LARGEST_TAIL else np.full(1, 2 * LARGEST_TAIL)
             )
-        else:
-            kind, row = "no payments at an age", int(np.argmax((space.age() <= step) & (space.latest() != 0)))
-        message = f"{sums}, which gives no factor for those to come. Correct it, or merge the segment with another."
-        return segment.finding(kind, message, row, step)
-    net, gross = abs(space.opening().sum(axis=0)), abs(space.opening()).sum(axis=0)
-    for step in np.flatnonzero(space.is_needed() & (net < LEAST_NET_SHARE * gross)).tolist():
-        message = (
-            f"negative amounts cut the payments at this age to {net[step]:.15g} in all, so that their factor of "
-            f"{space.link_factors()[step]:.4g} means nothing. Correct it, or merge the segment with another."
-        )
-        return segment.finding("amounts that cancel", message, int(space.opening()[:, step].argmin()), step)
-    for step in np.flatnonzero(space.is_needed() & ~space.has_variance()).tolist():
-        message = (
-            "this is the only link ratio of its age, and no earlier age has two, so the error cannot be measured. "
-            "Merge the segment with another."
-        )
-        return segment.finding("one link ratio", message, int(np.argmax(space.opening()[:, step] != 0)), step)
-    return None
 
 
-def _doubts(segment: Segment, space: Any) -> Iterator[Finding]:
-    def first_cell(kind: str, cells: Any, message: str) -> list[Finding]:
-        return [segment.finding(kind, message, int(row), int(age)) for row, age in np.argwhere(cells)[:1]]
-
-    def first_origin(kind: str, origins: Any, message: str) -> list[Finding]:
-        return first_cell(kind, origins[:, None] & (np.arange(segment.paid.shape[1]) == space.age()[:, None]), message)
-
-    if not segment.paid.any():
-        yield segment.finding("nothing paid", "every amount of the segment is 0, so its reserve is nil.")
-        return
-    opening, needed, steps = space.opening(), space.is_needed(), len(space.factors())
-    yield from first_origin(
-        "origin with nothing paid",
-        (space.latest() == 0) & (space.age() < steps),
-        "nothing is paid yet, so the chain ladder gives this origin no reserve. If it has exposure, add one.",
-    )
-    yield from first_cell(
-        "payments from nil",
-        (opening == 0) & (space.closing() != 0) & needed,
-        "payments start from 0 here. They count in the factor, but have no link ratio, so the error is understated.",
-    )
-    yield from first_cell(
-        "negative payments", segment.paid < 0, "payments to date are negative. Variance is taken to follow their size."
-    )
-    if not space.total_mack_se(0):
-        yield from first_origin(
-            "no error", space.reserve(0) != 0, "there is a reserve, but link ratios that never differ give it no error."
-        )
-    lone = needed & (space.ratio_counts() == 1)
-    lone[-1:] &= len(space.earlier_steps(len(lone) - 1)) < 2
-    yield from first_cell(
-        "few link ratios",
-        (opening != 0) & lone,
-        "this is the only link ratio of its age. Its sigma is from earlier ages.",
-    )
-    yield from first_origin(
-        "payments that cancel",
-        (space.reserve(0) == 0) & np.any([space.reserve(t) for t in range(space.horizon() + 1)], axis=0),
-        "future payments and recoveries cancel, so the model point has no cash flows. It keeps its error.",
+def _development(triangle: Segment, space: Any) -> Development:
+    has_ratio = space.observed() & (space.amounts()[:, :-1] != 0)
+    return Development(
+        triangle,
+        ratios=np.where(has_ratio, space.link_ratios(), np.nan),
+        included=space.is_included(),
+        residuals=np.where(has_ratio & (space.ratio_counts() > 1), space.residuals(), np.nan),
+        averages=np.where(space.has_factor(), space.average_factors(), np.nan),
+        is_selected=space.is_selected(),
+        factors=space.factors(),
+        to_ultimate=space.to_ultimate(),
+        sigmas=np.sqrt(space.variances()),
+        is_short=space.is_short(),
     )
 
 
-def _tail_doubts(segment: Segment, space: Any) -> Iterator[Finding]:
-    last = segment.paid.shape[1] - 1
-    if space.tail_factor() > DOUBTFUL_TAIL:
-        yield segment.finding("large tail", f"the tail after this age is {space.tail_factor():.2f}. Check it.", 0, last)
-    if not space.tail_has_trend():
-        message = "there is no trend to follow as far as the tail, so it takes the last sigma above nil, if any."
-        yield segment.finding("tail with no trend", message, 0, last)
-    if ((segment.ages == last) & (space.latest() != 0)).sum() > 1:
-        message = "several origins end at this age. Each gets the whole tail, from next year, however old it is."
-        yield segment.finding("tail on old origins", message, 0, last)
-
-
-def _finite(space: Any, feed: Feed, name: str, *args: int) -> Any:
-    value = space.cells[name](*args)
-    if not np.isfinite(value).all():
-        raise not_finite(space.cells[name].node(*args), feed)
-    return value
+def _methods(segment: Segment, space: Any) -> dict[str, Floats]:
+    """The reserves that the other methods would give, for comparison."""
+    names = METHODS[: 1 if np.isnan(space.given_premium()).all() else None]
+    ultimates = {name: space.ultimate_by(name) for name in names}
+    if segment.incurred is not None:
+        ultimates = {"paid_chain_ladder": space["paid"].chain_ladder_ultimate()} | ultimates
+    return {name: each - space.paid_to_date() for name, each in ultimates.items() if np.isfinite(each).all()}
 
 
 def _results(segment: Segment, space: Any, feed: Feed) -> Reserved:
-    years, origins = range(1, max(space.horizon(), 1) + 1), [*map(str, segment.ids), TOTAL]
+    def finite(name: str, *args: int) -> Any:
+        value = space.cells[name](*args)
+        if not np.isfinite(value).all():
+            raise not_finite(space.cells[name].node(*args), feed)
+        return value
 
-    def column(name: str, lag: int) -> Floats:
-        values = np.array([_finite(space, feed, name, year - lag) for year in years]).T
+    years = range(1, max(space.horizon(), 1) + 1)
+
+    def by_year(name: str, lag: int = 0) -> Floats:
+        values = np.array([finite(name, year - lag) for year in years]).T
         own_total = f"total_{name}" in space.cells
-        total = [_finite(space, feed, f"total_{name}", year - lag) for year in years] if own_total else values.sum(0)
-        return np.asarray(np.vstack([values, total]).ravel() + 0.0)
+        total = [finite(f"total_{name}", year - lag) for year in years] if own_total else values.sum(0)
+        return np.asarray(np.vstack([values, np.multiply(total, name not in UNITS)]) + 0.0)
 
-    by_year = {"segment": segment.name, "origin": np.repeat(origins, len(years)), "year": np.tile(years, len(origins))}
-    by_year |= {"reserve": column("reserve", 1), "mack_se": column("mack_se", 1)}
-    by_year |= {"payment": column("payments", 0), "one_year_se": column("one_year_se", 0)}
-    exists = np.append(space.has_factor(), np.ones(len(segment.tail), dtype=bool))
-    steps = {"segment": segment.name, "from_year": np.arange(len(exists)) + 1, "factor": space.factors()}
-    steps |= {"sigma": np.sqrt(space.variances()), "link_ratios": np.append(space.ratio_counts(), 0 * segment.tail)}
-    frames = pd.DataFrame(by_year), pd.DataFrame(steps)[exists]
-    return Reserved(segment, space.pattern(), *frames, run_checks(space, feed))
+    future = {"reserve": by_year("reserve", 1), "mack_se": by_year("mack_se", 1)}
+    future |= {"payment": by_year("payments"), "one_year_se": by_year("one_year_se")}
+    origins = {"paid": finite("paid_to_date"), "ultimate": finite("ultimate")}
+    if segment.incurred is None:
+        future |= {name: by_year(name) for name in UNITS}
+    else:
+        origins |= {"incurred": finite("latest"), "case_reserves": finite("case_reserves"), "ibnr": finite("ibnr")}
+    months = range(0, YEAR * len(years) + 1, segment.step_months)
+    unpaid = [np.where(space.reserve(0) != 0, finite("unpaid_after", m), finite("share_unpaid", m)) for m in months]
+    spaces = _spaces(segment, space)
+    return Reserved(
+        segment,
+        origins,
+        methods=_methods(segment, space),
+        chosen=np.where(space.keeps_method() & np.isnan(space.selected_ultimate()), space.method(), "selected"),
+        years=future,
+        pattern=spaces[0][1].pattern(),
+        unpaid=np.transpose(unpaid),
+        developments=[_development(*each) for each in spaces],
+        cape_cod_loss_ratio=space.cape_cod_loss_ratio(),
+        checks=run_checks(space, feed),
+    )
 
 
-def reserve(reading: Reading, tail: Tail | None, model: ModelText, assumptions: Assumptions) -> list[Reserved]:
+def reserve(reading: Reading, model: ModelText, assumptions: Assumptions) -> list[Reserved]:
     """Value the segments that have an answer, and add the findings on all of them to the reading."""
 
     def live(segment: Segment) -> AbstractContextManager[Any]:
-        return lend(model, SPACE, feed_of(segment, assumptions))
+        return lend(model, SPACE, feed_of(segment, assumptions), steps=segment.amounts.shape[1])
 
-    fit_factors(reading.segments)
-    sound, factors = [], []
+    fit_factors([triangle for segment in reading.segments for triangle in segment.triangles])
+    _add_tails(reading.segments, live)
+    results = []
     for segment in reading.segments:
         with live(segment) as space:
             if refusal := _refusal(segment, space):
                 reading.refusals.append(refusal)
             else:
-                sound.append(segment)
-                factors.append(space.link_factors())
-    tails = fit_tails(factors, tail) if tail else [np.empty(0)] * len(sound)
-    results = []
-    for segment, yearly in zip(sound, tails, strict=True):
-        if segment.paid.any() and not yearly.prod() <= LARGEST_TAIL:
-            message = "the factors up to here do not fall towards 1, so no curve fits. Give --tail as a factor."
-            reading.refusals.append(segment.finding("no tail curve", message, 0, segment.paid.shape[1] - 1))
-            continue
-        segment.tail = yearly if segment.paid.any() and yearly.prod() > 1 else np.empty(0)
-        with live(segment) as space:
-            reading.doubts += [*_doubts(segment, space), *(_tail_doubts(segment, space) if len(segment.tail) else ())]
-            results.append(_results(segment, space, feed_of(segment, assumptions)))
+                results.append(_results(segment, space, feed_of(segment, assumptions)))
+                reading.doubts += _findings(segment.projected, space, "warn_")
     return results

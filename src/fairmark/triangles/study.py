@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
+from datetime import date
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -12,23 +13,38 @@ import pandas as pd
 
 from fairmark.engine.job import PathLike
 from fairmark.engine.live import read_model
-from fairmark.engine.model_text import ModelText
 from fairmark.errors import InputError, nearest
-from fairmark.inputs import ReadOptions, find_workspace, load_assumptions
+from fairmark.inputs import Assumptions, ReadOptions, Sheet, find_workspace, load_assumptions
+from fairmark.inputs.assumptions.carried import WARNINGS, warnings_table
+from fairmark.inputs.formats.faults import listed as in_words
 from fairmark.inputs.formats.reader import TableSource
 from fairmark.kit.feed import Feed, attach
 from fairmark.manifest import new_manifest
-from fairmark.outputs.folder import result_folder
+from fairmark.outputs.folder import REPORT, result_folder
+from fairmark.outputs.pages import write_html
 from fairmark.outputs.tables import write_csv
-from fairmark.triangles.cells import ONLY_SEGMENT, read_cells
-from fairmark.triangles.request import Layout, Tail
-from fairmark.triangles.reserving import SPACE, TOTAL, Reserved, feed_of, reserve
-from fairmark.triangles.segments import Finding, arrange
+from fairmark.triangles.cells import ONLY_SEGMENT
+from fairmark.triangles.judgement import Judgement, read_judgement
+from fairmark.triangles.labels import month_end
+from fairmark.triangles.notes import describe
+from fairmark.triangles.older import triangle_model
+from fairmark.triangles.page import triangle_page
+from fairmark.triangles.request import METHODS, TAIL_YEARS, Layout, Tail, require_choice
+from fairmark.triangles.reserving import SPACE, Reserved, feed_of, reserve
+from fairmark.triangles.segments import Finding, Segment
+from fairmark.triangles.sources import read_sources
+from fairmark.triangles.tables import listed, result_tables
 
 PRODUCT = "gi_runoff"
 """The product whose model points and assumptions are written."""
 
-PARAMETERS = {"patterns": "patterns.csv", "reserve_errors": "reserve_errors.csv", "capital_runoff": "full"}
+PARAMETERS = {
+    "patterns": "patterns.csv",
+    "reserve_errors": "reserve_errors.csv",
+    "capital_runoff": "full",
+    "payment_timing": "middle",
+}
+"""What the written assumptions say, as far as the workspace has these parameters."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +57,7 @@ class Study:
     """The curve that a run will use unless it is given another."""
     feeds: dict[str, Feed]
     model_dir: Path
+    results: Sequence[Reserved]
 
     def load(self, segment: str = ONLY_SEGMENT) -> Any:
         """The live `Triangle` space on one segment, in a model of its own. Close it with `space.model.close()`."""
@@ -56,48 +73,7 @@ class Study:
             (staged / "assumptions").mkdir()
             for name, table in self.tables.items():
                 write_csv(table, staged / f"{name}.csv")
-
-
-def _names(table: pd.DataFrame) -> "pd.Series[str]":
-    return table["segment"] + "/" + table["origin"]
-
-
-def _errors(years: pd.DataFrame) -> pd.DataFrame:
-    """The errors with the payments that the model points will make: none where the reserve is nil."""
-    own = years["origin"] != TOTAL
-    has_reserve = years.groupby(["segment", "origin"])["reserve"].transform("first") != 0
-    payment = years["payment"].where(own & has_reserve, 0.0)
-    payment = payment.where(own, payment.groupby([years["segment"], years["year"]]).transform("sum"))
-    columns = {"name": _names(years), "year": years["year"], "pool": years["segment"] + f"/{TOTAL}", "payment": payment}
-    table = pd.DataFrame(columns | {"one_year_se": years["one_year_se"]})
-    return table[(table["year"] == 1) | (table["payment"] != 0) | (table["one_year_se"] != 0)]
-
-
-def _tables(results: Sequence[Reserved]) -> dict[str, pd.DataFrame]:
-    years = pd.concat([result.years for result in results], ignore_index=True)
-    reserves = years.loc[years["year"] == 1, ["segment", "origin", "reserve", "mack_se", "one_year_se"]]
-    origins = reserves[reserves["origin"] != TOTAL]
-    points = {"point_id": _names(origins), "segment": origins["segment"], "origin": origins["origin"]}
-    points |= {"unpaid_claims": origins["reserve"], "pattern": origins["segment"], "errors": _names(origins)}
-    developed = np.concatenate([result.segment.ages + 1 for result in results])
-    patterns = [
-        pd.DataFrame({"pattern": each.segment.name, "year": np.arange(len(each.pattern)) + 1, "share": each.pattern})
-        for each in results
-    ]
-    return {
-        "reserves": reserves,
-        "future_years": years,
-        "factors": pd.concat([result.steps for result in results]),
-        "model_points": pd.DataFrame(points).assign(years_developed=developed),
-        "assumptions/parameters": pd.DataFrame({"name": list(PARAMETERS), "value": list(PARAMETERS.values())}),
-        "assumptions/patterns": pd.concat(patterns),
-        "assumptions/reserve_errors": _errors(years),
-    }
-
-
-def _listed(findings: Sequence[Finding]) -> pd.DataFrame:
-    rows = [(each.segment, each.kind, each.problem.line, each.problem.message) for each in findings]
-    return pd.DataFrame(rows, columns=["segment", "kind", "line", "message"])
+            write_html(staged / REPORT, triangle_page(self.results, self.tables, self.manifest))
 
 
 def _in_brief(doubts: Sequence[Finding]) -> list[str]:
@@ -109,54 +85,115 @@ def _in_brief(doubts: Sequence[Finding]) -> list[str]:
     ]
 
 
+def _choose(segments: Sequence[Segment], tail: Tail | None, method: str, last: int | None) -> None:
+    """Put the options that hold for the whole file into each segment."""
+    for segment in segments:
+        segment.projected.methods[:] = method
+        for triangle in segment.triangles:
+            triangle.tail_choice, triangle.last = tail, last or 0
+        if segment.incurred is not None and tail and not isinstance(tail.size, str) and tail.size < 1:
+            segment.tail_choice = None  # a release of case reserves is no recovery of payments
+
+
+def _check_inputs_of_methods(segments: Sequence[Segment], layout: Layout, loss_ratio: float | str | None) -> list[str]:
+    """Refuse a method that lacks its input in the whole file, and warn of an input that no method uses."""
+    used = {str(method) for segment in segments for method in segment.projected.methods}
+    if used - {METHODS[0]} and all(np.isnan(segment.projected.premiums).all() for segment in segments):
+        raise InputError(f"{min(used - {METHODS[0]})} needs each origin's premium. Name its column with --premium.")
+    if METHODS[1] in used and all(np.isnan(segment.projected.loss_ratios).all() for segment in segments):
+        raise InputError(f"{METHODS[1]} needs an expected loss ratio. Give it with --loss-ratio, or with --judgement.")
+    has_ratio = any(np.isfinite(segment.projected.loss_ratios).any() for segment in segments)
+    unused = ["the premium"] * bool(layout.premium and used == {METHODS[0]})
+    unused += ["the expected loss ratio"] * ((has_ratio or loss_ratio is not None) and METHODS[1] not in used)
+    message = f"The reserve does not rest on {' or '.join(unused)}. To change that, choose another --method."
+    return [message] * bool(unused and segments)
+
+
+def _currency_warnings(results: Sequence[Reserved], assumptions: Assumptions) -> list[str]:
+    """A product with no exchange rates would add the currencies up."""
+    currencies = sorted({result.segment.currency for result in results})
+    if len(currencies) == 1 or "exchange_rates" in assumptions:
+        return []
+    return [f"The segments are in {in_words(currencies)}. Value each currency apart: a total of them means nothing."]
+
+
+def _input(sheet: Sheet) -> dict[str, Any]:
+    return {"path": sheet.path and str(sheet.path), "sha256": sheet.digest}
+
+
+def _valuation_inputs(assumptions: Assumptions, warnings: Sequence[str]) -> dict[str, pd.DataFrame]:
+    rows = [(name, value) for name, value in PARAMETERS.items() if name in assumptions]
+    carried = {f"assumptions/{WARNINGS}": warnings_table("fairmark triangle", warnings)} if warnings else {}
+    return {"assumptions/parameters": pd.DataFrame(rows, columns=["name", "value"]), **carried}
+
+
 def study(
     source: TableSource,
     layout: Layout | None = None,
     tail: Tail | None = None,
     *,
+    method: str = METHODS[0],
+    loss_ratio: float | str | None = None,
+    last: int | None = None,
+    judgement: "TableSource | None" = None,
+    tail_years: int = TAIL_YEARS,
     settings: Mapping[str, str] | None = None,
     skip_invalid: bool = False,
     workspace: PathLike | None = None,
 ) -> Study:
-    """Reserve every segment of a file. `settings` are the reader's options, such as decimal_mark."""
+    """Reserve every segment of a file.
+
+    `loss_ratio` is a number or a column, `last` the number of diagonals to average, and `judgement` a table of
+    decisions, whose tails last `tail_years` unless it or `tail` says. `settings` are the reader's options.
+    """
     allowed = [option.name for option in fields(ReadOptions)]
     for name in set(settings or ()) - set(allowed):
         raise InputError(f"--set {name}: here only the reader's options can be set. {nearest(name, allowed)}")
+    require_choice("--method", method, METHODS)
+    if last is not None and last < 1:
+        raise InputError(f"--last {last}: give a number of diagonals, from 1.")
     layout, product = layout or Layout(), find_workspace(workspace).product(PRODUCT)
     assumptions = load_assumptions(product, (), settings)
-    cells = read_cells(source, layout, assumptions.options)
-    reading, model = arrange(cells, layout), ModelText.read(product.workspace.model_dir).only([SPACE])
-    results, refusals = reserve(reading, tail, model, assumptions), reading.refusals
+    decided: Judgement | None = None if judgement is None else read_judgement(judgement, assumptions.options)
+    sources = read_sources(source, layout, assumptions.options, loss_ratio)
+    reading, refusals = sources.reading, sources.reading.refusals
+    _choose(reading.segments, tail, method, last)
+    if decided and reading.segments:
+        decided.apply(reading.segments, {refusal.segment for refusal in refusals}, tail.years if tail else tail_years)
+    unused = _check_inputs_of_methods(reading.segments, layout, loss_ratio)
+    model = triangle_model(product.workspace, reading.segments)
+    results = reserve(reading, model, assumptions)
     count = f"{len(refusals):,} of {len(refusals) + len(results):,} segments"
     if refusals and not (skip_invalid and results):
         advice = InputError(f"{count} cannot be valued. To value the others and list these, add --skip-invalid.")
         raise InputError([*(advice.problems if results else ()), *(refusal.problem for refusal in refusals)])
     valued = {result.segment.name: feed_of(result.segment, assumptions) for result in results}
     doubts = [doubt for doubt in reading.doubts if doubt.segment in valued]
-    tables, warnings = _tables(results), [*cells.sheet.warnings, *_in_brief(doubts)]
-    tables |= {name: _listed(found) for name, found in (("warnings", doubts), ("rejected", refusals)) if found}
+    warnings = [*sources.warnings, *(decided.sheet.warnings if decided else ()), *unused, *_in_brief(doubts)]
+    warnings += _currency_warnings(results, assumptions)
     if refusals:
         warnings.append(f"{count} were refused, and no total includes them. See rejected.csv.")
-    kind = "cumulative" if reading.cumulative else "incremental"
-    notes = {
-        "Read as": f"{kind} payments up to {reading.as_at}, with development in {cells.development}",
-        "Method": "volume-weighted chain ladder, with Mack's rule for the last sigma (not log-linear)",
-        "Tail": str(tail or "none, so nothing is paid after the last age"),
-    }
-    path = cells.sheet.path
+    tables = result_tables(results, [column.name for column in product.table_columns["reserve_errors"]])
+    tables |= {name: listed(found) for name, found in (("warnings", doubts), ("rejected", refusals)) if found}
+    tables |= _valuation_inputs(assumptions, warnings)
+    files: dict[str, Any] = {"triangle": sources.paid, "incurred": sources.incurred, "judgement": decided}
+    request = asdict(layout) | {"tail": tail and asdict(tail), "settings": dict(settings or {})}
+    request |= {"method": method, "loss_ratio": loss_ratio, "last": last, "tail_years": tail_years}
     manifest = new_manifest(
         "triangle",
         versions={name: metadata.version(name) for name in ("chainladder", "modelx", "numpy")},
-        request=asdict(layout) | {"tail": tail and asdict(tail), "settings": dict(settings or {})},
+        request=request | {"as_at": str(layout.as_at) if isinstance(layout.as_at, date) else layout.as_at},
         formulas={"sha256": model.digest, "cells": model.formula_digests()},
-        inputs={"triangle": {"path": path and str(path), "sha256": cells.sheet.digest}},
+        inputs={name: _input(file.sheet) for name, file in files.items() if file},
+        judgement=decided.record() if decided else [],
+        valuation_date=str(month_end(reading.time)) if sources.paid.timeline.dated else None,
         sigma_rule="mack",
         valued=len(results),
         refused=dict(Counter(refusal.kind for refusal in refusals)),
         warnings=warnings,
         checks={f"{SPACE}.{name}": True for name in results[0].checks},
-        notes=notes,
+        notes=describe(sources, results, decided),
     )
     curve = assumptions.value("curve")
     described = f"a flat {100 * curve.values[0]:g}%" if curve.flat else curve.file
-    return Study(tables, manifest, described, valued, product.workspace.model_dir)
+    return Study(tables, manifest, described, valued, product.workspace.model_dir, results)

@@ -3,9 +3,10 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""The chain ladder on one triangle of cumulative payments: its factors, their variances and the projection.
+"""The chain ladder on one triangle of cumulative claims: its factors, their variances and the projection.
 
-Ages count from 0, and step j leads from age j to age j + 1. The steps of any tail follow those of the triangle.
+Ages count development periods from 0, and step j leads from age j to age j + 1.
+The steps of any tail follow those of the triangle.
 """
 
 from modelx.serialize.jsonvalues import *
@@ -21,72 +22,141 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
-def segment() -> "Any":
-    """The triangle, with the factors and the tail that chainladder fitted to it."""
+def paid_segment() -> "Any":
+    """The segment's paid triangle as it was read, which holds its incurred triangle too if it has one."""
     return Data.block(kit.home_name(_space)).rows
+
+
+def is_incurred() -> bool:
+    """Whether this space projects incurred claims. Triangle does wherever it has them, and Triangle["paid"] never."""
+    return measure != "paid" and paid_segment().incurred is not None
+
+
+def segment() -> "Any":
+    """The triangle that this space projects, with the actuary's judgement on it and what chainladder fitted to it."""
+    return paid_segment().incurred if is_incurred() else paid_segment()
 
 
 def paid() -> "Array":
     """Cumulative payments, origins by ages. Nil where there is no value."""
-    return segment().paid
+    return paid_segment().amounts
+
+
+def amounts() -> "Array":
+    """The cumulative claims that this space projects, paid or incurred, origins by ages."""
+    return segment().amounts if is_incurred() else paid()
 
 
 def age() -> "Whole":
-    """Each origin's latest age."""
+    """The age under which each origin's latest amount stands."""
     return segment().ages
 
 
 def latest() -> "Vector":
-    """Each origin's payments to date."""
-    return paid()[np.arange(len(age())), age()]
+    """Each origin's claims to date, paid or incurred."""
+    return amounts()[np.arange(len(age())), age()]
 
 
 def observed() -> "Array":
-    """Origins by the triangle's steps: true where both ends of the step have a value."""
-    return segment().known[:, :-1] & segment().known[:, 1:]
+    """Origins by the triangle's steps: true where the step has run its full length, and both ends have a value."""
+    is_over = months_at_age()[1 : amounts().shape[1]] <= months_developed()[:, None]
+    return segment().known[:, :-1] & segment().known[:, 1:] & is_over
+
+
+def link_ratios() -> "Array":
+    """Origins by steps: the amount at the end of an observed step over that at its start. Nil where there is none."""
+    return kit.ratio(amounts()[:, 1:], amounts()[:, :-1]) * observed()
+
+
+def is_excluded() -> "Array":
+    """Origins by steps: true where the actuary has excluded the link ratio."""
+    return segment().excluded
+
+
+def diagonals_averaged() -> int:
+    """How many of each step's latest link ratios are averaged."""
+    return int(segment().last or len(age()))
+
+
+def is_included() -> "Array":
+    """Origins by steps: true where the link ratio counts in its step's average."""
+    rank_from_latest = observed()[::-1].cumsum(axis=0)[::-1]
+    return observed() & (rank_from_latest <= diagonals_averaged()) & ~is_excluded()
 
 
 def opening() -> "Array":
-    """Payments at the start of each observed step."""
-    return paid()[:, :-1] * observed()
+    """Claims at the start of each step that counts in an average."""
+    return amounts()[:, :-1] * is_included()
 
 
 def closing() -> "Array":
-    """Payments at the end of each observed step."""
-    return paid()[:, 1:] * observed()
+    """Claims at the end of each step that counts in an average."""
+    return amounts()[:, 1:] * is_included()
 
 
 def has_factor() -> "Array":
     """For each step, whether the ratio of its sums means something: both have the triangle's sign, or nothing moves."""
-    least, sign = kit.TOLERANCE * abs(paid()).max(), 1 if paid().max() > 0 else -1
+    least, sign = kit.TOLERANCE * abs(amounts()).max(), 1 if amounts().max() > 0 else -1
     is_still = (opening() == closing()).all(axis=0) & (abs(opening().sum(axis=0)) > least)
     return is_still | ((sign * opening().sum(axis=0) > least) & (sign * closing().sum(axis=0) > least))
 
 
+def has_exposure() -> "Mask":
+    """Whether the origin's method has anything to project: claims to date, or a premium."""
+    return (latest() != 0) | (uses_premium() & (given_premium() != 0))
+
+
 def is_needed() -> "Array":
-    """For each step, whether an origin with payments has still to pass it."""
-    return ((age()[:, None] <= np.arange(opening().shape[1])) & (latest() != 0)[:, None]).any(axis=0)
+    """For each step, whether an origin with anything to project has still to pass it."""
+    is_ahead = months_at_age()[1 : amounts().shape[1]] > months_developed()[:, None]
+    return (is_ahead & has_exposure()[:, None]).any(axis=0)
+
+
+def average_factors() -> "Array":
+    """The volume-weighted average of each step's link ratios, and 1 where there is none or it differs by rounding."""
+    average = kit.ratio(closing().sum(axis=0), opening().sum(axis=0))
+    return np.where(has_factor() & (abs(average - 1) > kit.TOLERANCE), average, 1.0)
 
 
 def link_factors() -> "Array":
-    """The volume-weighted factor of each step, and 1 where there is none or it differs only by rounding."""
-    return np.where(has_factor() & (abs(segment().factors - 1) > kit.TOLERANCE), segment().factors, 1.0)
+    """The selected factor of each step: the judgement file's, or else the average. Edit this cell to select another."""
+    return np.where(np.isnan(segment().selected_factors), average_factors(), segment().selected_factors)
+
+
+def is_selected() -> "Array":
+    """For each step, whether its factor is the actuary's own, by the judgement file or by an edit."""
+    return ~np.isnan(segment().selected_factors) | (abs(link_factors() - average_factors()) > kit.ROUNDING)
 
 
 def link_volumes() -> "Array":
-    """The volume behind each factor, whose variance is sigma squared over it. A negative amount adds noise."""
-    return np.where(has_factor(), kit.ratio(opening().sum(axis=0) ** 2, abs(opening()).sum(axis=0)), 1.0)
+    """The volume behind each factor, whose variance is sigma squared over it.
+
+    A negative amount adds noise. A factor with no link ratios behind it counts as resting on one large origin.
+    """
+    volume = kit.ratio(opening().sum(axis=0) ** 2, abs(opening()).sum(axis=0))
+    return np.where(has_factor(), volume, abs(amounts()).max() or 1.0)
+
+
+def measures_sigma() -> "Array":
+    """Origins by steps: the link ratios behind each sigma. One diagonal has no spread, so then all are used."""
+    return is_included() if diagonals_averaged() > 1 else observed() & ~is_excluded()
 
 
 def ratio_counts() -> "Array":
-    """The number of link ratios in each step. An origin that starts a step at nil has none."""
-    return (opening() != 0).sum(axis=0) * has_factor()
+    """The number of link ratios behind each sigma. An origin that starts a step at nil has none."""
+    return (measures_sigma() & (amounts()[:, :-1] != 0)).sum(axis=0) * has_factor()
+
+
+def deviations() -> "Array":
+    """Origins by steps: the closing amount less what the average gives, over the root of the opening amount."""
+    start, end = amounts()[:, :-1] * measures_sigma(), amounts()[:, 1:] * measures_sigma()
+    average = kit.ratio(end.sum(axis=0), start.sum(axis=0))
+    return kit.ratio(end - average * start, np.sqrt(abs(start)))
 
 
 def sample_variances() -> "Array":
-    """Mack's sigma squared, for each step that has two link ratios or more."""
-    squares = kit.ratio((closing() - link_factors() * opening()) ** 2, abs(opening()))
-    return kit.ratio(squares.sum(axis=0), np.maximum(ratio_counts() - 1, 0))
+    """Mack's sigma squared, for each step that has two link ratios or more. A selected factor does not move it."""
+    return kit.ratio((deviations() ** 2).sum(axis=0), np.maximum(ratio_counts() - 1, 0))
 
 
 def earlier_steps(step: int) -> "Array":
@@ -94,9 +164,15 @@ def earlier_steps(step: int) -> "Array":
     return np.flatnonzero(has_variance()[:step])[-2:]
 
 
+def residuals() -> "Array":
+    """Origins by steps: how many standard deviations each link ratio lies above the selected factor."""
+    start, end = amounts()[:, :-1] * observed(), amounts()[:, 1:] * observed()
+    return kit.ratio(end - link_factors() * start, np.sqrt(abs(start) * link_variances()))
+
+
 def has_variance() -> "Array":
     """For each step, whether it or an earlier step has the two link ratios that measure a variance."""
-    return has_factor() & np.logical_or.accumulate(ratio_counts() > 1)
+    return (has_factor() | is_selected()) & np.logical_or.accumulate(ratio_counts() > 1)
 
 
 def link_variance(step: int) -> float:
@@ -133,31 +209,29 @@ def to_ultimate() -> "Array":
 
 
 def pattern() -> "Array":
-    """The share of the ultimate cost that is paid at each age."""
+    """The share of the ultimate cost that is paid, or incurred, at each age."""
     return np.diff(1 / to_ultimate(), prepend=0)
 
 
 def ultimate() -> "Vector":
-    """Each origin's ultimate cost."""
-    return latest() * to_ultimate()[age()]
+    """Each origin's ultimate cost of the accidents that have happened: the selected amount, or else its method's."""
+    return np.where(np.isnan(selected_ultimate()), method_ultimate(), selected_ultimate())
 
 
 def horizon() -> int:
-    """Years until the youngest origin is fully paid."""
-    return int(len(factors()) - age().min())
+    """Years until every origin is fully developed and fully paid."""
+    months = max(months_to_go(), paid_triangle().months_to_go(), int(not follows_pattern().all()))
+    return int(np.ceil(months / 12))
 
 
 def payments(t: int) -> "Vector":
     """Payments expected in future year t. Recoveries are negative."""
-    if not 0 < t <= horizon():
-        return np.zeros(len(age()))
-    return ultimate() * np.append(pattern(), np.zeros(t))[age() + t]
+    return reserve(t - 1) - reserve(t) if t > 0 else np.zeros(len(age()))
 
 
 def reserve(t: int) -> "Vector":
-    """Payments expected after t, undiscounted. Payments and recoveries that cancel leave exactly nil."""
-    share = 1 - 1 / to_ultimate()[np.minimum(age() + t, len(factors()))]
-    return ultimate() * np.where(abs(share) > kit.ROUNDING, share, 0)
+    """Payments expected after t, undiscounted."""
+    return unpaid_after(12 * t)
 
 
 def check_payments_add_up() -> "Mask":
@@ -166,12 +240,16 @@ def check_payments_add_up() -> "Mask":
 
 
 def check_factors() -> "Mask":
-    """Each factor is the ratio of the payments at the two ends of its step, true zeros included."""
-    holds = kit.agree([link_factors() * opening().sum(axis=0)], [closing().sum(axis=0)])
-    return np.full(len(age()), (holds | ~has_factor()).all())
+    """Each average of all a step's link ratios is chainladder's. To select another factor, edit link_factors."""
+    whole = segment().known[:, :-1] & segment().known[:, 1:]
+    is_as_read = (opening() == segment().amounts[:, :-1] * whole) & (closing() == segment().amounts[:, 1:] * whole)
+    holds = kit.agree([average_factors()], [segment().factors]) | ~is_as_read.all(axis=0) | ~has_factor()
+    return np.full(len(age()), holds.all())
 
 
 # ---------------------------------------------------------------------------
 # References
+
+measure = "projected"
 
 Data = ("Interface", ("...", "Data"), "absolute")

@@ -3,7 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""The uncertainty of a tail, measured for the tail as one step and then shared among its years."""
+"""The uncertainty of a tail, measured for the tail as one step and then shared among its periods."""
 
 from modelx.serialize.jsonvalues import *
 
@@ -19,7 +19,7 @@ _spaces = []
 # Cells
 
 def tail_factors() -> "Array":
-    """The factor of each year past the triangle's last age. There are none without a tail."""
+    """The factor of each period past the triangle's last age. There are none without a tail."""
     return segment().tail
 
 
@@ -48,7 +48,7 @@ def tail_has_trend() -> bool:
 
 def tail_position() -> float:
     """The step at which the trend of the factors would give the tail factor."""
-    return float((np.log(tail_factor() - 1) - factor_trend()[1]) / factor_trend()[0])
+    return float((np.log(abs(tail_factor() - 1)) - factor_trend()[1]) / factor_trend()[0])
 
 
 def carried_to_tail(line: str) -> float:
@@ -60,12 +60,12 @@ def carried_to_tail(line: str) -> float:
 
 
 def tail_opening() -> "Array":
-    """Payments at the start of each year of the tail, for each unit paid when the tail begins."""
+    """Payments at the start of each period of the tail, for each unit paid when the tail begins."""
     return np.cumprod(tail_factors()) / tail_factors()
 
 
 def tail_variances() -> "Array":
-    """Sigma squared of each year, such that the tail's variance emerges in step with its payments."""
+    """Sigma squared of each period, such that the tail's variance emerges in step with its payments."""
     if not len(tail_factors()):
         return tail_factors()
     shares = tail_opening() * (tail_factors() - 1) / (tail_factor() - 1)
@@ -74,7 +74,7 @@ def tail_variances() -> "Array":
 
 
 def tail_volumes() -> "Array":
-    """The volume that the tail's standard error stands for, grown to each of its years."""
+    """The volume that the tail's standard error stands for, grown to each of its periods."""
     if not len(tail_factors()):
         return tail_factors()
     return (carried_to_tail("link_volumes") or 1.0) * tail_opening()

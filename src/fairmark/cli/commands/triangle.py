@@ -1,36 +1,81 @@
 """`fairmark triangle`."""
 
-import shlex
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fairmark.cli import options
 
+if TYPE_CHECKING:
+    from fairmark.triangles.study import Study
+
+
+def _file(*names: str, **settings: Any) -> Any:
+    return typer.Option(*names, rich_help_panel="The file", **settings)
+
+
+def _method(*names: str, **settings: Any) -> Any:
+    return typer.Option(*names, rich_help_panel="The method", **settings)
+
 
 def triangle(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="Annual paid triangles, long or wide.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="Paid triangles, long or wide.")],
     out: options.Out = None,
-    origin: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of origin years.")] = None,
-    development: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of development.")] = None,
-    values: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column of payments.")] = None,
+    origin: Annotated[str | None, _file(metavar="COLUMN", help="The column of origin periods.")] = None,
+    development: Annotated[str | None, _file(metavar="COLUMN", help="The column of development.")] = None,
+    values: Annotated[str | None, _file(metavar="COLUMN", help="The column of payments.")] = None,
+    incurred: Annotated[
+        str | None, _file(metavar="COLUMN", help="The column, or the file, of incurred claims to project.")
+    ] = None,
     segment: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN", help="A column that tells triangles apart. Repeatable.")
+        list[str] | None, _file(metavar="COLUMN", help="A column that tells triangles apart. Repeatable.")
     ] = None,
     cumulative: Annotated[
-        bool | None, typer.Option("--cumulative/--incremental", help="By default, what the amounts show.")
+        bool | None, _file("--cumulative/--incremental", help="By default, what the amounts show.")
     ] = None,
     development_as: Annotated[
-        str | None, typer.Option(metavar="KIND", help="lag, months or calendar. By default, what the periods show.")
+        str | None, _file(metavar="KIND", help="years, half_years, quarters, months, lag or calendar.")
     ] = None,
-    as_at: Annotated[int | None, typer.Option(metavar="YEAR", help="Leave out the cells after this year.")] = None,
-    missing_as_zero: Annotated[bool, typer.Option("--missing-as-zero", help="Read a missing past cell as 0.")] = False,
+    origin_as: Annotated[
+        str | None, _file(metavar="KIND", help="years, half_years, quarters or months, for numbered origins.")
+    ] = None,
+    year_end: Annotated[
+        int | None, _file(metavar="MONTH", help="The month in which fiscal years end, 1 to 12.")
+    ] = None,
+    cover_months: Annotated[
+        int | None, _file(metavar="N", help="The policies' term, if the origins are underwriting periods.")
+    ] = None,
+    as_at: Annotated[
+        str | None, _file(metavar="DATE", help="The valuation date, or its year. Later cells are left out.")
+    ] = None,
+    missing_as_zero: Annotated[
+        bool, _file("--missing-as-zero", help="Read a missing past cell as a period with no payments.")
+    ] = False,
+    paid: Annotated[bool, _file("--paid", help="The amounts are payments, whatever the title says.")] = False,
+    method: Annotated[
+        str, _method(metavar="NAME", help="chain_ladder, bornhuetter_ferguson or cape_cod.")
+    ] = "chain_ladder",
+    premium: Annotated[str | None, _method(metavar="COLUMN", help="The column of each origin's premium.")] = None,
+    premium_basis: Annotated[
+        str | None, _method(metavar="KIND", help="earned or full: the premium of an origin that is still running.")
+    ] = None,
+    loss_ratio: Annotated[
+        str | None,
+        _method("--loss-ratio", "--expected-loss-ratio", metavar="RATIO", help="A ratio such as 0.65, or a column."),
+    ] = None,
+    last: Annotated[int | None, _method(metavar="N", help="Average the latest N diagonals.")] = None,
+    judgement: Annotated[
+        str | None,
+        _method("--judgement", "--judgment", metavar="FILE", help="Selected factors, exclusions, tails and ultimates."),
+    ] = None,
     tail: Annotated[
-        str | None, typer.Option(metavar="FACTOR", help="A factor such as 1.05, or exponential or inverse_power.")
+        str | None, _method(metavar="FACTOR", help="A factor such as 1.05, or exponential or inverse_power.")
     ] = None,
-    tail_years: Annotated[int, typer.Option(metavar="N", help="Years over which the tail is paid.")] = 10,
+    tail_years: Annotated[int, _method(metavar="N", help="Years over which the tail is paid.")] = 10,
     settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set decimal_mark or encoding.")
+        list[str] | None,
+        _file("--set", metavar="NAME=VALUE", help="Set decimal_mark, encoding, date_order or valuation_date."),
     ] = None,
     skip_invalid: Annotated[
         bool, typer.Option("--skip-invalid", help="Value the segments that can be, and list the others.")
@@ -38,38 +83,73 @@ def triangle(
     workspace: options.Workspace = None,
 ) -> None:
     """Turn claims triangles into reserves, errors and model points."""
-    from fairmark.outputs import terminal
-    from fairmark.outputs.figures import amount
     from fairmark.outputs.folder import check_destination
     from fairmark.triangles.request import Layout, Tail
-    from fairmark.triangles.reserving import TOTAL
-    from fairmark.triangles.study import PRODUCT, study
+    from fairmark.triangles.study import study
 
     out = out or options.RESULTS / "triangle"
-    check_destination(out)
+    check_destination(out, [file, incurred, judgement])
     layout = Layout(
-        origin, development, values, tuple(segment or ()), cumulative, development_as, as_at, missing_as_zero
+        origin,
+        development,
+        values,
+        segments=tuple(segment or ()),
+        cumulative=cumulative,
+        development_as=development_as,
+        as_at=int(as_at) if as_at and as_at.isdecimal() else as_at,
+        missing_as_zero=missing_as_zero,
+        incurred=incurred,
+        premium=premium,
+        premium_basis=premium_basis,
+        origin_as=origin_as,
+        year_end=year_end,
+        cover_months=cover_months,
+        is_paid=paid,
     )
-    chosen = options.parse_settings(settings)
     done = study(
-        file, layout, Tail.parse(tail, tail_years), settings=chosen, skip_invalid=skip_invalid, workspace=workspace
+        file,
+        layout,
+        Tail.parse(tail, tail_years),
+        method=method,
+        loss_ratio=loss_ratio,
+        last=last,
+        judgement=judgement,
+        tail_years=tail_years,
+        settings=options.parse_settings(settings),
+        skip_invalid=skip_invalid,
+        workspace=workspace,
     )
     done.write(out)
+    _show(done, out)
+
+
+def _show(done: "Study", out: Path) -> None:
+    from fairmark.outputs import terminal
+    from fairmark.outputs.figures import amount
+    from fairmark.printable import quoted
+    from fairmark.triangles.reserving import TOTAL
+    from fairmark.triangles.study import PRODUCT
+
     terminal.warn(done.manifest["warnings"])
     reserves, refused = done.tables["reserves"], done.manifest["refused"]
     rows = reserves[reserves["origin"] == TOTAL] if done.manifest["valued"] > 1 else reserves
     shown = rows.head(terminal.SHOWN_GROUPS) if done.manifest["valued"] > 1 else rows
+    texts = {"segment": "Segment", "origin": "Origin", "currency": "Currency"}
+    figures = {"reserve": "Reserve", "mack_se": "Mack error", "one_year_se": "One-year error"}
+    figures |= {"case_reserves": "Case reserves", "ibnr": "IBNR"}
+    texts, figures = ({name: words for name, words in each.items() if name in shown} for each in (texts, figures))
     scale = shown["reserve"].abs().max()
     terminal.show_table(
-        ["Segment", "Origin", "Reserve", "Mack error", "One-year error"],
-        ([*row[:2], *(amount(value, scale) for value in row[2:])] for row in shown.to_numpy()),
-        text_columns=2,
+        [*texts.values(), *figures.values()],
+        ([*(row[n] for n in texts), *(amount(row[n], scale) for n in figures)] for row in shown.to_dict("records")),
+        text_columns=len(texts),
     )
     terminal.say(f"{len(rows) - len(shown):,} more segments are in reserves.csv.\n" if len(rows) > len(shown) else "")
     reasons = f" ({', '.join(f'{kind}: {count:,}' for kind, count in refused.items())})" if refused else ""
     counts = f"{done.manifest['valued']:,} valued, {sum(refused.values()):,} refused{reasons}"
-    terminal.show_notes({"Segments": counts} | done.manifest["notes"] | {"Results": str(out)})
-    points, folder = (shlex.quote((out / name).as_posix()) for name in ("model_points.csv", "assumptions"))
+    terminal.show_notes({"Segments": counts} | done.manifest["notes"])
+    terminal.show_folder(out)
+    points, folder = (quoted((out / name).as_posix()) for name in ("model_points.csv", "assumptions"))
     terminal.say(
         f"\nNext: fairmark run {PRODUCT} {points} --assumptions {folder}\n"
         "The default margin does not use the errors. To use them, add --margin cost_of_capital or percentile,\n"
