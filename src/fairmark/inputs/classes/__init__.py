@@ -1,0 +1,1 @@
+"""Assumptions that differ by point: which rows and tables apply to which points."""
