@@ -4,6 +4,7 @@ A product that has such points defines the cell `family`, which gives the same n
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -11,6 +12,8 @@ from numpy.typing import NDArray
 
 from fairmark.engine.job import Job
 from fairmark.engine.live import lend
+from fairmark.errors import InputError, Problem
+from fairmark.inputs.classes.placing import classes_of
 from fairmark.kit.feed import Feed
 
 Rows: TypeAlias = NDArray[np.int64]
@@ -19,17 +22,39 @@ CELL = "family"
 
 def families(job: Job) -> Rows | None:
     """The number of the family of each of a job's points, or None if every point stands alone."""
-    points, readable = job.points, np.flatnonzero(~job.points.invalid)
+    points, readable = job.classified, np.flatnonzero(~job.classified.invalid)
     if len(readable) < 2:
         return None
-    feed = Feed(job.assumptions, points if len(readable) == len(points) else points.take(readable, lean=True))
+    # The cell looks across classes, and so at the points' columns alone. Any point's assumptions will do.
+    first = Feed(job.assumptions, points.take(readable[:1], lean=True))
+    with lend(job.model, job.product.space, first) as space:
+        if CELL not in space.cells:
+            return None
+    feed = Feed(first.assumptions, replace(points.take(readable, lean=True), placing=None))
     with lend(job.model, job.product.space, feed) as space:
-        found = space.cells[CELL]() if CELL in space.cells else None
-    if found is None or np.bincount(found).max() == 1:
+        found = space.cells[CELL]()
+    if np.bincount(found).max() == 1:
         return None
     numbers = -1 - np.arange(len(points))
     numbers[readable] = found
+    _require_one_class(job, numbers)
     return numbers
+
+
+def _require_one_class(job: Job, numbers: Rows) -> None:
+    points = job.classified
+    if (classes := classes_of(points)) is None:
+        return
+    order = np.argsort(numbers, kind="stable")
+    if len(parted := np.flatnonzero((np.diff(numbers[order]) == 0) & (np.diff(classes[order]) != 0))):
+        one, other = order[parted[0] : parted[0] + 2].tolist()
+        first, second = (job.assumptions.for_points(points.take([row])) for row in (one, other))
+        names = sorted(name for name in first.differences(second) or () if not job.assumptions.is_by_point(name))
+        message = (
+            f"it is valued together with point {points.id_of(one)}, and the two differ in {', '.join(names)}. "
+            "Give them the same values in the columns that decide that."
+        )
+        raise InputError(Problem(message, points.file, int(points.lines[other]), points.id_of(other)))
 
 
 def with_family(job: Job, row: int) -> Rows:

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fairmark.engine.model_text import ModelText
 from fairmark.engine.steps import with_steps
 from fairmark.errors import InputError
-from fairmark.inputs import BEST_ESTIMATE, Assumptions, Points, Product, find_workspace, load_assumptions, read_points
+from fairmark.inputs import BEST_ESTIMATE, Assumptions, Points, Product, classify, find_workspace, read_inputs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +31,20 @@ class Job:
     skip_invalid: bool = False
     layers: tuple[str, ...] = ()
     overrides: Mapping[str, Any] = field(default_factory=dict)
+    strict: bool = False
+    """Whether any warning refuses the result."""
+
+    @cached_property
+    def classified(self) -> Points:
+        """The points, each with what it takes from the assumptions, in the reporting currency."""
+        return classify(self.points, self.assumptions)
+
+
+def with_chosen_steps(job: Job) -> Job:
+    """The job with the steps that its points need, where the user has left that to the run."""
+    chosen = replace(job, assumptions=with_steps(job.model, job.product.space, job.assumptions, job.classified))
+    vars(chosen)["classified"] = job.classified  # the steps are the same for every point
+    return chosen
 
 
 def with_settings(job: Job, settings: Mapping[str, Any]) -> Job:
@@ -56,6 +71,7 @@ def make_job(
     group_by: str | None = None,
     skip_invalid: bool = False,
     workspace: PathLike | None = None,
+    strict: bool = False,
 ) -> Job:
     """Read the inputs of a request. Faults in single points wait for `screen`, which reports them all at once."""
     declared = find_workspace(workspace).product(product)
@@ -63,16 +79,17 @@ def make_job(
     settings = dict(overrides or {})
     if margin is not None and settings.setdefault("margin", margin) != margin:
         raise InputError(f"The margin is given twice, as {margin} and as {settings['margin']}. Give one.")
-    loaded = load_assumptions(declared, layers, settings)
     source = declared.sample_points if points is None else points
-    model, read = product_model(declared), read_points(source, declared, loaded, keep=[group_by] if group_by else [])
-    return Job(
+    loaded, read = read_inputs(declared, source, layers, settings, keep=[group_by] if group_by else [])
+    job = Job(
         product=declared,
-        model=model,
-        assumptions=with_steps(model, declared.space, loaded, read),
+        model=product_model(declared),
+        assumptions=loaded,
         points=read,
         group_by=group_by,
         skip_invalid=skip_invalid,
         layers=tuple(str(Path(layer).resolve()) if Path(layer).exists() else str(layer) for layer in layers),
         overrides=settings,
+        strict=strict,
     )
+    return with_chosen_steps(job)

@@ -55,9 +55,12 @@ def describe_job(job: Job) -> dict[str, Any]:
             "points": {"path": path and str(path.resolve()), "sha256": job.points.digest, "rows": len(job.points)},
             "assumptions": dict(job.assumptions.files),
             "tables": table_digests(job.assumptions),
+            "keys": job.assumptions.keys(),
         },
         "bases": list(job.assumptions.bases),
         "parameters": job.assumptions.as_used(),
+        "parameter_rows": job.assumptions.rows_as_used(),
+        "parameter_columns": dict(placing.headers) if (placing := job.classified.placing) else {},
         "seed": job.assumptions.value("seed") if "seed" in job.assumptions else None,
     }
 

@@ -76,7 +76,7 @@ def _worded(found: dict[str, Breach]) -> list[str]:
 def input_warnings(job: Job) -> list[str]:
     """What the readers had to say, after any notice that the product carries."""
     notice = [job.product.settings["notice"]] if "notice" in job.product.settings else []
-    return [*notice, *job.assumptions.warnings, *job.points.warnings]
+    return [*notice, *job.assumptions.warnings, *job.classified.warnings]
 
 
 def unread_warnings(job: Job, read: set[str]) -> list[str]:

@@ -12,6 +12,7 @@ from fairmark.engine.families import cut, family_end
 from fairmark.engine.screening import Screened
 from fairmark.engine.workers import open_workers
 from fairmark.errors import InputError
+from fairmark.inputs.classes.placing import by_class
 
 BLOCK_BYTES = 500e6
 """What the cached values of one block may take."""
@@ -21,6 +22,9 @@ ARRAY_POINTS, ARRAY_VALUES = 25_000, 100_000
 
 GUESSED_BYTES = 8 * 150
 """Memory for each point, step and scenario, until a first block has measured it."""
+
+MANY_CLASSES = 8
+"""A book of more classes than this is worth starting workers for, since each takes a block of its own."""
 
 LABEL_BYTES = 8 * 2
 """Further memory for each label, such as a reinsurer, for which the points' amounts have a column."""
@@ -59,8 +63,8 @@ def _longest_first(book: Screened) -> NDArray[np.int64]:
 def stream(
     plan: Plan, book: Screened, groups: NDArray[np.int64], compute: Compute
 ) -> Iterator[tuple[NDArray[np.int64], BlockResult]]:
-    """Value the book block by block, longest terms first, and yield each block's rows and result in a fixed order."""
-    order = _longest_first(book)
+    """Value the book class by class, longest terms first, and yield each block's rows and result in a fixed order."""
+    classes = by_class(book.points, _longest_first(book))
     done = 0
     passing: tuple[str, ...] = ()
 
@@ -81,13 +85,15 @@ def stream(
 
     labels = sum(map(len, book.points.book_labels.values()))
     bytes_per_step = float(GUESSED_BYTES * book.scenarios + LABEL_BYTES * labels)
-    is_large = size(order) < len(order)
+    is_large = len(classes) > MANY_CLASSES or any(size(order) < len(order) for order in classes)
     with open_workers(plan, compute.workers if is_large else 1, compute.scheduler) as value_all:
         if is_large and not compute.block_size:
             # A block from the middle of the book shows what the formulas really hold. It runs while workers start.
+            largest = max(range(len(classes)), key=lambda number: len(classes[number]))
+            order = classes[largest]
             middle = family_end(order, len(order) // 2, book.families) % len(order)
             taken = slice(middle, family_end(order, middle + size(order[middle:]), book.families))
-            rows, order = by_group(order[taken]), np.delete(order, taken)
+            rows, classes[largest] = by_group(order[taken]), np.delete(order, taken)
             probe = block(rows, measure=True)
             result = value_block(plan, probe)
             passing = result.passing
@@ -95,7 +101,7 @@ def stream(
                 bytes_per_step = max(result.bytes_held / (len(rows) * (probe.steps + 1)), 1.0)
             report(rows)
             yield rows, result
-        pieces = [by_group(rows) for rows in cut(order, size, book.families)]
+        pieces = [by_group(rows) for order in classes for rows in cut(order, size, book.families)]
         for rows, result in zip(pieces, value_all(map(block, pieces)), strict=True):
             report(rows)
             yield rows, result

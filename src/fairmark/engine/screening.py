@@ -14,6 +14,7 @@ from fairmark.engine.job import Job
 from fairmark.engine.live import cells_named, lend
 from fairmark.errors import SHOWN_PROBLEMS, InputError, Problem, nearest
 from fairmark.inputs import Points
+from fairmark.inputs.classes.placing import by_class
 from fairmark.kit.feed import Feed
 from fairmark.kit.rules import Rule
 
@@ -92,7 +93,7 @@ def _longest_of_family(steps: NDArray[np.int64], family: NDArray[np.int64]) -> N
 
 def screen(job: Job) -> Screened:
     """Apply the product's `require_` cells. Report every bad point at once, or set them aside if the job allows."""
-    points, limit = job.points, None if job.skip_invalid else SHOWN_PROBLEMS
+    points, limit = job.classified, None if job.skip_invalid else SHOWN_PROBLEMS
     problems, count = points.problems(limit), points.problem_count
     valid = ~points.invalid
     steps, sizes, scenarios = np.zeros(len(points), dtype=np.int64), np.zeros(len(points)), 1
@@ -104,7 +105,9 @@ def screen(job: Job) -> Screened:
     labels: dict[str, set[str]] = {}
     waiting = readable if family is None else readable[np.argsort(family[readable], kind="stable")]
     while len(waiting):
-        for rows in map(np.sort, cut(waiting, lambda _: CHUNK, family)):
+        for rows in (
+            np.sort(rows) for held in by_class(points, waiting) for rows in cut(held, lambda _: CHUNK, family)
+        ):
             feed = Feed(job.assumptions, points if len(rows) == len(points) else points.take(rows, lean=True))
             steps[rows], sizes[rows], scenarios, rules = _apply_rules(job, feed, labels)
             for rule in rules:

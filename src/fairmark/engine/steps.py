@@ -5,6 +5,7 @@ import numpy as np
 from fairmark.engine.live import lend
 from fairmark.engine.model_text import ModelText
 from fairmark.inputs import Assumptions, Points
+from fairmark.inputs.classes.placing import by_class
 from fairmark.kit.feed import Feed
 
 STEPS, AUTO = "steps_per_year", "auto"
@@ -16,9 +17,9 @@ def with_steps(model: ModelText, space: str, assumptions: Assumptions, points: P
     """The assumptions with "auto" replaced by the finest steps that the cell steps_needed asks for any point."""
     if STEPS not in assumptions or assumptions.value(STEPS) != AUTO:
         return assumptions
-    rows, needed = np.flatnonzero(~points.invalid), 1
-    for start in range(0, len(rows), CHUNK):
-        with lend(model, space, Feed(assumptions, points.take(rows[start : start + CHUNK], lean=True))) as live:
+    needed, classes = 1, by_class(points, np.flatnonzero(~points.invalid))
+    for rows in (held[start : start + CHUNK] for held in classes for start in range(0, len(held), CHUNK)):
+        with lend(model, space, Feed(assumptions, points.take(rows, lean=True))) as live:
             needed = max(needed, live.steps_needed() if "steps_needed" in live.cells else 1)
     return assumptions.replace(STEPS, str(needed), source=SOURCE)
 

@@ -17,6 +17,7 @@ from fairmark.engine.schedule import Compute, stream
 from fairmark.engine.screening import Screened
 from fairmark.errors import InputError, Problem
 from fairmark.inputs import Points
+from fairmark.inputs.classes.matching import combined
 from fairmark.kit.feed import Totals
 
 TOTAL = "total"
@@ -100,6 +101,14 @@ def _add_sums(totals: Totals, result: BlockResult) -> None:
         totals.values[name][result.groups] += sums
 
 
+def _leaders(points: Points, groups: NDArray[np.int64], weights: NDArray[np.float64]) -> list[int]:
+    """For each group, a point of the class with the most weight, or among equals with the most points."""
+    assert points.placing is not None
+    kinds, examples = combined([groups, points.placing.classes], len(groups))
+    order = np.lexsort((-np.bincount(kinds), -np.bincount(kinds, weights), groups[examples]))
+    return [int(row) for row in examples[order][np.unique(groups[examples][order], return_index=True)[1]]]
+
+
 def gather(job: Job, book: Screened, compute: Compute, calls: tuple[CellCall, ...] = ()) -> Gathered:
     """Value every block, or with `calls` evaluate just those cells, and put the results together."""
     names, groups = group_points(book.points, job.group_by)
@@ -122,6 +131,10 @@ def gather(job: Job, book: Screened, compute: Compute, calls: tuple[CellCall, ..
             first = min(earlier, breach, key=lambda found: found.line)
             gathered.breaches[message] = Breach(earlier.count + breach.count, first.line, first.first)
     refuse_mixing(plan, book, totals.points, gathered.edits_read)
+    if book.points.placing is not None:
+        weights = np.abs(totals.points["mvm"]) if not calls else np.zeros(len(groups))
+        rows = [*(_leaders(book.points, groups, weights) if names else ()), *_leaders(book.points, groups * 0, weights)]
+        totals.leaders = book.points.take(rows, lean=True)
     if names:
         for sums in totals.series.values():
             sums[:, -1] = sums[:, :-1].sum(axis=1)

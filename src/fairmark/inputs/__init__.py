@@ -10,6 +10,7 @@ from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, Parameter, Sou
 from fairmark.inputs.assumptions.patterns import Patterns
 from fairmark.inputs.assumptions.scenarios import ScenarioSet
 from fairmark.inputs.assumptions.smith_wilson import smith_wilson_prices
+from fairmark.inputs.classes.classify import classify
 from fairmark.inputs.formats.columns import Column
 from fairmark.inputs.formats.faults import Fault
 from fairmark.inputs.formats.options import ReadOptions
@@ -17,7 +18,7 @@ from fairmark.inputs.formats.reader import read_sheet
 from fairmark.inputs.formats.sheet import Sheet
 from fairmark.inputs.formats.table import AssumptionTable, Table, read_table
 from fairmark.inputs.model_points.points import Points
-from fairmark.inputs.point_readers import read_points
+from fairmark.inputs.point_readers import read_inputs, read_points
 from fairmark.inputs.workspace import Product, Workspace, find_workspace, packaged_workspace
 
 __all__ = [
@@ -39,9 +40,11 @@ __all__ = [
     "Source",
     "Table",
     "Workspace",
+    "classify",
     "find_workspace",
     "load_assumptions",
     "packaged_workspace",
+    "read_inputs",
     "read_points",
     "read_sheet",
     "read_table",

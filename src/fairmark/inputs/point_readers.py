@@ -1,9 +1,10 @@
 """The choice of reader for a product's file, by the key `reader` of its product.toml."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from fairmark.errors import InputError, nearest
-from fairmark.inputs.assumptions.loading import Assumptions
+from fairmark.inputs.assumptions.loading import Assumptions, load_assumptions
 from fairmark.inputs.formats.reader import TableSource
 from fairmark.inputs.model_points import points
 from fairmark.inputs.workspace import Product
@@ -26,3 +27,20 @@ def read_points(
 
         return read_cash_flows(source, product, assumptions, keep)
     return points.read_points(source, product, assumptions, keep)
+
+
+def read_inputs(
+    product: Product,
+    source: TableSource,
+    layers: Sequence[str | Path] = (),
+    overrides: Mapping[str, object] | None = None,
+    keep: Sequence[str] = (),
+) -> tuple[Assumptions, points.Points]:
+    """Read the assumptions and the points together, since any column of the points may be a key of a table."""
+    read: list[points.Points] = []
+
+    def point_columns(so_far: Assumptions) -> list[str]:
+        read.append(read_points(source, product, so_far, keep))
+        return read[0].all_names
+
+    return load_assumptions(product, layers, overrides, point_columns), read[0]

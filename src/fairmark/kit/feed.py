@@ -30,6 +30,8 @@ class Totals:
     """The columns of points.csv, not summed."""
     shown_series: tuple[str, ...] = ()
     shown_values: tuple[str, ...] = ()
+    leaders: "Points | None" = None
+    """Where assumptions differ by point, a point for each group: one of the class that holds most of its margin."""
 
     def at(self, line: str, t: int) -> NDArray[np.float64]:
         """A summed cell at t. It is nil past the horizon."""
@@ -45,6 +47,20 @@ class Feed:
     """The checked `Assumptions`, or None for a space that reads no parameter."""
     rows: "Points | Totals"
     book_size: float | None = None
+
+    def __post_init__(self) -> None:
+        """Take the assumptions of these very points. A book takes those of the class that leads its total."""
+        from fairmark.inputs import Points, classify
+
+        rows = self.rows
+        if self.assumptions is None:
+            return
+        if isinstance(rows, Points) and len(rows):
+            if rows.placing is None and not rows.is_lean:
+                object.__setattr__(self, "rows", rows := classify(rows, self.assumptions))
+            object.__setattr__(self, "assumptions", self.assumptions.for_points(rows))
+        elif isinstance(rows, Totals) and rows.leaders is not None and self.assumptions.origin is None:
+            object.__setattr__(self, "assumptions", self.assumptions.for_points(rows.leaders.take([-1])))
 
     @property
     def points(self) -> "Points":
@@ -69,6 +85,14 @@ class Feed:
         return self.rows
 
 
+def book_feed(assumptions: Any, totals: Totals, group: int) -> Feed:
+    """The sums, with the assumptions on which one group is diversified."""
+    feed = Feed(assumptions, totals)
+    if totals.leaders is not None:
+        object.__setattr__(feed, "assumptions", assumptions.for_points(totals.leaders.take([group])))
+    return feed
+
+
 _FEEDS: dict[Any, dict[str, Feed]] = {}
 
 
@@ -76,10 +100,26 @@ def attach(model: Any, space: str, new: Feed) -> None:
     """Give a space its data, and clear the values that came from the data it had."""
     feeds = _FEEDS.setdefault(model, {})
     old = feeds.get(space)
-    if old is None or old.assumptions is None or not old.assumptions.same_as(new.assumptions):
-        model.Data.assumptions.clear_at(space)
     model.Data.block.clear_at(space)
+    if old is None or old.assumptions is None or new.assumptions is None:
+        model.Data.assumptions.clear_at(space)
+    elif not old.assumptions.same_as(new.assumptions):
+        _change_assumptions(
+            model.Data.assumptions, space, new.assumptions, old.assumptions.differences(new.assumptions)
+        )
     feeds[space] = new
+
+
+def _change_assumptions(cell: Any, space: str, new: Any, changed: set[str] | None) -> None:
+    """From one class of a book to another, keep the curves and scenarios that rest on no parameter that differs."""
+    if changed is None or (space,) not in cell._impl.data:
+        cell.clear_at(space)
+        return
+    for node in cell.succs(space):
+        name = node.obj.name
+        if name != "choices" and (name != "parameter" or node.args[0] in changed):
+            node.obj.clear_at(*node.args)
+    cell._impl.data[space,] = new
 
 
 def forget(model: Any) -> None:
@@ -93,7 +133,7 @@ def feed(model: Any, space: str) -> Feed:
     feeds = _FEEDS.setdefault(model, {})
     if space in feeds:
         return feeds[space]
-    from fairmark.inputs import find_workspace, load_assumptions, read_points
+    from fairmark.inputs import find_workspace, read_inputs
 
     root = Path(model.path or ".").resolve().parent.parent
     workspace = find_workspace(root if (root / "assumptions").is_dir() else None)
@@ -102,8 +142,7 @@ def feed(model: Any, space: str) -> Feed:
         if name in feeds:
             return feeds[name]
         if name in products:
-            assumptions = load_assumptions(products[name])
-            points = read_points(products[name].sample_points, products[name], assumptions)
+            assumptions, points = read_inputs(products[name], products[name].sample_points)
             if points.problem_count:
                 raise InputError(points.problems())
             return feeds.setdefault(space, Feed(assumptions, points))

@@ -1,8 +1,8 @@
 """The folders that assumptions come from, and the finding and reading of the tables in them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +15,18 @@ from fairmark.inputs.assumptions.parameters import Parameter, Written, checked_n
 from fairmark.inputs.assumptions.patterns import read_patterns
 from fairmark.inputs.assumptions.scenarios import read_scenarios
 from fairmark.inputs.assumptions.xtbml import soa_file
+from fairmark.inputs.classes.keyed import further_columns, read_keyed
 from fairmark.inputs.formats.columns import Column
+from fairmark.inputs.formats.faults import listed
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.options import ReadOptions
 from fairmark.inputs.formats.reader import DATA_SUFFIXES, File, is_file, is_table, open_file, split_part, table_name
 from fairmark.inputs.formats.table import AssumptionTable, read_table
-from fairmark.inputs.workspace import Product
+from fairmark.inputs.workspace import Product, packaged_workspace
 
 SMALL_FILE_BYTES = 1_000_000
+NOTES = frozenset({"note", "notes", "comment", "comments", "source", "description", "meaning"})
+"""The headers of a table's columns that are plainly for its reader."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,11 @@ class Shelf:
     table_columns: dict[str, tuple[Column, ...]]
     options: ReadOptions = field(default_factory=ReadOptions)
     files: dict[str, str] = field(default_factory=dict)
+    keys: frozenset[str] = frozenset()
+    """The model-point columns, squashed, by which a table may be keyed."""
+    labels: frozenset[str] = frozenset()
+    """The columns, squashed, of which the user has said that nothing is to read them."""
+    whole_run: frozenset[str] = frozenset()
 
     def note(self, file: File) -> File:
         self.files[file.name if file.name.startswith("soa:") else str(file.path)] = file.digest
@@ -136,10 +145,55 @@ class Shelf:
             source, users = self.find(str(value).strip(), from_cwd, shipped_only)
         options = self.options if users else ReadOptions()
         read = _read_small if isinstance(source, File) and len(source.data) <= SMALL_FILE_BYTES else _read
-        return read(source, parameter, self.table_columns.get(parameter.name), options), users
+        columns = self.table_columns.get(parameter.name)
+        if not users and is_packaged(source):
+            return read(source, parameter, columns, options), users
+        keys = frozenset() if parameter.name in self.whole_run else self.keys
+        return read(source, parameter, columns, options, (keys, self.labels | NOTES)), users
+
+
+def is_packaged(file: File) -> bool:
+    """Whether a file comes with Fairmark or a library, and so has no column that needs accounting for."""
+    return file.name.startswith(("soa:", "package:")) or file.path.is_relative_to(packaged_workspace().assumptions_dir)
 
 
 def _read(
+    source: Any,
+    parameter: Parameter,
+    columns: tuple[Column, ...] | None,
+    options: ReadOptions,
+    known: tuple[frozenset[str], frozenset[str]] | None = None,
+) -> AssumptionTable:
+    """A table, split by any keys. `known` holds the names of the columns that are keys, and of mere labels."""
+    read = partial(_read_plain, parameter=parameter, columns=columns, options=options)
+    sheet, further = further_columns(source, parameter.type, columns or (), options) if known else (None, [])
+    if sheet is None or known is None or not further:
+        return read(source)
+    keys = [header for header in further if squash(header) in known[0]]
+    unread = [header for header in further if header not in keys and squash(header) not in known[1]]
+    try:
+        table = read_keyed(sheet, keys, read) if keys else read(source)
+    except InputError as error:
+        if not unread or "duplicate" not in str(error):
+            raise
+        remedy = (
+            "A column is a key only if the model points have one of the same name, and the table may vary by point."
+        )
+        hint = Problem(f"{listed(unread)} does not tell these rows apart. {remedy}", sheet.file)
+        raise InputError([hint, *error.problems], error.count + 1) from None
+    # With fewer than two columns of its own layout, a reader has taken one of the others, as in a publisher's file.
+    is_plain = columns is not None or len(sheet.headers) - len(further) >= 2
+    unread = [header for header in unread if not any(header in warning for warning in table.warnings)]
+    if not unread or not is_plain:
+        return table
+    warning = (
+        f"{sheet.file}: nothing reads the column{'s' * (len(unread) > 1)} {listed(unread)}. A column is a key if the "
+        "model points have one of the same name. List any that is only a label in carried_columns."
+    )
+    return replace(table, warnings=(*table.warnings, warning))
+
+
+def _read_plain(
     source: Any, parameter: Parameter, columns: tuple[Column, ...] | None, options: ReadOptions
 ) -> AssumptionTable:
     if parameter.type in ("mortality", "improvement"):

@@ -1,150 +1,35 @@
-"""A product's parameters on every basis, checked, with the tables that they name."""
+"""Reading a product's assumptions from the workspace, the user's folders and the overrides."""
 
 import copy
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
-from datetime import date
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
-from fairmark.errors import InputError, Problem, nearest
+from fairmark.errors import InputError
 from fairmark.inputs.assumptions.carried import carried_warnings
-from fairmark.inputs.assumptions.curve import Curve
-from fairmark.inputs.assumptions.improvement import ImprovementScale
 from fairmark.inputs.assumptions.layers import Shelf, find_layers
-from fairmark.inputs.assumptions.mortality import MortalityTable
-from fairmark.inputs.assumptions.parameter_files import HEADERS, Setting, Stack, described
-from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, Parameter, Source, is_nothing, scalar
-from fairmark.inputs.assumptions.patterns import Patterns
+from fairmark.inputs.assumptions.parameter_files import HEADERS, Setting, Stack
+from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, is_nothing, scalar
+from fairmark.inputs.assumptions.values import Assumptions
+from fairmark.inputs.classes.entries import Relative, Row, Statement
+from fairmark.inputs.classes.roles import FILE, read_roles
+from fairmark.inputs.formats.columns import Column
+from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.options import ReadOptions
 from fairmark.inputs.formats.reader import read_sheet
-from fairmark.inputs.formats.table import AssumptionTable, read_table
-from fairmark.inputs.model_points.column_map import LAYOUT, OwnColumn, read_column_map
+from fairmark.inputs.formats.table import read_table
+from fairmark.inputs.model_points.column_map import LAYOUT, read_column_map
 from fairmark.inputs.workspace import Product
 
+__all__ = ["Assumptions", "load_assumptions"]
 
-@dataclass(frozen=True)
-class Entry:
-    """A checked value, where it came from, and how the manifest shows it."""
+EXCHANGE_RATES = (Column("currency", "text", key="yes"), Column("rate", minimum=0))
+"""The layout of exchange_rates, for a workspace that does not declare it."""
 
-    value: Any
-    source: Source
-    as_used: Any
-
-
-@dataclass(eq=False, repr=False)
-class Assumptions:
-    """Every parameter's value. `column_map` gives the user's own header for a model-point column."""
-
-    parameters: dict[str, Parameter]
-    bases: tuple[str, ...]
-    warnings: list[str]
-    _shelf: Shelf
-    _shipped: dict[str, Setting]
-    _entries: dict[str, dict[str, Entry]] = field(default_factory=dict)
-    column_map: dict[str, OwnColumn] = field(default_factory=dict)
-    left_behind: list[tuple[str, str]] = field(default_factory=list)
-    """Each basis and parameter that keeps the workspace's own value, though the user set the best estimate."""
-
-    def __contains__(self, name: object) -> bool:
-        return name in self.parameters
-
-    def __repr__(self) -> str:
-        return f"Assumptions({len(self.parameters)} parameters on {', '.join(self.bases)})"
-
-    @property
-    def files(self) -> dict[str, str]:
-        """The SHA-256 of every file read, by absolute path or `soa:ID`."""
-        return self._shelf.files
-
-    @property
-    def options(self) -> ReadOptions:
-        """How to read the user's files."""
-        return self._shelf.options
-
-    def _entry(self, name: str, basis: str) -> Entry:
-        if name not in self.parameters:
-            raise InputError(f"There is no parameter {name}. {nearest(name, self.parameters)}")
-        if basis not in self.bases:
-            raise InputError(f"There is no basis {basis}. {nearest(basis, self.bases)}")
-        return self._entries[name].get(basis) or self._entries[name][BEST_ESTIMATE]
-
-    def value(self, name: str, basis: str = BEST_ESTIMATE) -> Any:
-        return self._entry(name, basis).value
-
-    def source(self, name: str, basis: str = BEST_ESTIMATE) -> Source:
-        return self._entry(name, basis).source
-
-    def same_as(self, other: "Assumptions") -> bool:
-        """Whether a formula could not tell the two apart. Tables count only if they are the very same."""
-        return self is other or (self.parameters, self.bases, self._entries) == (
-            other.parameters,
-            other.bases,
-            other._entries,
-        )
-
-    def as_used(self) -> dict[str, dict[str, Any]]:
-        """Each parameter's best estimate and the bases that differ from it, as JSON values."""
-        return {
-            name: {
-                basis: entries[basis].as_used
-                for basis in self.bases
-                if basis == BEST_ESTIMATE
-                or (basis in entries and entries[basis].as_used != entries[BEST_ESTIMATE].as_used)
-            }
-            for name, entries in self._entries.items()
-        }
-
-    def replace(self, name: str, value: object, basis: str = BEST_ESTIMATE, source: str = "") -> "Assumptions":
-        """A copy with one value changed and checked. A new best estimate reaches every basis that leaves it blank."""
-        self._entry(name, basis)
-        changed = copy.copy(self)
-        changed.warnings = list(self.warnings)
-        changed._shelf = copy.copy(self._shelf)
-        changed._shelf.files = dict(self.files)
-        changed._entries = self._entries | {name: dict(self._entries[name])}
-        key = name if basis == BEST_ESTIMATE else f"{basis}.{name}"
-        changed._set(name, basis, Setting(value, Source(source or f"--set {key}={described(value)}")))
-        return changed
-
-    def _set(self, name: str, basis: str, setting: Setting) -> None:
-        parameter, source = self.parameters[name], setting.source
-        value: Any
-        try:
-            if is_nothing(parameter, setting.value):
-                if not parameter.optional:
-                    raise InputError("the value is blank. Give one.")
-                value = None
-            elif parameter.is_table:
-                value = self._table(parameter, setting)
-            else:
-                value = scalar(parameter, setting.value, self.options.date_order)
-        except InputError as error:
-            column = name if source.line is None or basis == BEST_ESTIMATE else f"{basis}.{name}"
-            at = {"file": source.file, "column": column if source.line else ""}
-            placed = [p if p.file else Problem(p.message, line=source.line, **at) for p in error.problems]
-            raise InputError(placed, error.count) from None
-        as_used = value.isoformat() if isinstance(value, date) else value
-        if isinstance(value, AssumptionTable):
-            as_used = described(setting.value)
-        if isinstance(value, Curve | ImprovementScale) and value.flat:
-            as_used = float(value.values[0])
-        self._entries.setdefault(name, {})[basis] = Entry(value, source, as_used)
-
-    def _table(self, parameter: Parameter, setting: Setting) -> AssumptionTable:
-        table, users = self._shelf.table(parameter, setting.value, from_cwd=setting.layer is None)
-        warnings = list(table.warnings)
-        if isinstance(table, MortalityTable):
-            # A product that names a table itself allows for its oddities in its cells.
-            vouched_for = table is setting.value or (setting.layer is not None and setting.layer.shipped and not users)
-            warnings = [] if vouched_for else [*warnings, *table.doubts()]
-        shipped = self._shipped[parameter.name].value
-        if isinstance(table, Patterns) and users and not is_nothing(parameter, shipped):
-            under, _ = self._shelf.table(parameter, shipped, from_cwd=False, shipped_only=True)
-            table = table.over(under) if isinstance(under, Patterns) else table
-        self.warnings += [warning for warning in warnings if warning not in self.warnings]
-        return table
+PointColumns: TypeAlias = "Collection[str] | Callable[[Assumptions], Collection[str]]"
 
 
 def _options(stack: Stack) -> ReadOptions:
@@ -162,7 +47,7 @@ def _options(stack: Stack) -> ReadOptions:
 
 def _stack(product: Product, shelf: Shelf, overrides: Mapping[str, object]) -> tuple[Stack, dict[str, Setting]]:
     """All the layers and overrides, and the best estimates as the workspace alone sets them."""
-    stack = Stack(product.name)
+    stack = Stack(product.name, shelf.whole_run)
     shipped: dict[str, Setting] = {}
     for layer in shelf.layers:
         try:
@@ -213,20 +98,26 @@ def _left_behind(stack: Stack) -> list[tuple[str, str]]:
     def is_users(setting: Setting) -> bool:
         return setting.layer is None or not setting.layer.shipped
 
-    changed = {name: settings for name, settings in stack.settings.items() if is_users(settings[BEST_ESTIMATE])}
-    return [(basis, name) for name, settings in changed.items() for basis in settings if not is_users(settings[basis])]
+    def stays(name: str, basis: str) -> bool:
+        general, rows = stack.settings[name][basis], stack.rows.get(name, {})
+        is_moved = is_users(stack.settings[name][BEST_ESTIMATE]) or any(
+            is_users(row) and where not in rows.get(basis, {}) for where, row in rows.get(BEST_ESTIMATE, {}).items()
+        )
+        return is_moved and basis != BEST_ESTIMATE and not is_users(general) and not Relative.read(general.value)
+
+    return [(basis, name) for name, settings in stack.settings.items() for basis in settings if stays(name, basis)]
 
 
 def _other_extrapolation(assumptions: Assumptions) -> list[str]:
     """A warning if Smith-Wilson extends a curve on other parameters than those that its own file states."""
     if "curve_extrapolation" not in assumptions or assumptions.value("curve_extrapolation") != "smith_wilson":
         return []
-    curve = assumptions.value("curve")
     return [
         f"{curve.file} was made with {name} {stated:g}, and is extended here with {assumptions.value(name):g}. "
         f"To follow the file, add --set {name}={stated:g}."
+        for curve in assumptions.statement("curve").tables(BEST_ESTIMATE)
         for name, stated in curve.basis
-        if not math.isclose(stated, assumptions.value(name))
+        if not any(math.isclose(stated, entry.value) for entry in assumptions.statement(name).entries(BEST_ESTIMATE))
     ]
 
 
@@ -234,41 +125,101 @@ def _other_compounding(assumptions: Assumptions) -> list[str]:
     """A warning for each curve whose file says that it compounds otherwise than it is read."""
     if "curve" not in assumptions or "curve_compounding" not in assumptions:
         return []
-    pairs = ((assumptions.value("curve", b), assumptions.value("curve_compounding", b)) for b in assumptions.bases)
-    return list(dict.fromkeys(doubt for curve, used in pairs if curve for doubt in curve.doubts(used)))
+    curves, compounding = assumptions.statement("curve"), assumptions.statement("curve_compounding")
+    found = []
+    for basis in assumptions.bases:
+        used = [entry.value for entry in compounding.entries(basis) or compounding.entries(BEST_ESTIMATE)]
+        for curve in curves.tables(basis):
+            found += min((list(curve.doubts(each)) for each in used if isinstance(each, str)), key=len, default=[])
+    return list(dict.fromkeys(found))
 
 
-def load_assumptions(
-    product: Product, layers: Sequence[str | Path] = (), overrides: Mapping[str, object] | None = None
-) -> Assumptions:
-    """The workspace's assumptions, then each of the user's layers, then the overrides. Raises all faults at once."""
-    shelf = Shelf(find_layers(product, layers), product.table_columns)
-    stack, shipped = _stack(product, shelf, overrides or {})
-    shelf.options = _options(stack)
-    assumptions = Assumptions(stack.parameters, tuple(stack.bases), stack.warnings, shelf, shipped)
-    assumptions.left_behind = _left_behind(stack)
-    errors = [InputError(stack.problems)] if stack.problems else []
-    for name, settings in stack.settings.items():
-        for basis, setting in settings.items():
+def _state(assumptions: Assumptions, stack: Stack, name: str) -> list[InputError]:
+    """Check all that is said of one parameter, and give the faults."""
+    errors = []
+
+    def checked(settings: Mapping[Any, Setting], basis: str = "") -> dict[Any, Any]:
+        entries = {}
+        for key, setting in settings.items():
             try:
-                assumptions._set(name, basis, setting)
+                entries[key] = assumptions._checked(name, basis or key, setting)
             except InputError as error:
                 errors.append(error)
+        return entries
+
+    general = checked(stack.settings[name])
+    rows = {
+        basis: tuple(Row(*pair) for pair in checked(settings, basis).items())
+        for basis, settings in stack.rows.get(name, {}).items()
+        if basis == BEST_ESTIMATE or basis in general or any(each.value != Relative() for each in settings.values())
+    }
+    try:
+        if not errors:
+            assumptions._state(name, Statement(general, rows))
+    except InputError as error:
+        errors.append(error)
+    return errors
+
+
+def _labels(listed: str | None) -> frozenset[str]:
+    """The names in carried_columns. Any of | , and ; parts them, and so may spaces."""
+    names = re.split(r"[|,;]", listed or "")
+    return frozenset(filter(None, map(squash, [*names, *(word for name in names for word in name.split())])))
+
+
+def _read_beside(product: Product, assumptions: Assumptions, shelf: Shelf) -> list[InputError]:
+    """Read each folder's column map and the warnings that it carries, and give the faults."""
+    errors = []
     for layer in shelf.layers:
         try:
             assumptions.warnings += [w for w in carried_warnings(shelf, layer) if w not in assumptions.warnings]
             if path := layer.named("column_map"):
                 options = ReadOptions() if layer.shipped else shelf.options
                 table = read_table(shelf.note(layer.open(path)), LAYOUT, options=options)
-                assumptions.column_map |= read_column_map(table, product)
+                assumptions.column_map |= read_column_map(table, product, [*assumptions.parameter_columns, "currency"])
                 assumptions.warnings += table.warnings
         except InputError as error:
             errors.append(error)
+    return errors
+
+
+def load_assumptions(
+    product: Product,
+    layers: Sequence[str | Path] = (),
+    overrides: Mapping[str, object] | None = None,
+    point_columns: PointColumns = (),
+) -> Assumptions:
+    """The workspace's assumptions, then each of the user's layers, then the overrides. Raises all faults at once.
+
+    `point_columns` names the undeclared model-point columns, by which tables may be keyed too. It may be a function
+    that finds them, which is given the assumptions before any table is read.
+    """
+    roles = read_roles(product)
+    table_columns = {"exchange_rates": EXCHANGE_RATES} | product.table_columns
+    shelf = Shelf(find_layers(product, layers), table_columns, whole_run=roles.whole_run)
+    stack, shipped = _stack(product, shelf, overrides or {})
+    shelf.options = _options(stack)
+    declared = frozenset(column.name for column in product.columns)
+    assumptions = Assumptions(
+        stack.parameters, tuple(stack.bases), stack.warnings, shelf, shipped, roles=roles, declared_columns=declared
+    )
+    tables = [name for name, parameter in stack.parameters.items() if parameter.is_table]
+    faults = {name: _state(assumptions, stack, name) for name in stack.parameters if name not in tables}
+    beside = _read_beside(product, assumptions, shelf)
+    if "carried_columns" in faults and not faults["carried_columns"]:
+        shelf.labels = _labels(assumptions.value("carried_columns"))
+    if callable(point_columns):
+        point_columns = () if stack.problems or beside or any(faults.values()) else point_columns(assumptions)
+    shelf.keys = frozenset(map(squash, [*declared, *point_columns]))
+    faults |= {name: _state(assumptions, stack, name) for name in tables}
+    errors = [InputError(stack.problems)] if stack.problems else []
+    errors += [*(error for name in stack.parameters for error in faults[name]), *beside]
     if errors:
         distinct = {str(error): error for error in errors}.values()
         raise InputError([p for error in distinct for p in error.problems], sum(error.count for error in distinct))
+    assumptions.left_behind = _left_behind(stack)
     for layer in (layer for layer in shelf.layers if layer.declares):
-        for file in ("product.toml", "columns.csv", "table_columns.csv"):
+        for file in ("product.toml", "columns.csv", "table_columns.csv", FILE):
             if (layer.folder / file).is_file():
                 shelf.note(layer.open(file))
     assumptions.warnings += _unused_files(shelf) + _other_extrapolation(assumptions) + _other_compounding(assumptions)

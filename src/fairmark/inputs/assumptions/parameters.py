@@ -31,9 +31,12 @@ class Source:
     file: str
     line: int | None = None
     column: str = ""
+    note: str = ""
+    """How the value comes from that cell, such as the conditions of its row."""
 
     def __str__(self) -> str:
-        return ", ".join(part for part in (self.file, f"line {self.line}" if self.line else "", self.column) if part)
+        place = ", ".join(part for part in (self.file, f"line {self.line}" if self.line else "", self.column) if part)
+        return f"{place} ({self.note})" if self.note else place
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from fairmark.inputs.classes.matching import NONE, Matcher, combined
 from fairmark.inputs.classes.placing import PARTS, Placing
 from fairmark.inputs.classes.where import Where
 from fairmark.inputs.formats.faults import Fault, Floats, Integers, Mask, Values, shown
+from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.model_points.points import Points
 
 MOST_CLASSES = 10_000
@@ -55,9 +56,13 @@ class _Sorter:
         column = self.assumptions.parameter_columns.get(statement.column or name)
         if column is None or statement.column == "":
             return
-        if found := self.points.numbers_of(column, self.assumptions.column_map):
-            self.own[name], self.headers[name], faults = found
-            self.faults += faults if statement.column is None else []
+        found = self.points.numbers_of(column)
+        if found and squash(found[1]) not in self.assumptions.labels:
+            self.own[name], self.headers[name], faults, warnings = found
+            if statement.column is None:
+                self.faults += faults
+                self.matcher.warnings += warnings
+                self.matcher.valid &= ~self.points.but([], (), faults).invalid
 
     def _rows(self, name: str, rows: tuple[Row, ...]) -> Integers:
         for row in rows:
@@ -92,7 +97,9 @@ class _Sorter:
             header = " and ".join(self.matcher.attribute(key).header for key in table.keys)
             wording = f"{table.file} has no rows for {{}}. Add them, or rows with a blank key for all other points."
             if not any(fault.wording == wording for fault in self.faults):
-                self.faults.append(self.points.fault(lacking, header, wording, self.matcher.values_of(table.keys, lacking)))
+                self.faults.append(
+                    self.points.fault(lacking, header, wording, self.matcher.values_of(table.keys, lacking))
+                )
         return np.maximum(match.chosen, 0)
 
     def choose(self, name: str, statement: Statement) -> None:

@@ -34,7 +34,9 @@ def converted(value: Any, rate: Any) -> Any:
     """An amount, or the amounts of a table, in the reporting currency."""
     if not isinstance(value, Table):
         return value * rate
-    return replace(value, values=value.values | {c.name: value[c.name] * rate for c in value.columns if is_money(c.unit)})
+    return replace(
+        value, values=value.values | {c.name: value[c.name] * rate for c in value.columns if is_money(c.unit)}
+    )
 
 
 def exchange_rates(matcher: Matcher, assumptions: "Assumptions") -> tuple[Floats, Integers, list[Fault]] | None:
@@ -65,5 +67,7 @@ def exchange_rates(matcher: Matcher, assumptions: "Assumptions") -> tuple[Floats
     rows = np.array([known.get(text, -1) for text in currency.texts])[currency.codes]
     lacking = np.flatnonzero((rows < 0) & matcher.valid)
     wording = f"{table.file} has no rate for {{}}. Add a row for it."
-    faults = [points.fault(lacking, currency.header, wording, matcher.values_of([CURRENCY], lacking))] * bool(len(lacking))
+    faults = [points.fault(lacking, currency.header, wording, matcher.values_of([CURRENCY], lacking))] * bool(
+        len(lacking)
+    )
     return np.where(rows < 0, 1.0, table["rate"][rows]), table.lines[rows], faults

@@ -76,7 +76,9 @@ class Attribute:
         is_date = not all(is_number(end) for end in ends if end)
         order = self._as_sheet.options.date_order
         try:
-            days = [np.datetime64(parse_date(end, order), "D").astype(np.int64) if end and is_date else 0 for end in ends]
+            days = [
+                np.datetime64(parse_date(end, order), "D").astype(np.int64) if end and is_date else 0 for end in ends
+            ]
         except ValueError:
             raise InputError(f"{shown(value)} is no range. Write it like 18..39, 40.. or ..2015-12-31.") from None
         low, high = (
@@ -122,6 +124,7 @@ class Matcher:
     def __init__(self, points: "Points") -> None:
         self.points = points
         self.valid = ~points.invalid
+        self.warnings: list[str] = []
         self._attributes: dict[str, Attribute] = {}
         self._kinds: dict[tuple[str, ...], tuple[Integers, Integers]] = {}
 

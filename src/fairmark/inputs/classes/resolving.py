@@ -50,7 +50,9 @@ def _joined(parts: list[tuple[Any, dict[str, Entry]]], length: int) -> dict[str,
             values[rows] = entries.get(basis, entries[BEST_ESTIMATE]).value
         values.flags.writeable = False
         value: Any = values if (values != values[0]).any() else float(values[0])
-        found[basis] = Entry(value, Source("the row or column that applies to each point"), BY_POINT)
+        is_best = basis == BEST_ESTIMATE or np.array_equal(value, found[BEST_ESTIMATE].value)
+        shown = BY_POINT if is_best else f"{BY_POINT} on {basis}"
+        found[basis] = Entry(value, Source("the row or column that applies to each point"), shown)
     return found
 
 

@@ -27,6 +27,8 @@ class Records:
     values: dict[str, Values] = field(default_factory=dict)
     given: dict[str, Mask] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)
+    """The headers of the columns that were read."""
 
     def read(self, sheet: Sheet, column: Column, position: int | None) -> None:
         """Add a column, from its position in the sheet or else from its default."""
@@ -35,6 +37,7 @@ class Records:
         else:
             values, given, faults = read_column(sheet, position, column)
             self.faults += faults
+            self.used.add(sheet.headers[position])
             if column.key == "repeated":
                 above = np.maximum.accumulate(np.where(given, np.arange(len(sheet)), 0))
                 values, given = values[above], given[above]

@@ -1,7 +1,7 @@
 """column_map.csv: the user's own headers and codes for model-point columns."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -36,9 +36,9 @@ def _names(product: Product) -> dict[str, str]:
     return {squash(column.name): column.name for column in (*product.columns, *date_columns(product.columns))}
 
 
-def read_column_map(table: Table, product: Product) -> dict[str, OwnColumn]:
-    """The rows for this product's columns. One map may serve all the products of a workspace."""
-    names, workspace = _names(product), product.workspace
+def read_column_map(table: Table, product: Product, further: Iterable[str] = ()) -> dict[str, OwnColumn]:
+    """The rows for this product's columns and the further ones. One map may serve all the products of a workspace."""
+    names, workspace = {squash(name): name for name in further} | _names(product), product.workspace
     mapped, problems = {}, []
     for row in table.rows():
         name, pairs = squash(row["column"]), [pair.partition("=") for pair in re.split(r"\s*\|\s*", row["codes"] or "")]

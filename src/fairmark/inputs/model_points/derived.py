@@ -92,6 +92,7 @@ def _refine(sheet: Sheet, column: Column, positions: Mapping[str, int], records:
             f"{ends[1]}. On the {len(rows):,} rows like this, {column.name} is used and {ends[0]} is not."
         )
     _add_exact(records, column, start, end, agrees)
+    records.used |= own.used
 
 
 def _dates(sheet: Sheet, name: str, target: Column, positions: Mapping[str, int], records: Records) -> Values:

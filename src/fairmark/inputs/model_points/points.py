@@ -1,10 +1,10 @@
 """Model points, checked against a product's declared columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -12,14 +12,17 @@ import pyarrow.compute as pc
 
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs.assumptions.loading import Assumptions
-from fairmark.inputs.formats.columns import NUMBER_TYPES, spreadsheet_errors
-from fairmark.inputs.formats.faults import Fault, Integers, Mask, Values, as_mask, faulty, spread
+from fairmark.inputs.classes.currency import CURRENCY, is_money
+from fairmark.inputs.classes.placing import Placing
+from fairmark.inputs.formats.columns import NUMBER_TYPES, Column, read_column, spreadsheet_errors
+from fairmark.inputs.formats.faults import Fault, Floats, Integers, Mask, Values, as_mask, faulty, spread
+from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.options import ReadOptions
 from fairmark.inputs.formats.reader import File, TableSource, open_file, read_sheet
 from fairmark.inputs.formats.records import BLANK, Records, absences, locate, repeats, within
 from fairmark.inputs.formats.sheet import Sheet, as_text
 from fairmark.inputs.formats.totals import labelled_totals, unlabelled_totals
-from fairmark.inputs.model_points.column_map import add_line_numbers, decoded
+from fairmark.inputs.model_points.column_map import OwnColumn, add_line_numbers, decoded
 from fairmark.inputs.model_points.derived import EXACT, date_columns, derive
 from fairmark.inputs.workspace import Product
 
@@ -54,6 +57,13 @@ class Points:
     _faults: list[Fault]
     book_labels: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """The distinct labels that some cells give in the whole book, by cell, so that every block numbers them alike."""
+    headers_read: frozenset[str] = frozenset()
+    placing: Placing | None = None
+    """What each point takes from the assumptions, where that is not the same for all."""
+    _amounts: tuple[str, ...] = ()
+    """The declared columns that hold money."""
+    _mapped: Mapping[str, OwnColumn] = field(default_factory=dict)
+    """The user's own headers and codes for columns that are read though not declared, such as currency."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -83,6 +93,10 @@ class Points:
         """The SHA-256 of the whole file or DataFrame. A lean copy has none."""
         return "" if self._sheet is None else self._sheet.digest
 
+    @property
+    def is_lean(self) -> bool:
+        return self._sheet is None
+
     def given(self, name: str) -> Mask:
         """False where the default, or nothing, stood in."""
         return self._given[name] if name in self._given else np.ones(len(self[name]), dtype=bool)
@@ -105,6 +119,90 @@ class Points:
         sheet = self._sheet
         return {} if sheet is None else {h: sheet.text(p)[self._rows] for h, p in self._carried_headers().items()}
 
+    @property
+    def all_names(self) -> list[str]:
+        """The declared columns, and the file's own headers."""
+        return list(dict.fromkeys([*self.names, *self._mapped, *(self._sheet.headers if self._sheet else ())]))
+
+    @property
+    def unread(self) -> list[str]:
+        """The headers of the columns that hold something, and that nothing has read."""
+        sheet = self._sheet
+        if sheet is None:
+            return []
+        return [h for p, h in enumerate(sheet.headers) if h not in self.headers_read and not sheet.blank(p).all()]
+
+    @property
+    def defaulted(self) -> frozenset[str]:
+        """The absent columns for which a default stands in."""
+        return self._defaulted
+
+    def id_of(self, row: int) -> str:
+        return str(as_text(self._ids[row : row + 1])[0].as_py())
+
+    def has_value(self, name: str) -> Mask:
+        """Where a declared column has a value, from the file or from its default."""
+        return np.asarray(self.given(name) | (name in self._defaulted))
+
+    def locate(self, column: str) -> tuple[str, int | None]:
+        """The declared column that a name or header stands for, or else its position in the file, if it has one."""
+        if found := [name for name in self.names if squash(name) == squash(column)]:
+            return found[0], None
+        if self._sheet is None:
+            return "", None
+        own = [each.header for name, each in self._mapped.items() if squash(name) == squash(column)]
+        position = self._sheet.find(*own, column)
+        header = None if position is None else self._sheet.headers[position]
+        return next(((name, None) for name, own in self._headers.items() if own == header), ("", position))
+
+    @property
+    def _whole_sheet(self) -> Sheet:
+        if self._sheet is None:
+            raise ValueError("A lean copy of the points does not keep their original cells.")
+        return self._sheet
+
+    def cells(self, position: int) -> pa.Array:
+        """The points' cells in a column of the file."""
+        return self._whole_sheet.cells[position].take(self._rows)
+
+    def column_sheet(self, position: int, rows: Integers) -> Sheet:
+        """One column of the file for some of the points, with any of the user's codes spelt out."""
+        sheet = replace(self._whole_sheet, faults=[], witnesses=None, warnings=[]).take(self._rows[rows])
+        for own in self._mapped.values():
+            if own.codes and sheet.find(own.header) == position:
+                sheet = decoded(sheet, position, own.codes)
+        if sheet.options.date_order == "auto" and (order := sheet._shown_order):
+            sheet.options = replace(sheet.options, date_order=order)
+        sheet.drop(set(range(len(sheet.headers))) - {position})
+        return sheet
+
+    def numbers_of(self, column: Column) -> tuple[Floats, str, list[Fault], list[str]] | None:
+        """An undeclared column's numbers, NaN where blank or faulty, with its header, faults and warnings."""
+        if self._sheet is None:
+            return None
+        own = self._mapped.get(column.name)
+        position = self._sheet.find(*([own.header] if own else []), *column.headers)
+        if position is None or (header := self._sheet.headers[position]) in self._headers.values():
+            return None
+        sheet = replace(self._sheet, warnings=[])
+        values, given, faults = read_column(
+            decoded(sheet, position, own.codes) if own and own.codes else sheet, position, column
+        )
+        numbers = np.where(given & ~faulty(faults, len(sheet)), values, np.nan)
+        return numbers[self._rows], header, faults, sheet.warnings
+
+    def fault(self, rows: Integers, column: str, wording: str, details: pa.Array) -> Fault:
+        """A fault of some of the points."""
+        return Fault(self._rows[rows], column, wording, details)
+
+    def but(self, warnings: list[str], headers_read: Iterable[str], faults: Sequence[Fault] = ()) -> Self:
+        """A copy with these warnings and headers read, and with further faults."""
+        return replace(self, warnings=warnings, headers_read=frozenset(headers_read), _faults=[*self._faults, *faults])
+
+    def converted(self, rates: Floats) -> Self:
+        """A copy with every amount of money multiplied by the point's rate."""
+        return replace(self, _values=self._values | {name: self._values[name] * rates for name in self._amounts})
+
     def labels(self, name: str) -> Values:
         """Any column as text, to group by. A declared one is spelt one way, so `m` and `Male` are one group."""
         position = None if self._sheet is None or name in self.names else self._sheet.find(name)
@@ -119,7 +217,7 @@ class Points:
             raise InputError(Problem(f"there is no column {name}. {nearest(name, choices)}", self.file))
         values = self[name]
         labels = spread(pa.array(values), lambda found: as_text(pa.array(found)).to_numpy(zero_copy_only=False))
-        return np.where(self.given(name) | (name in self._defaulted), labels, "")
+        return np.where(self.has_value(name), labels, "")
 
     def take(self, indices: Any, lean: bool = False) -> "Points":
         """Some of the points, by positions, mask or slice. A lean copy has only the declared columns, and no faults."""
@@ -135,6 +233,7 @@ class Points:
             _sheet=None if lean else self._sheet,
             _rows=self._rows[chosen],
             _faults=[] if lean else self._faults,
+            placing=None if self.placing is None else self.placing.take(chosen, lean),
         )
 
     @cached_property
@@ -166,11 +265,9 @@ class Points:
         """The original cells of some points, as text."""
         import pandas as pd
 
-        if self._sheet is None:
-            raise ValueError("A lean copy of the points does not keep their original cells.")
-        chosen = self.take(rows)._rows
-        columns = [as_text(cells.take(chosen)).to_pylist() for cells in self._sheet.cells]
-        return pd.DataFrame(dict(enumerate(columns)), dtype=object).set_axis(self._sheet.headers, axis=1)
+        sheet, chosen = self._whole_sheet, self.take(rows)._rows
+        columns = [as_text(cells.take(chosen)).to_pylist() for cells in sheet.cells]
+        return pd.DataFrame(dict(enumerate(columns)), dtype=object).set_axis(sheet.headers, axis=1)
 
 
 def _open(source: TableSource, product: Product, options: ReadOptions) -> tuple[TableSource, ReadOptions]:
@@ -224,6 +321,9 @@ def read_points(
     derived = derive(sheet, product.columns, positions, records)
     absent = [c for c in product.columns if c.name not in positions and c.name not in derived]
     kept = [position for name in keep if (position := sheet.find(name)) is not None]
+    mapped = {name: column for name, column in own.items() if name not in {column.name for column in columns}}
+    known = {CURRENCY, *assumptions.labels, *assumptions.named_columns(), *(squash(c.header) for c in mapped.values())}
+    kept += [position for position, header in enumerate(sheet.headers) if squash(header) in known]
     problems, warnings = absences(sheet, absent, [*positions.values(), *kept], MAP_REMEDY)
     if problems:
         raise InputError(problems)
@@ -233,6 +333,11 @@ def read_points(
         f"{sheet.file} has no column {own_headers[column.name]}, which column_map.csv gives for {column.name}."
         for column in absent
         if column.name in own_headers
+    ]
+    warnings += [
+        f"{sheet.file} has no column {column.header}, which column_map.csv gives for {name}."
+        for name, column in mapped.items()
+        if sheet.find(column.header, name) is None
     ]
     for column in product.columns:
         if column.name != ID and column.name not in derived:
@@ -266,6 +371,9 @@ def read_points(
         _sheet=sheet,
         _rows=np.arange(len(sheet)),
         _faults=records.faults,
+        headers_read=frozenset({id_header, *records.used}),
+        _amounts=tuple(column.name for column in product.columns if is_money(column.unit)),
+        _mapped=mapped,
     )
     for name in keep:
         if name not in points.names and sheet.find(name) is None:
