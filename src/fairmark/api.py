@@ -44,7 +44,8 @@ def run(
 
     `points` is a path or a DataFrame, and by default the product's sample contract. `assumptions` is a folder, or
     several, laid over the workspace's. `overrides` sets parameters by `name` or `basis.name`. `scheduler` or `client`
-    is a Dask scheduler's address or a Dask client. The further options are `workspace` and `skip_invalid`.
+    is a Dask scheduler's address or a Dask client. The further options are `workspace`, `skip_invalid` and `strict`,
+    which raises InputError in place of any warning.
     """
     job = make_job(
         product, points, assumptions=assumptions, overrides=overrides, margin=margin, group_by=group_by, **options

@@ -7,19 +7,20 @@ used it changes first, and one that is gone as run B used it changes last: the f
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fairmark.analysis.differences import as_used, points_change, value_key
+from fairmark.analysis.differences import as_used, points_change, rows_of, value_key
 from fairmark.analysis.recorded import Recorded
 from fairmark.engine.job import Job, product_model
 from fairmark.engine.run import READER_OPTIONS, run_job
 from fairmark.engine.schedule import Compute
 from fairmark.errors import FairmarkError
 from fairmark.inputs import Assumptions, Product, load_assumptions
+from fairmark.inputs.classes.entries import Statement
 from fairmark.kit import ROUNDING
 
 MEASURES = ["bel", "mvm", "fair_value", "profit_npv"]
@@ -82,8 +83,16 @@ class Side:
         found = dict(self.files)
         for name in (name for name in declared.parameters if name in self.manifest["parameters"]):
             with suppress(KeyError):
-                found[name] = {basis: self._value(name, basis, tables) for basis in declared.bases}
+                found[name] = self._statement(name) or {b: self._value(name, b, tables) for b in declared.bases}
         return found
+
+    def _statement(self, name: str) -> Statement | None:
+        """All that was said of a parameter that has rows with conditions. Raises KeyError if the files now differ."""
+        if not (rows := rows_of(self.manifest, name)):
+            return None
+        if self.assumptions is None or self.assumptions.rows_as_used()[name] != rows:
+            raise KeyError(name)
+        return self.assumptions.statement(name)
 
     def _value(self, name: str, basis: str, tables: dict[str, Any]) -> Any:
         used = as_used(self.manifest, name, basis)
@@ -117,6 +126,10 @@ class AnalysisOfChange:
         assumptions = self.declared
         try:
             for name in (name for name in assumptions.parameters if name in parts and name not in READER_OPTIONS):
+                if isinstance(parts[name], Statement):
+                    assumptions = assumptions.restated(name, parts[name])
+                    continue
+                assumptions = assumptions.restated(name, replace(assumptions.statement(name), rows={}))
                 for basis, value in parts[name].items():
                     if assumptions.value(name, basis) != value:
                         assumptions = assumptions.replace(name, value, basis)

@@ -11,6 +11,7 @@ from fairmark.inputs.formats.headers import squash
 
 # The assumption files that say how a model-point file is read.
 LAYOUT_FILES = (squash("columns"), squash("column_map"))
+SHOWN_ROWS = 5
 
 
 def value_key(record: Mapping[str, Any], name: str, basis: str) -> Any:
@@ -81,7 +82,27 @@ def _parameter_change(old: Mapping[str, Any], new: Mapping[str, Any], name: str)
             before, after = ("blank" if (used := as_used(run, name, basis)) is None else used for run in (old, new))
             change = f"the content of {after} changed" if before == after else f"from {before} to {after}"
             changes.append(change if basis == BEST_ESTIMATE else f"on {basis}, {change}")
-    return "; ".join(changes)
+    return "; ".join([*changes, *_row_changes(rows_of(old, name), rows_of(new, name))])
+
+
+def rows_of(record: Mapping[str, Any], name: str) -> list[dict[str, Any]]:
+    """A parameter's rows in a manifest, if it has any with conditions."""
+    return list(record.get("parameter_rows", {}).get(name, ()))
+
+
+def _row_changes(old: list[dict[str, Any]], new: list[dict[str, Any]]) -> list[str]:
+    before, after = ({(row["where"], row["basis"]): row for row in rows if row["where"]} for rows in (old, new))
+    changes = []
+    for where, basis in before | after:
+        rows = [held.get((where, basis)) for held in (before, after)]
+        if len({None if row is None else row.get("sha256", row["value"]) for row in rows}) > 1:
+            was, now = ("no row" if row is None else row["value"] for row in rows)
+            change = f"the content of {now} changed" if was == now else f"from {was} to {now}"
+            changes.append(
+                f"where {where}, {change}" if basis == BEST_ESTIMATE else f"where {where}, on {basis}, {change}"
+            )
+    more = len(changes) - SHOWN_ROWS
+    return [*changes[:SHOWN_ROWS], f"and {more:,} more rows"] if more > 0 else changes
 
 
 def _spaces(names: Iterable[str]) -> set[str]:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from fairmark.analysis.differences import as_used, sheet_of
 from fairmark.analysis.trust import Choice, DataOnly, choose_workspace, has_formulas_of
-from fairmark.engine.job import Job, PathLike, product_model
+from fairmark.engine.job import Job, PathLike, product_model, with_chosen_steps
 from fairmark.engine.manifest import describe_job
 from fairmark.errors import FairmarkError, InputError
 from fairmark.inputs import (
@@ -50,6 +50,17 @@ SHAPE: dict[str, Any] = {
         **{"directory": str, "points": str, "assumptions": [str], "overrides": {"*": _VALUE}, "skip_invalid": object},
     },
 }
+
+
+OPTIONAL_SHAPE: dict[str, Any] = {
+    "keys": [str],
+    "parameter_rows": {"*": [{"where": str, "basis": str, "value": _VALUE}]},
+}
+
+
+def _with_optional(manifest: dict[str, Any]) -> dict[str, Any]:
+    """The parts that a manifest holds only since assumptions may differ by point."""
+    return {"keys": manifest["inputs"].get("keys", []), "parameter_rows": manifest.get("parameter_rows", {})}
 
 
 def _missing(value: Any, shape: Any, place: str = "") -> str:
@@ -91,7 +102,7 @@ class Recorded:
         manifest = read_manifest(folder)
         if manifest.get("kind") != "run":
             raise InputError(f"{folder} holds a {manifest.get('kind')}, not one run. Name a folder from fairmark run.")
-        if key := _missing(manifest, SHAPE):
+        if key := _missing(manifest, SHAPE) or _missing(_with_optional(manifest), OPTIONAL_SHAPE):
             raise InputError(f"{folder / MANIFEST} is damaged at {key}. Run the valuation again.")
         return cls(folder, manifest, workspace)
 
@@ -178,7 +189,7 @@ class Recorded:
         overrides = {key: self._override(key, value) for key, value in request["overrides"].items()}
         # A setting may name a file relative to where the run was started.
         with _reading_in(start if (start := self._now(request["directory"])).is_dir() else Path.cwd()):
-            return load_assumptions(product, layers, overrides)
+            return load_assumptions(product, layers, overrides, self.manifest["inputs"].get("keys", ()))
 
     def points(self, product: Product, assumptions: Assumptions) -> Points:
         """What the run's model-point file holds now."""
@@ -193,4 +204,5 @@ class Recorded:
         """The run's request on the files as they are now, and a manifest to set beside its own."""
         request, points = self.manifest["request"], self.points(product, assumptions)
         job = Job(product, product_model(product), assumptions, points, request["group_by"], request["skip_invalid"])
+        job = with_chosen_steps(job)
         return job, new_manifest("run", **describe_job(job))

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from fairmark.analysis.shocks import BASE, Shock
+from fairmark.engine.accounts import account_for_inputs
 from fairmark.engine.job import Job
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import screen
 from fairmark.errors import CheckError, FormulaError, InputError
+from fairmark.inputs.classes.currency import RATES
 from fairmark.outputs.results import Results
 
 MEASURES = ["bel", "mvm", "fair_value", "profit_npv"]
@@ -52,7 +54,8 @@ class Study:
         if isinstance(valued, str):
             rows = self.base.summary[["group"]].reindex(columns=["group", *measures])
             return rows.assign(note=f"Refused: {valued}")
-        warnings = (warning for warning in valued.warnings if warning not in self.base.warnings)
+        told = {*self.base.warnings, *account_for_inputs(valued.job)}
+        warnings = (warning for warning in valued.warnings if warning not in told)
         return valued.summary[["group", *measures]].assign(note=" ".join([*notes, *warnings]))
 
     def _joined(self, parts: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
@@ -68,7 +71,7 @@ class Study:
     def _notes(self, shock: Shock, valued: Results | str) -> list[str]:
         if isinstance(valued, str):
             return []
-        read = valued.parameters_read | self.base.parameters_read
+        read = valued.parameters_read | self.base.parameters_read | {RATES}
         notes = [] if np.any(self._changes(valued.summary)) else ["It changes none of these figures."]
         notes += [f"No formula reads {name} under these settings." for name in sorted(shock.targets - read)]
         return notes + shock.notes

@@ -1,18 +1,18 @@
 """A table of shocks: read, checked, and applied to the assumptions before anything is valued."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from fairmark.engine.job import Job
 from fairmark.engine.run import READER_OPTIONS
 from fairmark.errors import InputError, Problem, nearest
-from fairmark.inputs import BEST_ESTIMATE, Assumptions, AssumptionTable, Column, Table, read_sheet, read_table
+from fairmark.inputs import BEST_ESTIMATE, Assumptions, Column, read_sheet, read_table
 from fairmark.inputs.assumptions.parameter_files import described, written_cells
 from fairmark.inputs.assumptions.parameters import Written, checked_number, number_of
-from fairmark.inputs.formats.columns import NUMBER_TYPES, out_of_range
+from fairmark.inputs.classes.entries import Relative, Statement
+from fairmark.inputs.formats.columns import NUMBER_TYPES
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.reader import File, is_file, open_file, split_part
 
@@ -37,6 +37,11 @@ class Shock:
     unmoved: dict[str, list[str]] = field(default_factory=dict)
     """The bases that keep a value of their own, for each parameter that no row names with a basis."""
     refusal: str = ""
+    columns: frozenset[str] = frozenset()
+    """The parameters that a model-point column gives."""
+
+    def __post_init__(self) -> None:
+        self.base = self.assumptions
 
     @property
     def notes(self) -> list[str]:
@@ -70,33 +75,65 @@ def _known(word: str, choices: Any, what: str) -> str:
     raise InputError(f"there is no {what} {word}. {nearest(word, choices)}")
 
 
-def _shocked_table(table: AssumptionTable, action: str, value: Written) -> AssumptionTable:
-    bounds = (None, None) if isinstance(table, Table) else TABLE_BOUNDS[action]
-    size = checked_number("rate", bounds, value)
-    shocked = table.adjusted(**{action: size})
-    if isinstance(shocked, Table):
-        for column in (column for column in shocked.columns if column.type in NUMBER_TYPES):
-            low, high = column.minimum, column.maximum
-            values = shocked[column.name][shocked.given(column.name)]
-            if len(outside := values[values != np.clip(values, low, high)]):
-                shown = f"{column.name} in {table.file} would be {outside[0]:.6g}, which"
-                raise InputError(out_of_range("number", low, high, outside[0], shown))
-    return replace(shocked, file=f"{table.file} {'+' if action == 'add' else 'x'} {size:.10g}")
-
-
-def _new_value(before: Assumptions, name: str, basis: str, action: str, value: Written, folder: Path) -> Any:
-    parameter, old = before.parameters[name], before.value(name, basis)
-    if action == "set":
-        beside = folder / value.text
-        return str(beside) if parameter.is_table and is_file(split_part(beside)[0]) else value
+def _size(before: Assumptions, name: str, basis: str, action: str, value: Written) -> Relative:
+    """The change that a row adds or multiplies by."""
+    parameter, statement = before.parameters[name], before.statement(name)
     if not parameter.is_table and parameter.type not in NUMBER_TYPES:
         raise InputError(f"{name} is a {parameter.type}, not a number. Use the action set.")
-    if old is None:
+    if before.value(name, basis) is None and not statement.rows:
         raise InputError(f"{name} is blank, so there is nothing to {action}. Use the action set.")
-    if parameter.is_table:
-        return _shocked_table(old, action, value)
-    # Rounding keeps 0.1 + 0.2 within a range that ends at 0.3, and 100 x 1.1 a whole number.
-    return float(f"{old + number_of(value) if action == 'add' else old * number_of(value):.15g}")
+    is_rates = parameter.is_table and parameter.type != "table"
+    size = checked_number("rate", TABLE_BOUNDS[action] if is_rates else (None, None), value)
+    return Relative(plus=size) if action == "add" else Relative(times=size)
+
+
+def _without(mapping: Mapping[str, Any], key: str) -> dict[str, Any]:
+    return {other: value for other, value in mapping.items() if other != key}
+
+
+def _set(before: Assumptions, name: str, basis: str, value: Written, folder: Path) -> Assumptions:
+    """The assumptions with one value on a basis for every point, whatever its row or column gave."""
+    statement, beside = before.statement(name), folder / value.text
+    column = "" if basis == BEST_ESTIMATE else statement.column
+    rows, shocks = _without(statement.rows, basis), _without(statement.shocks, basis)
+    new = str(beside) if before.parameters[name].is_table and is_file(split_part(beside)[0]) else value
+    plain = before.restated(name, replace(statement, rows=rows, shocks=shocks, column=column))
+    return plain.replace(name, new, basis, _key(name, basis))
+
+
+def _move(before: Assumptions, name: str, basis: str, change: Relative) -> Assumptions:
+    """The assumptions with every point's value on a basis changed. One that has none of its own follows the shocked."""
+    statement = before.statement(name)
+    followed = statement.shocks.get(BEST_ESTIMATE, Relative()) if not statement.entries(basis) else Relative()
+    shocks = {**statement.shocks, basis: statement.shocks.get(basis, followed).then(change)}
+    return before.restated(name, replace(statement, shocks=shocks))
+
+
+def _spare_contract(before: Assumptions, name: str, action: str) -> Assumptions:
+    """The assumptions in which the bases that are terms of the contract no longer follow a shock to this parameter."""
+    statement = before.statement(name)
+    for basis in (basis for basis in before.bases if basis in before.roles.contract_bases):
+        if action != "set":
+            statement = replace(statement, shocks={basis: Relative(), **statement.shocks})
+        elif not statement.entries(basis):
+            rows = {basis: statement.rows[BEST_ESTIMATE]} if BEST_ESTIMATE in statement.rows else {}
+            general = {**statement.general, basis: statement.general[BEST_ESTIMATE]}
+            statement = replace(statement, general=general, rows={**statement.rows, **rows})
+    return before.restated(name, statement)
+
+
+def _hold_past(before: Assumptions, name: str) -> Assumptions:
+    """The assumptions in which a fact of the past, which follows this parameter, keeps its unshocked value."""
+    for fact in (fact for fact, followed in before.roles.held.items() if followed == name and fact in before):
+        if before.value(fact) is None and not before.statement(fact).rows:
+            old = before.statement(name)
+            rows = {basis: held for basis, held in old.rows.items() if basis == BEST_ESTIMATE}
+            before = before.restated(fact, Statement({BEST_ESTIMATE: old.general[BEST_ESTIMATE]}, rows, column=name))
+    return before
+
+
+def _key(name: str, basis: str) -> str:
+    return name if basis == BEST_ESTIMATE else f"{basis}.{name}"
 
 
 def _shown(value: Any) -> str:
@@ -104,18 +141,26 @@ def _shown(value: Any) -> str:
 
 
 def _change(shock: Shock, name: str, basis: str, action: str, value: Written, folder: Path) -> None:
-    """Change one parameter on one basis, or on every basis."""
+    """Change one parameter on one basis, or on every basis but those that are terms of the contract."""
     before = shock.assumptions
-    own = [other for other in before.bases if before.source(name, other) is not before.source(name)]
+    statement = before.statement(name)
+    own = [other for other in before.bases[1:] if statement.entries(other) and other not in before.roles.contract_bases]
+    after = _hold_past(before, name) if basis in (BEST_ESTIMATE, EVERY_BASIS) else before
+    after = _spare_contract(after, name, action) if basis == EVERY_BASIS else after
     for each in [BEST_ESTIMATE, *own] if basis == EVERY_BASIS else [basis]:
-        key = name if each == BEST_ESTIMATE else f"{each}.{name}"
-        new = _new_value(before, name, each, action, value, folder)
-        source = key if action == "set" else f"{key} after the shock"
-        shock.assumptions = shock.assumptions.replace(name, new, each, source)
-        old, new = before.value(name, each), shock.assumptions.value(name, each)
-        shock.changes.append(f"{key} from {_shown(old)} to {_shown(new)}")
+        if action == "set":
+            after = _set(after, name, each, value, folder)
+        else:
+            after = _move(after, name, each, _size(before, name, each, action, value))
+        old = shock.base.value(name, each) if each in own and statement.is_relative(each) else before.value(name, each)
+        change = f"from {_shown(old)} to {_shown(after.value(name, each))}"
+        if statement.rows or name in shock.columns:
+            change = f"of every point {'set to' if action == 'set' else 'plus' if action == 'add' else 'times'} {value}"
+        shock.changes.append(f"{_key(name, each)} {change}")
+    shock.assumptions = after
     shock.targets.add(name if basis in (BEST_ESTIMATE, EVERY_BASIS) else f"{basis}.{name}")
-    shock.unmoved[name] = shock.unmoved.get(name, own) if basis == BEST_ESTIMATE else []
+    fixed = [other for other in own if not statement.is_relative(other)]
+    shock.unmoved[name] = shock.unmoved.get(name, fixed) if basis == BEST_ESTIMATE else []
 
 
 def _apply(shock: Shock, target: str, action: str, value: Written, folder: Path) -> None:
@@ -158,9 +203,10 @@ def read_shocks(job: Job, source: str | Path | None = None) -> Shocks:
     shocks: dict[str, Shock] = {}
     seen: dict[tuple[str, ...], int] = {}
     problems = []
+    columns = frozenset(job.classified.placing.own if job.classified.placing else ())
     for row, value in zip(table.rows(), written_cells(sheet, sheet.position("value")), strict=True):
         name, line = row["shock"], row["line"]
-        shock = shocks.setdefault(name, Shock(name, job.assumptions))
+        shock = shocks.setdefault(name, Shock(name, job.assumptions, columns=columns))
         try:
             if name.lower() == BASE:
                 raise InputError(f"{name} is the name of the run with no shock. Give the shock another name.")

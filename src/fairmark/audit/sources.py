@@ -1,13 +1,14 @@
 """Where a leaf's value came from, in words that lead to the place."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from fairmark.audit.values import spans
 from fairmark.engine.job import Job
 from fairmark.inputs import Assumptions, AssumptionTable, Column, Patterns, Points
+from fairmark.inputs.classes.currency import RATES, is_money
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.model_points.derived import VALUATION_DATE, date_columns
 from fairmark.printable import quoted
@@ -39,9 +40,9 @@ def table_place(table: AssumptionTable) -> str:
 
 
 def parameter_source(assumptions: Assumptions, name: str, basis: str) -> str:
-    """The cell of a parameters file, or the option, that set a parameter."""
+    """The cell of a parameters file, or the option, that set a parameter, with the conditions of its row."""
     source = assumptions.source(name, basis)
-    return f"{source.file}, line {source.line}, column {source.column}" if source.line else source.file
+    return str(replace(source, column=f"column {source.column}") if source.line else source)
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,10 @@ class Sources:
     def of(self, cell: str, args: Sequence[Any]) -> str:
         """The source of a cell that reads the points or their sums."""
         if (source_of := getattr(self.points, "source_of", None)) and (source := source_of(cell, args)):
-            return str(source)
+            return f"{source}{self._conversion()}"
         if cell in ("field", "given", "point_id"):
-            return self._column(args[0] if args else cell, is_value=cell != "given")
+            source = self._column(args[0] if args else cell, is_value=cell != "given")
+            return source + self._conversion(args[0]) if cell == "field" else source
         if cell in SUMS:
             call = line_call(*args)
             return f"{call} summed over {self._whom}. Carry on with --point {self._first} --cell {quoted(call)}"
@@ -95,6 +97,16 @@ class Sources:
             return f"{self._place}, completed {unit} from {self._date(start)} to {self._date(end)}"
         gap = f"column {header} is blank" if header in self._written else f"there is no column {name}"
         return f"{self._place}: {gap}{self._stand_in(column) if is_value else ''}"
+
+    def _conversion(self, column: str = "") -> str:
+        """The rate at which an amount was put into the reporting currency, if it was."""
+        placing, units = self.points.placing, {each.name: each.unit for each in self.job.product.columns}
+        if placing is None or placing.rates is None or placing.rate_lines is None:
+            return ""
+        table = f"{self.job.assumptions.value(RATES).file}, line {placing.rate_lines[0]}"
+        return (
+            f", converted at {placing.rates[0]:.10g} ({table})" if not column or is_money(units.get(column, "")) else ""
+        )
 
     def _stand_in(self, column: Column) -> str:
         if column.default in ("none", "absent"):

@@ -15,7 +15,7 @@ from fairmark.engine.screening import screen
 from fairmark.engine.totals import TOTAL, gather, group_points
 from fairmark.errors import FairmarkError, InputError, Problem, nearest
 from fairmark.inputs import Points
-from fairmark.kit.feed import Feed
+from fairmark.kit.feed import Feed, book_feed
 from fairmark.printable import quoted
 
 SEARCHED_IDS = 5000
@@ -108,6 +108,6 @@ def one_group(job: Job, group: str, compute: Compute) -> Subject:
     totals = gather(job, book, compute).totals
     left_out = f"; {len(book.rejected):,} rejected" if book.rejected is not None and len(book.rejected) else ""
     words = f"group {group} ({len(points):,} of the {len(job.points):,} points of {points.file}{left_out})"
-    feed = Feed(job.assumptions, totals)
+    feed = book_feed(job.assumptions, totals, row)
     rows = len(totals.groups)
     return Subject(words, job.product.book, feed, points, totals.horizon, book.scenarios, "mvm(0)", row, rows)

@@ -186,10 +186,13 @@ class Tracer:
         if table not in self._tables:
             while earlier := [other for other in self._read_by[raw] if other[0].data.get(other[1]) is table]:
                 raw = earlier[0]
-            first, assumptions = self._node(raw), self._sources.job.assumptions
+            first = self._node(raw)
             name, label = first.cell.name, first.id
             if name == "parameter":
                 name = first.args[0]
+                assumptions = next(
+                    held for other in self._read_by[raw] if isinstance(held := other[0].data[other[1]], Assumptions)
+                )
                 label = name if assumptions.value(name) is table else f"{raw[0].interface.parent.basis}.{name}"
             self._tables[table] = TableLeaves(name, label, table)
         return self._tables[table]

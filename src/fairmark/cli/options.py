@@ -42,6 +42,7 @@ RecordedWorkspace = Annotated[
 Workers = Annotated[int, typer.Option(metavar="N", help="Local processes to value with.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Value on this Dask scheduler's workers.")]
 BlockSize = Annotated[int | None, typer.Option(metavar="N", help="Points in a block. By default, what fits memory.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Refuse to give a result if there is any warning.")]
 SkipInvalid = Annotated[bool, typer.Option("--skip-invalid", help="Value the good points, and list the others.")]
 
 

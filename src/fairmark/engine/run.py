@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fairmark.engine.accounts import account_for_inputs, refuse_warnings
 from fairmark.engine.blocks import Breach, breaches, measure, node_of, run_checks
 from fairmark.engine.calls import CellCall
 from fairmark.engine.edits import edits_read, unread_edit_warnings
@@ -20,13 +21,15 @@ from fairmark.engine.totals import gather
 from fairmark.engine.valuation import Valuation
 from fairmark.errors import InputError
 from fairmark.inputs import BEST_ESTIMATE, Points
+from fairmark.inputs.classes.currency import RATES
+from fairmark.inputs.classes.entries import Relative
 from fairmark.inputs.formats.headers import squash
 from fairmark.kit.editing import overrides_unseen
-from fairmark.kit.feed import Feed
+from fairmark.kit.feed import Feed, Totals, book_feed
 from fairmark.kit.spaces import heading, shape_of
 
 # The readers use these, so no formula does.
-READER_OPTIONS = {"decimal_mark", "encoding", "date_order", "valuation_date"}
+READER_OPTIONS = {"decimal_mark", "encoding", "date_order", "valuation_date", "carried_columns"}
 
 
 def _summary(book: Any, feed: Feed, rejected: pd.DataFrame | None) -> pd.DataFrame:
@@ -76,12 +79,12 @@ def _worded(found: dict[str, Breach]) -> list[str]:
 def input_warnings(job: Job) -> list[str]:
     """What the readers had to say, after any notice that the product carries."""
     notice = [job.product.settings["notice"]] if "notice" in job.product.settings else []
-    return [*notice, *job.assumptions.warnings, *job.classified.warnings]
+    return [*notice, *job.assumptions.warnings, *job.classified.warnings, *account_for_inputs(job)]
 
 
 def unread_warnings(job: Job, read: set[str]) -> list[str]:
     """A warning for each parameter that the user set and no formula read."""
-    heard = {squash(name) for name in read | READER_OPTIONS}
+    heard = {squash(name) for name in read | READER_OPTIONS | {RATES}}
     names = (name for name in job.overrides if squash(name).removeprefix(squash(BEST_ESTIMATE)) not in heard)
     return [f"{name} was set, but no formula reads it under these settings, so it has no effect." for name in names]
 
@@ -91,11 +94,15 @@ def _stale_basis_warnings(job: Job) -> list[str]:
     assumptions = job.assumptions
     if "margin" not in assumptions or assumptions.value("margin") != "risk_adjusted_basis":
         return []
-    kept = {name: assumptions.as_used()[name] for basis, name in assumptions.left_behind if basis == "risk_adjusted"}
+    names = [name for basis, name in assumptions.left_behind if basis == "risk_adjusted"]
+    for name in job.classified.placing.own if job.classified.placing else ():
+        general = assumptions.statement(name).general.get("risk_adjusted")
+        names += [name] if general is not None and not isinstance(general.value, Relative) else []
+    kept = {name: assumptions.as_used()[name] for name in names}
     return [
         f"{name} was set for the best estimate only. The risk-adjusted basis keeps "
         f"{values.get('risk_adjusted', values[BEST_ESTIMATE])}, and the margin is the gap between the two. "
-        f"To move it too, add --set risk_adjusted.{name}=VALUE."
+        f'To move it too, add --set risk_adjusted.{name}=VALUE, where VALUE may be "times 1.1".'
         for name, values in kept.items()
     ]
 
@@ -106,33 +113,80 @@ def require_valued(job: Job) -> None:
         raise InputError(f"{job.product.name} is not valued by a run. Use: fairmark {command}")
 
 
+def _on_own_class(job: Job, totals: Totals, read: set[str], tables: list[pd.DataFrame], rejected: Any) -> None:
+    """Put in the rows of each group that the book must value on other assumptions than the total, such as its curve."""
+    if totals.leaders is None or totals.leaders.placing is None:
+        return
+    feeds = [book_feed(job.assumptions, totals, len(totals.groups) - 1)]
+    groups: list[list[str]] = [[]]
+    classes = totals.leaders.placing.classes
+    for row in np.unique(classes, return_index=True)[1].tolist():
+        feed = book_feed(job.assumptions, totals, row)
+        alike = [not read & (feed.assumptions.differences(other.assumptions) or set()) for other in feeds]
+        if not any(alike):
+            feeds, groups = [*feeds, feed], [*groups, []]
+        groups[alike.index(True) if any(alike) else -1] += [
+            totals.groups[n] for n in np.flatnonzero(classes == classes[row])
+        ]
+    for feed, names in zip(feeds[1:], groups[1:], strict=True):
+        with lend(job.model, job.product.book, feed, totals.horizon) as book:
+            for table, own in zip(tables, (_summary(book, feed, rejected), _projection(book, feed)), strict=True):
+                rows = table["group"].isin(names)
+                table.loc[rows] = own.loc[rows]
+
+
+def _require_own_rates(job: Job, book: Any) -> None:
+    """Refuse to add up classes in a workspace whose book takes one value of what differs between them."""
+    placing = job.classified.placing
+    if placing is None or not placing.is_mixed or "has_classes" in book.cells:
+        return
+    if names := sorted(parameters_read(book) & {*placing.choices, *placing.own}):
+        raise InputError(
+            f"The formulas of this workspace take one {' and one '.join(names)} for the whole book. Value each class "
+            "in a run of its own, or make a new workspace with: fairmark init DIR"
+        )
+
+
 def run_job(job: Job, compute: Compute | None = None) -> Valuation:
     """Value a job in full."""
     require_valued(job)
     screened = screen(job)
+    doubts = input_warnings(job)
+    refuse_warnings(job, doubts)
     gathered = gather(job, screened, compute or Compute())
     feed = Feed(job.assumptions, gathered.totals)
     with lend(job.model, job.product.book, feed, gathered.totals.horizon) as book:
         summary, projection = _summary(book, feed, screened.rejected), _projection(book, feed)
+        _require_own_rates(job, book)
         points = _points(book, feed, job, screened)
         exhibits = {name: pd.DataFrame(book.cells[name]()) for name in book.exhibits()}
         checks = [f"{job.product.space}.{name}" for name in gathered.checks]
         checks += [f"{book.name}.{name}" for name in run_checks(book, feed)]
-        warnings = input_warnings(job) + _worded(gathered.breaches) + _worded(breaches(book, feed))
+        warnings = doubts + _worded(gathered.breaches) + _worded(breaches(book, feed))
         product = book.model.spaces[job.product.space]
         warnings += overrides_unseen(product, book)
         notes, steps_per_year = steps_note(job.assumptions) | dict(book.notes()), book.steps_per_year()
-        read = gathered.read | parameters_read(book)
+        read = gathered.read | (book_read := parameters_read(book))
         used = gathered.edits_read | edits_read(book, gathered.edits)
         warnings += unread_edit_warnings((product, book), gathered.edits, used)
+    _on_own_class(job, gathered.totals, book_read, [summary, projection], screened.rejected)
     warnings += unread_warnings(job, read) + _stale_basis_warnings(job)
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")
+    refuse_warnings(job, warnings)
     manifest = make_manifest(job, screened, steps_per_year, checks, notes, warnings)
     return Valuation(
         summary, points, projection, manifest, exhibits, screened.rejected, job, gathered.totals, frozenset(read)
     )
+
+
+def _of_inputs(job: Job, screened: Screened, found: dict[str, Breach]) -> list[str]:
+    """The warnings of a job that values nothing in full."""
+    warnings = input_warnings(job) + _worded(found)
+    skipped = len(job.points) - len(screened.points)
+    refuse_warnings(job, warnings + [f"{skipped:,} points were rejected."] * bool(skipped))
+    return warnings
 
 
 def evaluate_job(job: Job, cells: Sequence[str], compute: Compute | None = None) -> tuple[pd.DataFrame, list[str]]:
@@ -143,11 +197,11 @@ def evaluate_job(job: Job, cells: Sequence[str], compute: Compute | None = None)
     screened = screen(job)
     gathered = gather(job, screened, compute or Compute(), calls)
     values = pd.DataFrame(gathered.totals.points, index=pd.Index(screened.points.ids, name="point_id"), copy=False)
-    return values, input_warnings(job) + _worded(gathered.breaches)
+    return values, _of_inputs(job, screened, gathered.breaches)
 
 
 def check_job(job: Job) -> tuple[Points, list[str]]:
     """The points that are fit to value, and all that can be said of the inputs without valuing them."""
     screened = screen(job)
     gathered = gather(job, screened, Compute(block_size=CHUNK), (CellCall.parse("steps_left"),))
-    return screened.points, input_warnings(job) + _worded(gathered.breaches)
+    return screened.points, _of_inputs(job, screened, gathered.breaches)

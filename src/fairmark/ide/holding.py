@@ -75,7 +75,7 @@ class Holding:
         return calculating(self.book_feed if space is self.book else self.feed, self.selection.steps)
 
     def _attach_sums(self, totals: Totals | None) -> None:
-        assumptions = self.feed.assumptions
+        assumptions = self.selection.feed.assumptions
         one_group = Totals((TOTAL,), np.array([len(self.selection.feed.points)]), 0)
         self.book_feed = Feed(assumptions, totals) if totals else _LiveSums(assumptions, one_group, holding=self)
         if self._book:

@@ -9,6 +9,7 @@ from fairmark.engine.run import input_warnings
 from fairmark.engine.screening import Screened, screen
 from fairmark.errors import InputError, nearest
 from fairmark.ide.request import Request
+from fairmark.inputs.classes.placing import classes_of
 from fairmark.kit.arrays import positions
 from fairmark.kit.feed import Feed
 
@@ -55,12 +56,21 @@ def select(request: Request, product: str) -> Selection:
     """Read and check all the inputs, as a run does, and choose the points to hold."""
     job = make_job(product, request.points, workspace=request.workspace, **request.options)
     screened = screen(job)
-    rows = with_families(_rows(request, job, screened), screened)
+    asked, classes = _rows(request, job, screened), classes_of(screened.points)
+    if classes is not None:
+        same = np.flatnonzero(classes == classes[asked[0]])
+        asked = [row for row in asked if row in same] if request.point_ids else same[: len(asked)].tolist()
+    rows = with_families(asked, screened)
     valid, count = len(screened.points), len(job.points)
     warnings = input_warnings(job)
     if valid < count:
         warnings.append(f"{count - valid:,} of {count:,} points were rejected and left out.")
-    if len(rows) < valid and not request.point_ids:
+    if classes is not None and len(rows) < (len(set(request.point_ids)) or valid):
+        warnings.append(
+            f"The points differ in their tables or terms, and the IDE holds {len(rows):,} of one class, so its totals "
+            "are theirs. Any other point can be picked by its id, and Value all points gives the book of the whole file."
+        )
+    elif len(rows) < valid and not request.point_ids:
         warnings.append(
             f"The IDE holds only the first {len(rows):,} of {valid:,} points, and its totals are theirs. "
             "Any other point can be picked by its id, and Value all points gives the book of the whole file."

@@ -59,7 +59,7 @@ class Feed:
             if rows.placing is None and not rows.is_lean:
                 object.__setattr__(self, "rows", rows := classify(rows, self.assumptions))
             object.__setattr__(self, "assumptions", self.assumptions.for_points(rows))
-        elif isinstance(rows, Totals) and rows.leaders is not None and self.assumptions.origin is None:
+        elif isinstance(rows, Totals) and rows.leaders is not None:
             object.__setattr__(self, "assumptions", self.assumptions.for_points(rows.leaders.take([-1])))
 
     @property

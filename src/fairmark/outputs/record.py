@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from fairmark.inputs import BEST_ESTIMATE
 from fairmark.outputs.figures import words
 from fairmark.outputs.pages import Facts, Item, Notice, Section, Table
 
@@ -24,12 +25,26 @@ def _written(value: Any) -> str:
 def parameter_table(job: "Job") -> pd.DataFrame:
     """Every parameter as used, with a column for each basis that has a value of its own."""
     used, declared = job.assumptions.as_used(), job.assumptions.parameters
-    bases = [basis for basis in job.assumptions.bases if any(basis in values for values in used.values())]
+    stated = job.assumptions.rows_as_used()
+    held = {name: {name: values} | _by_point(job, name, stated.get(name, [])) for name, values in used.items()}
+    given = {basis for each in held.values() for values in each.values() for basis in values}
+    bases = [basis for basis in job.assumptions.bases if basis in given]
     rows = [
-        [name, *(values.get(basis) for basis in bases), declared[name].unit, declared[name].meaning]
-        for name, values in used.items()
+        [label, *(values.get(basis) for basis in bases), declared[name].unit, declared[name].meaning * (label == name)]
+        for name, each in held.items()
+        for label, values in each.items()
     ]
     return pd.DataFrame(rows, columns=["parameter", *bases, "unit", "meaning"], dtype=object)
+
+
+def _by_point(job: "Job", name: str, stated: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """The values by basis that some points take in place of a parameter's own, under the words that say which."""
+    found: dict[str, dict[str, Any]] = {}
+    for row in (row for row in stated if row["where"]):
+        found.setdefault(f"{name}, where {row['where']}", {})[row["basis"]] = row["value"]
+    if (placing := job.classified.placing) and name in placing.headers:
+        found[f"{name}, by point"] = {BEST_ESTIMATE: f"the column {placing.headers[name]}"}
+    return found
 
 
 def request_facts(manifest: Mapping[str, Any]) -> dict[str, str]:

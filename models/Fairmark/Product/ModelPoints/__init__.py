@@ -64,6 +64,11 @@ def book_size() -> float:
     return float(size().sum()) if known is None else known
 
 
+def is_in_mixed_book() -> bool:
+    """Whether the whole book has several classes of points, of which this block holds one."""
+    return Data.block(kit.home_name(_space)).points.is_mixed
+
+
 def has_field(name: str) -> bool:
     """Whether the product declares a column, or the file's dates gave it."""
     return name in Data.block(kit.home_name(_space)).points.names

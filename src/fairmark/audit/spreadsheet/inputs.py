@@ -109,7 +109,7 @@ class Inputs:
 
     def choosing_columns(self) -> tuple[str, ...]:
         """The fields by which the assumptions that apply to the point were chosen."""
-        return ()
+        return tuple(self._job.points.locate(name)[0] for name in self._job.assumptions.choosing_columns())
 
     def hold_choosing(self) -> int:
         """Fix those fields, and give their bits."""

@@ -10,12 +10,15 @@ def check(
     settings: options.Settings = None,
     margin: options.Margin = None,
     workspace: options.Workspace = None,
+    group_by: options.GroupBy = None,
+    strict: options.Strict = False,
 ) -> None:
     """Check the inputs, and value nothing."""
     from fairmark.engine.run import check_job
     from fairmark.outputs import terminal
 
-    job = options.job_from(product, points, assumptions, settings, margin=margin, workspace=workspace)
+    more = {"margin": margin, "group_by": group_by, "strict": strict, "workspace": workspace}
+    job = options.job_from(product, points, assumptions, settings, **more)
     valid, warnings = check_job(job)
     count = len(valid)
     terminal.warn(warnings)

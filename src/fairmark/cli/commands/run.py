@@ -24,6 +24,7 @@ def run(
     block_size: options.BlockSize = None,
     skip_invalid: options.SkipInvalid = False,
     workspace: options.Workspace = None,
+    strict: options.Strict = False,
 ) -> None:
     """Value a model-point file."""
     from fairmark.engine.schedule import Compute
@@ -36,7 +37,7 @@ def run(
     if workers > 1 and scheduler is None:
         start_processes(workers)  # they get ready while the points are read
     more = {"margin": margin, "group_by": group_by, "skip_invalid": skip_invalid, "workspace": workspace}
-    job = options.job_from(product, points, assumptions, settings, **more)
+    job = options.job_from(product, points, assumptions, settings, strict=strict, **more)
     out = out or options.RESULTS / job.product.name
     # What would stop the results from being written is found before a long run, not after it.
     check_destination(out, options.files_read(job), result_names(xlsx, parquet, skip_invalid))

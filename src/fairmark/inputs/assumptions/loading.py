@@ -162,9 +162,8 @@ def _state(assumptions: Assumptions, stack: Stack, name: str) -> list[InputError
 
 
 def _labels(listed: str | None) -> frozenset[str]:
-    """The names in carried_columns. Any of | , and ; parts them, and so may spaces."""
-    names = re.split(r"[|,;]", listed or "")
-    return frozenset(filter(None, map(squash, [*names, *(word for name in names for word in name.split())])))
+    """The names in carried_columns. Any of | , and ; parts them."""
+    return frozenset(filter(None, map(squash, re.split(r"[|,;]", listed or ""))))
 
 
 def _read_beside(product: Product, assumptions: Assumptions, shelf: Shelf) -> list[InputError]:

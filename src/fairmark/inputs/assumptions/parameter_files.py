@@ -139,7 +139,7 @@ class Stack:
             raise InputError(f"{name} is blank. Give a value, or remove the row.")
 
     def _change_where(self, name: str, where: Where, values: dict[str, Setting]) -> None:
-        """A row with conditions. Its blanks mean what those of any row do, and it leaves alone a basis with no column."""
+        """A row with conditions. Its blanks are as those of any row, and it leaves a basis with no column alone."""
         for basis, setting in values.items():
             value, source = setting.value, replace(setting.source, note=f"where {where}")
             if not str(value):

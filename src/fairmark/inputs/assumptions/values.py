@@ -17,7 +17,7 @@ from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, Parameter, Sou
 from fairmark.inputs.assumptions.patterns import Patterns
 from fairmark.inputs.classes.entries import Entry, Relative, Statement, settled
 from fairmark.inputs.classes.keyed import KeyedTable, parts_of
-from fairmark.inputs.classes.resolving import resolve
+from fairmark.inputs.classes.resolving import resolve, stated_for
 from fairmark.inputs.classes.roles import Roles
 from fairmark.inputs.formats.columns import NUMBER_TYPES, Column
 from fairmark.inputs.formats.headers import squash
@@ -103,11 +103,15 @@ class Assumptions:
         values = (e.value for s in self._statements.values() for basis in self.bases for e in s.entries(basis))
         return sorted({key for value in values if isinstance(value, KeyedTable) for key in value.keys})
 
-    def named_columns(self) -> set[str]:
-        """The model-point columns, squashed, that a row's conditions name or that are named like a parameter."""
+    def choosing_columns(self) -> list[str]:
+        """The model-point columns that decide which row, or which part of a table, a point takes."""
         rows = (row for each in self._statements.values() for held in each.rows.values() for row in held)
+        return [*self.keys(), *(condition.column for row in rows for condition in row.where.conditions)]
+
+    def named_columns(self) -> set[str]:
+        """The model-point columns, squashed, that choose a value or that are named like a parameter."""
         headers = [header for column in self.parameter_columns.values() for header in column.headers]
-        return set(map(squash, [*headers, *(condition.column for row in rows for condition in row.where.conditions)]))
+        return set(map(squash, [*headers, *self.choosing_columns()]))
 
     def is_by_point(self, name: str) -> bool:
         """Whether the formulas can take a parameter as a vector. They cannot take a blank for some points only."""
@@ -131,6 +135,8 @@ class Assumptions:
             return self
         own = copy.copy(self)
         own._entries, own.origin = entries, self
+        varied = {name: each for name, each in self._statements.items() if each.has_classes}
+        own._statements = self._statements | {name: stated_for(name, each, points) for name, each in varied.items()}
         return own
 
     def same_as(self, other: "Assumptions") -> bool:

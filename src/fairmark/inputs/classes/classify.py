@@ -12,7 +12,7 @@ from fairmark.inputs.classes.currency import exchange_rates, holds_money
 from fairmark.inputs.classes.entries import Row, Statement
 from fairmark.inputs.classes.keyed import KeyedTable
 from fairmark.inputs.classes.matching import NONE, Matcher, combined
-from fairmark.inputs.classes.placing import PARTS, Placing
+from fairmark.inputs.classes.placing import PARTS, Placing, takes_general
 from fairmark.inputs.classes.where import Where
 from fairmark.inputs.formats.faults import Fault, Floats, Integers, Mask, Values, shown
 from fairmark.inputs.formats.headers import squash
@@ -74,7 +74,8 @@ class _Sorter:
             message = (
                 f"{name} has two rows for {self._whom(np.arange(len(self.points)) == point)}, with as many conditions "
                 f"each: {shown(str(other.where))} here, and {shown(str(one.where))} at "
-                f"{replace(one.entry.source, column='', note='')}. Make them exclude each other, or add a row with both."
+                f"{one.entry.source.file}, line {one.entry.source.line}. Make them exclude each other, or add a row "
+                "with the conditions of both."
             )
             raise InputError(Problem(message, other.entry.source.file, other.entry.source.line))
         unmet = (row for row, is_met in zip(rows, match.met, strict=True) if not is_met)
@@ -117,12 +118,7 @@ class _Sorter:
                     choice += among * self._parts(name, table, among)
             self.choices.setdefault(name, {})[basis] = choice
 
-    def takes_general(self, name: str) -> Mask:
-        """The points whose best estimate comes from no column, and from no row with conditions."""
-        mask = self.matcher.valid & (self.choices.get(name, {}).get(BEST_ESTIMATE, 0) < PARTS)
-        return np.asarray(mask & np.isnan(self.own[name]) if name in self.own else mask)
-
-    def doubts(self) -> Iterator[str]:
+    def doubts(self, placing: Placing) -> Iterator[str]:
         """Rows that no point takes, points that no row of the user's matches, and settings that miss some points."""
         if idle := list(self.idle.values()):
             places = [f"{r.entry.source.file}, line {r.entry.source.line} ({shown(str(r.where))})" for r in idle]
@@ -130,7 +126,7 @@ class _Sorter:
             yield f"No point matches the row at {'; '.join(places[:NAMED_ROWS])}{more}. Check its where, or remove it."
         for name in dict.fromkeys([*self.choices, *self.own]):
             statement = self.assumptions.statement(name)
-            general, rest = statement.general[BEST_ESTIMATE], self.takes_general(name)
+            general, rest = statement.general[BEST_ESTIMATE], self.matcher.valid & takes_general(placing, name)
             is_users = name in self.own or any(not row.entry.shipped for row in statement.rows.get(BEST_ESTIMATE, ()))
             if general.shipped and is_users and rest.any():
                 gap = f"{self.headers[name]} is blank" if name in self.own else f"No row of yours for {name} matches"
@@ -186,12 +182,12 @@ def classify(points: Points, assumptions: Assumptions) -> Points:
         if statement.has_classes:
             sorter.choose(name, statement)
     rates, rate_lines, faults = exchange_rates(matcher, assumptions) or (None, None, [])
-    warnings = [*points.warnings, *matcher.warnings, *sorter.doubts()]
+    warnings = [*points.warnings, *matcher.warnings]
     read = points.headers_read | matcher.headers | set(sorter.headers.values())
     if not sorter.choices and not sorter.own and rates is None:
         return points if (warnings, read) == (points.warnings, points.headers_read) else points.but(warnings, read)
     classes, count = sorter.classes(rates)
     rows = np.arange(len(points))
     placing = Placing(classes, sorter.choices, sorter.own, sorter.headers, rates, rate_lines, count > 1, points, rows)
-    placed = replace(points.but(warnings, read, sorter.faults + faults), placing=placing)
+    placed = replace(points.but([*warnings, *sorter.doubts(placing)], read, sorter.faults + faults), placing=placing)
     return placed if rates is None else placed.converted(rates)

@@ -40,10 +40,10 @@ class Relative:
         """The changed number, vector or table."""
         if value is None or self == Relative():
             return value
-        if isinstance(value, KeyedTable):
-            return replace(value.mapped(self.of), file=f"{value.file} {self}")
         if isinstance(value, AssumptionTable):
-            return replace(value.adjusted(self.plus, self.times), file=f"{value.file} {self}")
+            changed = value.mapped(self.of) if isinstance(value, KeyedTable) else value.adjusted(self.plus, self.times)
+            signs = f" x {self.times:.10g}" * (self.times != 1) + f" + {self.plus:.10g}" * (self.plus != 0)
+            return replace(changed, file=value.file + signs)
         moved = value * self.times + self.plus
         # Rounding keeps 0.1 + 0.2 within a range that ends at 0.3, and 100 x 1.1 a whole number.
         return moved if np.ndim(moved) else float(f"{moved:.15g}")
@@ -152,7 +152,8 @@ def settled(parameter: Parameter, stated: Mapping[str, Entry], shocks: Mapping[s
     def shocked(basis: str, entry: Entry) -> Entry:
         if basis not in shocks:
             return entry
-        return moved(parameter, entry, shocks[basis], Source(f"{entry.source}, after the shock"))
+        key = parameter.name if basis == BEST_ESTIMATE else f"{basis}.{parameter.name}"
+        return moved(parameter, entry, shocks[basis], Source(f"{key} after the shock"))
 
     found = {BEST_ESTIMATE: shocked(BEST_ESTIMATE, stated[BEST_ESTIMATE])}
     for basis in (basis for basis in dict.fromkeys([*stated, *shocks]) if basis != BEST_ESTIMATE):

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE
 from fairmark.inputs.formats.faults import Floats, Integers
 
 if TYPE_CHECKING:
@@ -49,9 +50,17 @@ class Placing:
         )
 
 
+def takes_general(placing: Placing | None, name: str) -> Any:
+    """Which points take a parameter's best estimate from no column, and from no row with conditions."""
+    if placing is None:
+        return True
+    mask = placing.choices.get(name, {}).get(BEST_ESTIMATE, 0) < PARTS
+    return mask & np.isnan(placing.own[name]) if name in placing.own else mask
+
+
 def classes_of(points: "Points") -> Integers | None:
     """The class of each point, or None if all are of one."""
-    return points.placing.classes if points.placing is not None and points.placing.is_mixed else None
+    return points.placing.classes if points.placing is not None and points.is_mixed else None
 
 
 def by_class(points: "Points", rows: Integers) -> list[Integers]:

@@ -70,6 +70,12 @@ def _by_kind(parameter: Parameter, statement: Statement, points: "Points", placi
     return parts[0][1] if len(examples) == 1 else _joined(parts, len(points))
 
 
+def stated_for(name: str, statement: Statement, points: "Points") -> Statement:
+    """What is said of a parameter for the first of some points, with no conditions left."""
+    choices = {} if points.placing is None else points.placing.choices.get(name, {})
+    return Statement(_stated(statement, {basis: int(held[0]) for basis, held in choices.items()}))
+
+
 def _in_reporting_currency(parameter: Parameter, entry: Entry, rates: Any) -> Entry:
     if not holds_money(parameter, entry.value):
         return entry

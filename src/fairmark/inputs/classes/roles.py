@@ -25,8 +25,12 @@ class Roles:
     """Bases that are terms of the contract, which a shock to every basis spares."""
     decide: frozenset[str] = frozenset()
     """Parameters that a user should look at, though the shipped value is a usual one."""
-    illustrative: dict[str, dict[str, str]] = field(default_factory=dict)
-    """Parameters whose shipped value is only an example: `where` points use it, and `unless` another is given."""
+    illustrative: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """Parameters whose shipped value is only an example.
+
+    `where` lists the conditions under which a point uses it, and `unless` names a parameter that takes its place. For
+    patterns, `rows` is the column that names a point's.
+    """
     held: dict[str, str] = field(default_factory=dict)
     """Facts of the past that follow another parameter while they are blank, but not its shocks."""
 

@@ -94,6 +94,11 @@ class Points:
         return "" if self._sheet is None else self._sheet.digest
 
     @property
+    def is_mixed(self) -> bool:
+        """Whether the whole file has points of several classes."""
+        return self.placing is not None and self.placing.is_mixed
+
+    @property
     def is_lean(self) -> bool:
         return self._sheet is None
 
