@@ -50,9 +50,14 @@ def profit_discount(t: int) -> float:
     return earned_discount(t) if rate is None else (1 + rate) ** (-t / steps_per_year())
 
 
+def discounted_profit(t: int) -> "Vector":
+    """Value today of the profit of step t."""
+    return profit_signature(t) * profit_discount(t)
+
+
 def profit_npv() -> "Vector":
     """Net present value of the profit signature."""
-    return sum((profit_signature(t) * profit_discount(t) for t in range(horizon() + 1)), zeros())
+    return sum((discounted_profit(t) for t in range(horizon() + 1)), zeros())
 
 
 def profit_margin() -> "VectorOrBlank":
@@ -73,7 +78,8 @@ def clean_profits() -> "Timeline":
 
 def payback_years() -> "VectorOrBlank":
     """Years until discounted profit to date is no longer negative, and stays so. Blank if that never comes."""
-    to_date = np.cumsum(clean_profits() * [profit_discount(t) for t in range(horizon() + 1)], axis=1)
+    discounted = np.array([discounted_profit(t) for t in range(horizon() + 1)]).T
+    to_date = np.cumsum(discounted * (clean_profits() != 0), axis=1)
     behind = to_date < -kit.ROUNDING * abs(to_date).max(axis=1, keepdims=True)
     steps = (behind * np.arange(1, horizon() + 2)).max(axis=1)
     return np.where(behind[:, -1], np.nan, steps / steps_per_year())
@@ -94,9 +100,14 @@ def irr_note() -> "Labels":
     return profit_returns().note
 
 
+def own_rate_gain(line: str) -> "Vector":
+    """What the named profit gains from rates other than the earned rate. A point has no others."""
+    return zeros()
+
+
 def earned_value(line: str) -> "Vector":
     """Value today, at the earned rate, of the profit in the named cell."""
-    return sum((kit.line(_space, line, t) * earned_discount(t) for t in range(horizon() + 1)), zeros())
+    return sum((kit.line(_space, line, t) * earned_discount(t) for t in range(horizon() + 1)), own_rate_gain(line))
 
 
 def check_profit_on_every_basis() -> "Mask":

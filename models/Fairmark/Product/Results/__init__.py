@@ -87,7 +87,15 @@ def book_lines() -> "Names":
             lines += [f"{runoff}_capital:{risk}" for runoff in runoffs_summed() for risk in life_stresses()]
     if compares_runoffs():
         lines.append("driver")
+    if is_in_mixed_book():
+        lines.append("discounted_profit")
     return tuple(dict.fromkeys(lines))
+
+
+def earned_totals() -> "Names":
+    """The values of profit that a group sums where its points may earn different rates."""
+    lines = "profit_signature", *(f"profit:{reporting}" for reporting in choices("reporting_basis"))
+    return tuple(f"earned_value:{line}" for line in lines) if is_in_mixed_book() else ()
 
 
 def book_totals() -> "Names":
@@ -95,7 +103,7 @@ def book_totals() -> "Names":
     shocks = ("distress_loss",) if charges_for_capital() else ()
     opening = ("opening_sd",) if not diversified_lines() else ()
     reinsurers = ("reinsurer_weights",) if holds_default_risk() else ()
-    profit = "pv_premiums", "premium_base", "npv_without_premiums"
+    profit = "pv_premiums", "premium_base", "npv_without_premiums", *earned_totals()
     return *profit, *shocks, *opening, *reinsurers, *own_totals(), *own_book_totals()
 
 
