@@ -8,8 +8,10 @@ import pandas as pd
 
 from fairmark.engine.job import Job, Layers, PointSource, make_job
 from fairmark.engine.live import read_model
+from fairmark.engine.mixed import MixedSpace
 from fairmark.engine.run import check_job, evaluate_job
 from fairmark.engine.schedule import Compute
+from fairmark.engine.screening import screen
 from fairmark.errors import FairmarkWarning
 from fairmark.kit.feed import Feed, attach
 from fairmark.outputs.results import Results
@@ -85,11 +87,15 @@ def _open(job: Job, space: str, feed: Feed) -> Any:
 def load(product: str, points: PointSource = None, **options: Any) -> Any:
     """The product's live modelx space, in a model of its own, with all the points as one block.
 
-    The options are the input options of `run`. Close the model with `space.model.close()`.
+    The options are the input options of `run`. Close the model with `space.model.close()`. Points that differ in a
+    table or a curve cannot share a block. A stand-in for the space then calculates each cell class by class.
     """
     job = make_job(product, points, **options)
     valid, doubts = check_job(job)
     _warn(doubts + _left_out(job, len(valid)))
+    if valid.is_mixed:
+        space = read_model(job.product.workspace.model_dir, "Fairmark").spaces[job.product.space]
+        return MixedSpace.of(space, job, screen(job))
     return _open(job, job.product.space, Feed(job.assumptions, valid))
 
 

@@ -198,9 +198,9 @@ def load_assumptions(
     shelf = Shelf(find_layers(product, layers), table_columns, whole_run=roles.whole_run)
     stack, shipped = _stack(product, shelf, overrides or {})
     shelf.options = _options(stack)
-    declared = frozenset(column.name for column in product.columns)
+    declared = {column.name: column.unit for column in product.columns}
     assumptions = Assumptions(
-        stack.parameters, tuple(stack.bases), stack.warnings, shelf, shipped, roles=roles, declared_columns=declared
+        stack.parameters, tuple(stack.bases), stack.warnings, shelf, shipped, roles=roles, column_units=declared
     )
     tables = [name for name, parameter in stack.parameters.items() if parameter.is_table]
     faults = {name: _state(assumptions, stack, name) for name in stack.parameters if name not in tables}

@@ -46,7 +46,8 @@ class Assumptions:
     left_behind: list[tuple[str, str]] = field(default_factory=list)
     """Each basis and parameter that keeps the workspace's own value, though the user set the best estimate."""
     roles: Roles = field(default_factory=Roles)
-    declared_columns: frozenset[str] = frozenset()
+    column_units: dict[str, str] = field(default_factory=dict)
+    """The unit of each declared model-point column."""
     _statements: dict[str, Statement] = field(default_factory=dict)
     origin: "Assumptions | None" = None
     """The assumptions of the whole book, if these are those of some of its points."""
@@ -78,7 +79,7 @@ class Assumptions:
         return {
             name: Column(name, each.type, each.unit, *each.bounds, default="none")
             for name, each in self.parameters.items()
-            if each.type in NUMBER_TYPES and name not in self.roles.whole_run | self.declared_columns
+            if each.type in NUMBER_TYPES and name not in self.roles.whole_run and name not in self.column_units
         }
 
     def _entry(self, name: str, basis: str) -> Entry:
@@ -227,12 +228,17 @@ class Assumptions:
             as_used = float(value.values[0])
         return Entry(value, source, as_used, shipped)
 
+    def _is_shipped(self, name: str, setting: Setting) -> bool:
+        """Whether a setting is the workspace's, or a row of a user's file that names the same table."""
+        is_same = name in self._shipped and str(setting.value) == str(self._shipped[name].value)
+        return setting.layer is not None and (setting.layer.shipped or is_same)
+
     def _table(self, parameter: Parameter, setting: Setting) -> tuple[AssumptionTable, bool]:
         table, users = self._shelf.table(parameter, setting.value, from_cwd=setting.layer is None)
         warnings = list(table.warnings)
         if parameter.type == "mortality":
             # A product that names a table itself allows for its oddities in its cells.
-            vouched_for = table is setting.value or (setting.layer is not None and setting.layer.shipped and not users)
+            vouched_for = table is setting.value or (not users and self._is_shipped(parameter.name, setting))
             doubts = [doubt for part in parts_of(table) if isinstance(part, MortalityTable) for doubt in part.doubts()]
             warnings = [] if vouched_for else [*warnings, *doubts]
         shipped = self._shipped[parameter.name].value if parameter.type == "patterns" else None

@@ -8,7 +8,7 @@ import numpy as np
 from fairmark.errors import InputError, Problem
 from fairmark.inputs.assumptions.loading import Assumptions
 from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, Source
-from fairmark.inputs.classes.currency import exchange_rates, holds_money
+from fairmark.inputs.classes.currency import converted_points, exchange_rates, holds_money
 from fairmark.inputs.classes.entries import Row, Statement
 from fairmark.inputs.classes.keyed import KeyedTable
 from fairmark.inputs.classes.matching import NONE, Matcher, combined
@@ -190,4 +190,4 @@ def classify(points: Points, assumptions: Assumptions) -> Points:
     rows = np.arange(len(points))
     placing = Placing(classes, sorter.choices, sorter.own, sorter.headers, rates, rate_lines, count > 1, points, rows)
     placed = replace(points.but([*warnings, *sorter.doubts(placing)], read, sorter.faults + faults), placing=placing)
-    return placed if rates is None else placed.converted(rates)
+    return placed if rates is None else converted_points(placed, rates, assumptions.column_units)

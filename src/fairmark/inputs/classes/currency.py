@@ -1,7 +1,8 @@
 """Points in several currencies. Every amount of money is put into the reporting currency before it is valued."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from fairmark.inputs.formats.table import Table
 
 if TYPE_CHECKING:
     from fairmark.inputs.assumptions.loading import Assumptions
+    from fairmark.inputs.model_points.points import Points
 
 CURRENCY, RATES = "currency", "exchange_rates"
 
@@ -37,6 +39,20 @@ def converted(value: Any, rate: Any) -> Any:
     return replace(
         value, values=value.values | {c.name: value[c.name] * rate for c in value.columns if is_money(c.unit)}
     )
+
+
+def converted_points(points: "Points", rates: Floats, units: Mapping[str, str]) -> "Points":
+    """The points, and any cash flows that came with them, in the reporting currency. `units` are the columns'."""
+    changed: Any = points.scaled([name for name in points.names if is_money(units.get(name, ""))], rates)
+    if (flows := getattr(changed, "flows", None)) is None:
+        return cast("Points", changed)
+    factors = np.ones(len(flows.keys["step"]))
+    starts = flows.first - (np.cumsum(flows.count) - flows.count)
+    factors[np.repeat(starts, flows.count) + np.arange(flows.count.sum())] = np.repeat(rates, flows.count)
+    amounts = {
+        line: held * factors if is_money(units.get(line, "money")) else held for line, held in flows.amounts.items()
+    }
+    return cast("Points", replace(changed, flows=replace(flows, amounts=amounts, turnover=flows.turnover * rates)))
 
 
 def exchange_rates(matcher: Matcher, assumptions: "Assumptions") -> tuple[Floats, Integers, list[Fault]] | None:

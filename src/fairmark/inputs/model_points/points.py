@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs.assumptions.loading import Assumptions
-from fairmark.inputs.classes.currency import CURRENCY, is_money
+from fairmark.inputs.classes.currency import CURRENCY
 from fairmark.inputs.classes.placing import Placing
 from fairmark.inputs.formats.columns import NUMBER_TYPES, Column, read_column, spreadsheet_errors
 from fairmark.inputs.formats.faults import Fault, Floats, Integers, Mask, Values, as_mask, faulty, spread
@@ -60,8 +60,6 @@ class Points:
     headers_read: frozenset[str] = frozenset()
     placing: Placing | None = None
     """What each point takes from the assumptions, where that is not the same for all."""
-    _amounts: tuple[str, ...] = ()
-    """The declared columns that hold money."""
     _mapped: Mapping[str, OwnColumn] = field(default_factory=dict)
     """The user's own headers and codes for columns that are read though not declared, such as currency."""
 
@@ -204,9 +202,9 @@ class Points:
         """A copy with these warnings and headers read, and with further faults."""
         return replace(self, warnings=warnings, headers_read=frozenset(headers_read), _faults=[*self._faults, *faults])
 
-    def converted(self, rates: Floats) -> Self:
-        """A copy with every amount of money multiplied by the point's rate."""
-        return replace(self, _values=self._values | {name: self._values[name] * rates for name in self._amounts})
+    def scaled(self, names: Iterable[str], rates: Floats) -> Self:
+        """A copy with some columns multiplied by each point's rate."""
+        return replace(self, _values=self._values | {name: self._values[name] * rates for name in names})
 
     def labels(self, name: str) -> Values:
         """Any column as text, to group by. A declared one is spelt one way, so `m` and `Male` are one group."""
@@ -377,7 +375,6 @@ def read_points(
         _rows=np.arange(len(sheet)),
         _faults=records.faults,
         headers_read=frozenset({id_header, *records.used}),
-        _amounts=tuple(column.name for column in product.columns if is_money(column.unit)),
         _mapped=mapped,
     )
     for name in keep:
