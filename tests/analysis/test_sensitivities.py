@@ -53,9 +53,12 @@ def test_rows_of_one_name_make_one_shock_and_each_starts_from_the_base(shock):
 
 def test_a_shock_reaches_the_bases_that_it_names(shock):
     rows = [f"{basis}x,{basis}mortality_factor,multiply,1.01" for basis in ("", "risk_adjusted.", "all.")]
-    _, table = shock("term_life", rows, "--margin", "risk_adjusted_basis")
+    fixed = {"risk_adjusted.mortality_factor": 1.03}
+    _, table = shock(
+        "term_life", rows, "--margin", "risk_adjusted_basis", "--set", "risk_adjusted.mortality_factor=1.03"
+    )
     best, adjusted = {"mortality_factor": 1.01}, {"risk_adjusted.mortality_factor": 1.03 * 1.01}
-    for name, overrides in {"x": best, "risk_adjusted.x": adjusted, "all.x": best | adjusted}.items():
+    for name, overrides in {"x": best | fixed, "risk_adjusted.x": adjusted, "all.x": best | adjusted}.items():
         assert_as_run(table.loc[name], "term_life", overrides, margin="risk_adjusted_basis")
     assert [("keeps its own value on risk_adjusted" in note) for note in table["note"]] == [False, True, False, False]
 

@@ -15,7 +15,7 @@ from fairmark.inputs.assumptions.parameters import Parameter, Written, checked_n
 from fairmark.inputs.assumptions.patterns import read_patterns
 from fairmark.inputs.assumptions.scenarios import read_scenarios
 from fairmark.inputs.assumptions.xtbml import soa_file
-from fairmark.inputs.classes.keyed import further_columns, read_keyed
+from fairmark.inputs.classes.keyed import further_columns, is_publishers, read_keyed
 from fairmark.inputs.formats.columns import Column
 from fairmark.inputs.formats.faults import listed
 from fairmark.inputs.formats.headers import squash
@@ -181,10 +181,8 @@ def _read(
         )
         hint = Problem(f"{listed(unread)} does not tell these rows apart. {remedy}", sheet.file)
         raise InputError([hint, *error.problems], error.count + 1) from None
-    # With fewer than two columns of its own layout, a reader has taken one of the others, as in a publisher's file.
-    is_plain = columns is not None or len(sheet.headers) - len(further) >= 2
     unread = [header for header in unread if not any(header in warning for warning in table.warnings)]
-    if not unread or not is_plain:
+    if not unread or (columns is None and is_publishers(sheet, further)):
         return table
     warning = (
         f"{sheet.file}: nothing reads the column{'s' * (len(unread) > 1)} {listed(unread)}. A column is a key if the "

@@ -121,9 +121,10 @@ def _fault(parameter: Parameter, value: Any) -> str:
     for table in parts_of(value) if parameter.is_table else ():
         columns = (c for c in table.columns if c.type in NUMBER_TYPES) if isinstance(table, Table) else ()
         found += [(f"{c.name} in {table.file}", c.minimum, c.maximum, _filled(table, c.name)) for c in columns]
+    kind = "number" if parameter.is_table else parameter.type
     for name, low, high, values in found:
         if (low is not None or high is not None) and len(outside := values[values != np.clip(values, low, high)]):
-            return out_of_range("number", low, high, outside[0], f"{name} would be {outside[0]:.6g}, which")
+            return out_of_range(kind, low, high, outside[0], f"{name} would be {outside[0]:.6g}, which")
         if parameter.type == "integer" and len(broken := values[values != np.round(values)]):
             return f"{name} would be {broken[0]:.6g}, which is not a whole number. Give the value itself."
     return ""

@@ -93,6 +93,13 @@ def further_columns(
     return sheet, [header for header in sheet.headers if not is_own(header)]
 
 
+def is_publishers(sheet: Sheet, further: Collection[str]) -> bool:
+    """Whether a sheet has a publisher's layout, of whose further columns a reader takes some: by date, or by place."""
+    has_own_values = len(sheet.headers) - len(further) >= 2
+    is_dated = not set(map(squash, DATE_NAMES)).isdisjoint(map(squash, sheet.headers))
+    return not has_own_values or is_dated or any(re.fullmatch(r"column \d+", header) for header in further)
+
+
 def read_keyed(sheet: Sheet, keys: Collection[str], read: Callable[[Sheet], AssumptionTable]) -> KeyedTable:
     """Read the rows of each set of keys as a table. A key may be a list or a range, and a blank one is for the rest."""
     sheet.refuse()
