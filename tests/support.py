@@ -56,6 +56,11 @@ def total(results):
     return results.summary.iloc[-1]
 
 
+def doubts(results):
+    """A run's warnings, less the one that any points of a test's own get for resting on the shipped basis."""
+    return [warning for warning in results.warnings if not warning.startswith("The result rests on shipped values")]
+
+
 def write_formula(workspace, space, source):
     """Add a cell to a space of a workspace's model, or replace the one of that name."""
     model = workspace / "models" / "Fairmark"

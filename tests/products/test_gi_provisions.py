@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, total
+from support import ROOT, doubts, total
 
 import fairmark
 
@@ -49,7 +49,7 @@ def test_periods_ages_and_loadings_match_a_plain_sum(timing):
     np.testing.assert_allclose(results.projection["liability_cf"], paid, atol=1e-9)
     assert results.projection["unpaid"][0] == pytest.approx(paid.sum())
     assert total(results)["profit_npv"] == pytest.approx(total(results)["mvm"])
-    assert results.warnings == []
+    assert doubts(results) == []
 
 
 def test_an_age_may_be_given_in_years_or_in_months():

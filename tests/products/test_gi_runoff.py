@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SLOPED, SLOPED_PRICES, cli, total
+from support import SLOPED, SLOPED_PRICES, cli, doubts, total
 
 import fairmark
 
@@ -73,7 +73,7 @@ def test_where_no_fair_value_exists_it_says_why(rule, tmp_path):
 def test_a_net_recovery_is_valued_and_warned_of():
     results = value([1.0, 1.0], point={"unpaid_claims": -100})
     assert total(results)["fair_value"] == pytest.approx(worth(np.array([-50, -50]), FORWARDS - 0.016))
-    assert "margin is negative" in results.warnings[0]
+    assert "margin is negative" in doubts(results)[0]
 
 
 @pytest.mark.parametrize("rule", RULES)

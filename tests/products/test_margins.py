@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from support import SLOPED, SLOPED_PRICES, sample_book, total, write_formula
+from support import SLOPED, SLOPED_PRICES, doubts, sample_book, total, write_formula
 
 import fairmark
 from fairmark.engine.job import make_job
@@ -141,13 +141,13 @@ def test_a_margin_on_claims_is_that_share_of_the_best_estimate():
 def test_capital_from_reserve_risk_needs_a_cv():
     with pytest.raises(fairmark.InputError, match="point a, cv"):
         run("cost_of_capital", LIABILITY.drop(columns="cv"))
-    assert "there is no cv" in run("none", LIABILITY.drop(columns="cv")).warnings[0]
+    assert "there is no cv" in doubts(run("none", LIABILITY.drop(columns="cv")))[0]
     assert 0.5 < total(run("required_return", LIABILITY.drop(columns="cv")))["margin_confidence"] < 1
 
 
 def test_a_setting_that_nothing_reads_is_warned_of():
-    assert "cost_of_capital_rate was set" in run("solvency2", cost_of_capital_rate=0.1).warnings[0]
-    assert run("cost_of_capital", cost_of_capital_rate=0.1).warnings == []
+    assert "cost_of_capital_rate was set" in doubts(run("solvency2", cost_of_capital_rate=0.1))[0]
+    assert doubts(run("cost_of_capital", cost_of_capital_rate=0.1)) == []
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, cli, sample_book, total
+from support import ROOT, cli, doubts, sample_book, total
 
 import fairmark
 from fairmark.errors import InputError
@@ -104,7 +104,7 @@ def test_required_return_discounts_at_the_adjusted_rate_and_refuses_an_asset():
 
 
 def test_few_scenarios_get_a_warning():
-    assert "Raise scenarios" in run(contract(), capital_method="ultimate", scenarios=500).warnings[0]
+    assert "Raise scenarios" in doubts(run(contract(), capital_method="ultimate", scenarios=500))[0]
 
 
 def test_a_series_of_capital_may_outlast_the_policies():
@@ -117,13 +117,13 @@ def test_the_sample_book_runs_as_it_stands_and_on_the_demo_basis(tmp_path):
     done = cli("run", "term_life", PRODUCT.sample_book, "--out", tmp_path / "out")
     assert done.status == 0
     assert "--set steps_per_year=12" in done.err
-    results = run(sample_book("term_life"), **PRODUCT.settings["demo"]["set"])
+    results = run(sample_book("term_life"), carried_columns="channel", **PRODUCT.settings["demo"]["set"])
     assert not results.warnings
     assert total(results)["bel"] < 0 < total(results)["mvm"] < total(results)["mvm_standalone"]
 
 
 def test_commission_without_premiums_gets_a_warning():
-    assert "no premiums" in run(contract(), initial_commission=0.5).warnings[0]
+    assert "no premiums" in doubts(run(contract(), initial_commission=0.5))[0]
 
 
 def test_prophet_style_headings_are_read():

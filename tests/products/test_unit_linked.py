@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import SLOPED, SLOPED_PRICES, sample_book, total
+from support import SLOPED, SLOPED_PRICES, doubts, sample_book, total
 from unit_linked_reference import Basis, Policy
 
 import fairmark
@@ -144,7 +144,7 @@ def test_an_annuity_in_payment_may_be_given_by_its_amount():
     by_amount = old | {"annuity_in_payment": 2000 * 0.75 * 0.991 * 0.05}
     results = fairmark.run(PRODUCT, book([by_fund, by_amount]))
     close(*results.points.drop(columns="point_id").to_numpy(float))
-    assert not results.warnings
+    assert not doubts(results)
 
 
 def test_valuation_assumptions_do_not_move_the_terms_of_the_contract():

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import sample_book, total
+from support import doubts, sample_book, total
 
 import fairmark
 from fairmark.errors import InputError
@@ -62,7 +62,7 @@ def test_an_estimated_fund_is_the_one_projected_from_issue():
 def test_ages_already_past_need_no_rates():
     young = value(age_at_entry=18, duration=3, unit_fund=1000)
     assert total(young)["bel"] > 0
-    assert not young.warnings
+    assert not doubts(young)
 
 
 @pytest.mark.parametrize("name", ["mortality_male", "prudential.mortality_male", "pricing.mortality_male"])
@@ -79,8 +79,8 @@ def test_a_rate_that_collapses_early_does_not_end_the_annuity_unnoticed():
 
 
 def test_another_table_is_not_shifted_unnoticed():
-    assert any("age_shift=0" in warning for warning in value({"mortality_male": gompertz(115)}).warnings)
-    assert not any("age_shift" in text for text in value({"mortality_male": gompertz(115), "age_shift": 0}).warnings)
+    assert any("age_shift=0" in warning for warning in doubts(value({"mortality_male": gompertz(115)})))
+    assert not any("age_shift" in text for text in doubts(value({"mortality_male": gompertz(115), "age_shift": 0})))
 
 
 def test_a_longer_table_on_one_basis_is_followed_to_its_end():
@@ -101,4 +101,4 @@ def test_the_sample_book_is_varied_and_free_of_warnings():
     book = sample_book(PRODUCT)
     results = fairmark.run(PRODUCT, book, group_by="status")
     assert set(results.summary["group"]) == {"new", "deferred", "in payment", "total"}
-    assert not results.warnings
+    assert not doubts(results)

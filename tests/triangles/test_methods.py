@@ -7,7 +7,7 @@ import tarfile
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, cli, total, write_formula
+from support import ROOT, cli, doubts, total, write_formula
 
 import fairmark
 from fairmark.triangles.request import Layout, Tail
@@ -51,7 +51,7 @@ def test_incurred_claims_less_paid_claims_on_the_paid_pattern(sample, cl, tmp_pa
     assert "origin 2001, development 2007: the paid pattern has no payments left" in done.manifest["warnings"][0]
     results = value(done, tmp_path, curve=0)
     assert total(results)["bel"] == pytest.approx(reserves["reserve"].iloc[-1])
-    assert results.warnings == [f"From fairmark triangle: {done.manifest['warnings'][0]}"]
+    assert doubts(results) == [f"From fairmark triangle: {done.manifest['warnings'][0]}"]
 
 
 def test_an_incurred_triangle_is_never_valued_as_paid(triangle, sample, tmp_path):
@@ -153,7 +153,7 @@ def test_a_young_line_is_warned_of_and_takes_its_own_tail(sample, tmp_path):
     plain = study(frame)
     assert "segment new, origin 1987, development 1990" in (warning := plain.manifest["warnings"][0])
     assert "still a factor of 1.44" in warning
-    assert value(plain, tmp_path).warnings == [f"From fairmark triangle: {warning}"]
+    assert doubts(value(plain, tmp_path)) == [f"From fairmark triangle: {warning}"]
     done = study(frame, judgement=decide(("", "", "tail", "1.6"), ("", "", "tail_years", "6")).assign(segment="new"))
     totals = [each.tables["reserves"].query("origin == 'total'")["ultimate"] for each in (plain, done)]
     np.testing.assert_allclose(totals[1], totals[0] * [1, 1.6])

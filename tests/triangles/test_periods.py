@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from support import doubts
 
 import fairmark
 from fairmark.inputs import ReadOptions
@@ -77,7 +78,7 @@ def test_the_reserve_is_the_true_unpaid_amount_and_is_paid_when_it_truly_is(tmp_
     done.write(tmp_path)
     options = {"assumptions": tmp_path / "assumptions", "margin": "cost_of_capital", "overrides": {"curve": 0.1}}
     results = fairmark.run("gi_runoff", tmp_path / "model_points.csv", **options)
-    assert results.warnings == [f"From fairmark triangle: {warning}" for warning in done.manifest["warnings"]]
+    assert doubts(results) == [f"From fairmark triangle: {warning}" for warning in done.manifest["warnings"]]
     future = payments.query(f"month >= {months}")
     true_discount = np.average(1.1 ** ((months - future["month"] - 0.5) / 12), weights=future["paid"])
     discount = results.summary["bel"].iloc[-1] / done.tables["reserves"]["reserve"].iloc[-1]

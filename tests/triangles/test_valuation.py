@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import SLOPED, SLOPED_PRICES, cli, total
+from support import SLOPED, SLOPED_PRICES, cli, doubts, total
 
 import fairmark
 from fairmark.outputs.tables import read_csv
@@ -62,7 +62,7 @@ def test_other_margins_rest_on_the_total_error(triangle, sample):
         assert total(value(done, margin=margin, curve=0, confidence_level=0.75))["mvm"] == pytest.approx(expected)
     plain = value(done, margin=None, curve=0)
     assert total(plain)["margin_confidence"] == pytest.approx(shape.cdf(total(plain)["fair_value"]))
-    assert plain.warnings == []
+    assert doubts(plain) == []
 
 
 def test_shortcuts_follow_the_whole_triangle(triangle, sample):
@@ -107,16 +107,16 @@ def test_negative_and_nil_reserves_keep_their_errors(triangle):
     assert done.total[0] == 0 < done.total[1]
     results = value(done, curve=0)
     assert results.projection["capital"][0] == pytest.approx(excess(done.total[1] / 5, done.total[1]))
-    assert "cv_limit" in results.warnings[0]
+    assert "cv_limit" in doubts(results)[0]
 
 
 def test_a_changed_book_is_warned_of_or_refused(triangle, sample):
     done = triangle(sample("raa"))
     points, whole = pd.read_csv(done.folder / "model_points.csv"), total(value(done))
-    assert "not all there" in value(done, points[:-1]).warnings[0]
+    assert "not all there" in doubts(value(done, points[:-1]))[0]
     doubled = value(done, points.assign(unpaid_claims=2 * points["unpaid_claims"]))
     assert total(doubled)["mvm"] == pytest.approx(2 * whole["mvm"])
-    assert "not those of the triangle" in doubled.warnings[0]
+    assert "not those of the triangle" in doubts(doubled)[0]
     for change, message in [
         ({"cv": 0.1}, "Keep one measure"),
         ({"errors": "all/total"}, "is not an origin"),

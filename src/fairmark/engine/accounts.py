@@ -27,6 +27,9 @@ def _is_as_packaged(job: Job, path: Path) -> bool | None:
 def is_sample(job: Job) -> bool:
     """Whether the points are the product's sample contract or sample book, and not a user's file in its place."""
     path = job.points.path
+    if path is not None and path.parent == (packaged_workspace().root / "model_points").resolve() and _is_known(job):
+        product = packaged_workspace().product(job.product.name)
+        return path in [sample.resolve() for sample in (product.sample_points, product.sample_book) if sample]
     samples = [sample.resolve() for sample in (job.product.sample_points, job.product.sample_book) if sample]
     if path is None or path not in samples:
         return False
