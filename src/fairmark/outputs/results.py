@@ -36,6 +36,11 @@ class Results(Valuation):
         """Value a job in full."""
         return cls(**vars(run_job(job, compute)))
 
+    def _repr_html_(self) -> str:
+        from fairmark.notebook.results import results_html
+
+        return results_html(self)
+
     def _sheets(self) -> dict[str, pd.DataFrame]:
         """The workbook's tables: the results, then what a reader needs beside them."""
         about = [
