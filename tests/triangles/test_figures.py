@@ -156,7 +156,8 @@ def test_paid_triangles_of_clrd_are_valued_or_refused(triangle, sample, tmp_path
     frame = frame[numbers.isin(np.random.default_rng(seed).choice(779, 30, replace=False))]
     method = ["--method", METHODS[seed], "--premium", "EarnedPremNet", "--loss-ratio", "70%"]
     done = triangle(frame, "--segment", "GRCODE,LOB", "--skip-invalid", *method)
-    rejected = pd.read_csv(done.folder / "rejected.csv")
+    path, none = done.folder / "rejected.csv", pd.DataFrame(columns=["segment", "message"], dtype=str)
+    rejected = pd.read_csv(path) if done.manifest["refused"] else none
     valued = set(done.reserves["segment"])
     assert len(valued | set(rejected["segment"])) == len(valued) + len(rejected) == 30
     assert len(valued) > len(rejected)

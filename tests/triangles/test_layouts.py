@@ -135,6 +135,7 @@ def test_a_book_in_run_off_filled_out_with_zeros(triangle, raa):
 
 
 def test_a_missing_cumulative_amount_is_carried_forward(triangle, raa):
+    raa = raa.replace({"values": {15_852: 12_935}})  # a year with no payments, which is written
     gapped = long(raa[(raa["origin"] != 1984) | (raa["lag"] != 4)])
     assert "--missing-as-zero, which carries the amount before it forward" in triangle(gapped).err
     done = triangle(gapped, "--missing-as-zero")

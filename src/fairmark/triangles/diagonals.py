@@ -119,3 +119,10 @@ def up_to_date(cells: Cells, layout: Layout, cumulative: bool) -> tuple[pd.DataF
             table = _put_on_date(cells, table, stated[0])
         table, time = _cut(cells, table, *stated)
     return table[table["time"] <= time], time
+
+
+def certain_date(cells: Cells, layout: Layout, time: int) -> date | None:
+    """The valuation date, if the user or the file gives its month. Whole years alone may end in any month."""
+    line, stated = cells.timeline, _stated(cells, layout)
+    in_years = line.step_months == line.origin_months == YEAR and time % YEAR == 0
+    return month_end(time) if line.dated and ((stated and stated[1]) or not in_years) else None

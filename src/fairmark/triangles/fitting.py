@@ -100,12 +100,12 @@ def constant_tail(factor: float, years: int, step_months: int) -> Floats:
 
 
 def _follow(curve: str, slope: float, intercept: float, steps: int, years: int, step_months: int) -> Floats:
-    """A fitted curve's factors after the last step. The last period of the tail takes all that is left."""
+    """A fitted curve's factors after the last step, if it adds anything. The last period takes all that is left."""
     ahead, count = steps + 1 + np.arange(CURVE_YEARS * YEAR // step_months), years * YEAR // step_months
     if not slope < 0:
         return np.full(count, np.nan)
     factors = 1 + np.exp(intercept + slope * (ahead if curve == "exponential" else np.log(ahead)))
-    return np.append(factors[: count - 1], factors[count - 1 :].prod())
+    return np.append(factors[: count - 1], factors[count - 1 :].prod()) if factors[0] > 1 else np.empty(0)
 
 
 def fit_curves(factors: Sequence[Floats], curve: str, years: int, step_months: int) -> list[Floats]:

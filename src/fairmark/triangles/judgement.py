@@ -41,7 +41,8 @@ KEYS = {
 }
 """Each item, with the columns beside the segment that may narrow it."""
 
-NEEDS_KEY = ("factor", "exclude", "ultimate", "reserve", "premium")
+AMOUNTS = ("ultimate", "reserve", "premium")
+NEEDS_KEY = ("factor", "exclude", *AMOUNTS)
 OF_A_TRIANGLE = ("factor", "exclude", "last", "tail", "tail_years")
 _BY_ORIGIN = {"ultimate": "selected_ultimates", "reserve": "selected_reserves", "method": "methods"}
 _BY_ORIGIN |= {"loss_ratio": "loss_ratios", "premium": "premiums"}
@@ -63,7 +64,8 @@ class Decision:
     @property
     def reach(self) -> tuple[bool, ...]:
         """A decision that names more overrides one that names less."""
-        return self.item == "tail_years", bool(self.origin), bool(self.segment), bool(self.claims)
+        is_one_origin = bool(self.origin) and ".." not in self.origin
+        return self.item == "tail_years", bool(self.origin), is_one_origin, bool(self.segment), bool(self.claims)
 
 
 class _UnusableError(Exception):
@@ -176,8 +178,11 @@ def _triangles(segment: Segment, decision: Decision) -> list[Segment]:
         raise _UnusableError("claims", "there are no incurred claims. Name them with --incurred.")
     if decision.claims == "paid":
         return [segment]
-    is_shared = not decision.claims and not KEYS[decision.item]
-    return segment.triangles if is_shared else [segment.projected]
+    if decision.claims or KEYS[decision.item]:
+        return [segment.projected]
+    if decision.item == "tail_years":
+        return [triangle for triangle in segment.triangles if triangle.tail_choice] or [segment.projected]
+    return segment.sharing_tail(decision.value) if decision.item == "tail" else segment.triangles
 
 
 @dataclass(frozen=True)
@@ -206,6 +211,9 @@ class Judgement:
             if decision.segment and not named and decision.segment not in refused:
                 remedy = nearest(decision.segment, by_name)
                 faults.append(("segment", f"there is no segment {shown(decision.segment)}. {remedy}"))
+            if decision.item in AMOUNTS and not decision.segment and len(segments) + len(refused) > 1:
+                message = f"the file has several segments, and each would get this {decision.item}. Name one."
+                faults = [("segment", message)] * len(segments)
             if faults and (decision.segment or len(faults) == len(segments)):
                 problems.append(Problem(faults[0][1], self.sheet.file, decision.line, column=faults[0][0]))
         if problems:

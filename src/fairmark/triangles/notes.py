@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from fairmark.inputs.formats.faults import listed
 from fairmark.triangles.judgement import Judgement
 from fairmark.triangles.reserving import Reserved
@@ -33,9 +35,14 @@ def _method(results: Sequence[Reserved], used: Sequence[str]) -> str:
     claims = "paid" if results[0].segment.incurred is None else "incurred"
     lasts = {result.segment.projected.last for result in results}
     window = "" if lasts == {0} else f" of the latest {lasts.pop() if len(lasts) == 1 else 'few'} diagonals"
+    developments = [development for result in results for development in result.developments]
+    counts = {
+        "Factors selected": sum(int(each.is_selected.sum()) for each in developments),
+        "Link ratios excluded": sum(int((each.excluded & np.isfinite(each.ratios)).sum()) for each in developments),
+    }
     return (
         f"{', '.join(names)} on {claims} claims, with volume-weighted factors{window} and Mack's rule for the last "
-        "sigma (not log-linear)"
+        "sigma (not log-linear)" + "".join(f". {words}: {count:,}" for words, count in counts.items() if count)
     )
 
 

@@ -71,7 +71,7 @@ def _ratio(development: Development, row: int, step: int) -> Box:
     ratio, residual = development.ratios[row, step], development.residuals[row, step]
     if np.isnan(ratio):
         return Box()
-    if development.triangle.excluded[row, step]:
+    if development.excluded[row, step]:
         return Box(_factor(ratio), "excluded", "Excluded")
     if not development.included[row, step]:
         return Box(_factor(ratio), "outside", "Not in the average")

@@ -17,7 +17,7 @@ from fairmark.inputs.formats.faults import Floats, Mask, Values
 from fairmark.kit.feed import Feed
 from fairmark.triangles.fitting import constant_tail, fit_curves, fit_factors
 from fairmark.triangles.labels import YEAR
-from fairmark.triangles.request import LARGEST_TAIL, METHODS
+from fairmark.triangles.request import METHODS
 from fairmark.triangles.segments import Finding, Reading, Segment
 
 SPACE = "Triangle"
@@ -36,6 +36,7 @@ class Development:
     ratios: Floats
     """Origins by steps, with NaN where there is no link ratio."""
     included: Mask
+    excluded: Mask
     residuals: Floats
     averages: Floats
     """NaN for a step that has none."""
@@ -108,25 +109,21 @@ def _add_tails(segments: Sequence[Segment], live: Live) -> None:
                 curves[tail.size, tail.years, step][triangle] = _spaces(segment, space)[at][1].link_factors()
     for curve, factors in curves.items():
         for triangle, fitted in zip(factors, fit_curves(list(factors.values()), *curve), strict=True):
-            # A curve that does not die away leaves a tail that is too large, which the cells refuse.
-            whole = fitted.prod()
-            triangle.tail = (
-                fitted[: len(fitted) * (whole > 1)] if whole <= LARGEST_TAIL else np.full(1, 2 * LARGEST_TAIL)
-            )
+            triangle.tail = fitted
 
 
 def _development(triangle: Segment, space: Any) -> Development:
-    has_ratio = space.observed() & (space.amounts()[:, :-1] != 0)
     return Development(
         triangle,
-        ratios=np.where(has_ratio, space.link_ratios(), np.nan),
+        ratios=np.where(space.has_link_ratio(), space.link_ratios(), np.nan),
         included=space.is_included(),
-        residuals=np.where(has_ratio & (space.ratio_counts() > 1), space.residuals(), np.nan),
+        excluded=space.is_excluded(),
+        residuals=np.where(space.has_residual(), space.residuals(), np.nan),
         averages=np.where(space.has_factor(), space.average_factors(), np.nan),
         is_selected=space.is_selected(),
         factors=space.factors(),
         to_ultimate=space.to_ultimate(),
-        sigmas=np.sqrt(space.variances()),
+        sigmas=space.sigmas(),
         is_short=space.is_short(),
     )
 
@@ -134,10 +131,10 @@ def _development(triangle: Segment, space: Any) -> Development:
 def _methods(segment: Segment, space: Any) -> dict[str, Floats]:
     """The reserves that the other methods would give, for comparison."""
     names = METHODS[: 1 if np.isnan(space.given_premium()).all() else None]
-    ultimates = {name: space.ultimate_by(name) for name in names}
+    reserves = {name: space.reserve_by(name) for name in names}
     if segment.incurred is not None:
-        ultimates = {"paid_chain_ladder": space["paid"].chain_ladder_ultimate()} | ultimates
-    return {name: each - space.paid_to_date() for name, each in ultimates.items() if np.isfinite(each).all()}
+        reserves = {"paid_chain_ladder": space["paid"].reserve_by(METHODS[0])} | reserves
+    return {name: each for name, each in reserves.items() if np.isfinite(each).all()}
 
 
 def _results(segment: Segment, space: Any, feed: Feed) -> Reserved:
@@ -163,13 +160,13 @@ def _results(segment: Segment, space: Any, feed: Feed) -> Reserved:
     else:
         origins |= {"incurred": finite("latest"), "case_reserves": finite("case_reserves"), "ibnr": finite("ibnr")}
     months = range(0, YEAR * len(years) + 1, segment.step_months)
-    unpaid = [np.where(space.reserve(0) != 0, finite("unpaid_after", m), finite("share_unpaid", m)) for m in months]
+    unpaid = [finite("runoff_driver", month) for month in months]
     spaces = _spaces(segment, space)
     return Reserved(
         segment,
         origins,
         methods=_methods(segment, space),
-        chosen=np.where(space.keeps_method() & np.isnan(space.selected_ultimate()), space.method(), "selected"),
+        chosen=space.method_used(),
         years=future,
         pattern=spaces[0][1].pattern(),
         unpaid=np.transpose(unpaid),

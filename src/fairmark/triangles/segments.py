@@ -98,6 +98,10 @@ class Segment:
         """The paid triangle, and the incurred one if there is one."""
         return [self] if self.incurred is None else [self, self.incurred]
 
+    def sharing_tail(self, size: float | str) -> list["Segment"]:
+        """The triangles that a tail is meant for, if the actuary names neither. Under 1, it is the projected one's."""
+        return self.triangles if isinstance(size, str) or size >= 1 else [self.projected]
+
     @property
     def lines(self) -> Integers:
         """The line of each origin's first cell."""

@@ -24,6 +24,7 @@ from fairmark.outputs.folder import REPORT, result_folder
 from fairmark.outputs.pages import write_html
 from fairmark.outputs.tables import write_csv
 from fairmark.triangles.cells import ONLY_SEGMENT
+from fairmark.triangles.diagonals import certain_date
 from fairmark.triangles.judgement import Judgement, read_judgement
 from fairmark.triangles.labels import month_end
 from fairmark.triangles.notes import describe
@@ -45,6 +46,9 @@ PARAMETERS = {
     "payment_timing": "middle",
 }
 """What the written assumptions say, as far as the workspace has these parameters."""
+
+LABELS = "segment|origin"
+"""The columns of the model points that only name them."""
 
 
 @dataclass(frozen=True)
@@ -90,9 +94,9 @@ def _choose(segments: Sequence[Segment], tail: Tail | None, method: str, last: i
     for segment in segments:
         segment.projected.methods[:] = method
         for triangle in segment.triangles:
-            triangle.tail_choice, triangle.last = tail, last or 0
-        if segment.incurred is not None and tail and not isinstance(tail.size, str) and tail.size < 1:
-            segment.tail_choice = None  # a release of case reserves is no recovery of payments
+            triangle.last = last or 0
+        for triangle in segment.sharing_tail(tail.size) if tail else ():
+            triangle.tail_choice = tail
 
 
 def _check_inputs_of_methods(segments: Sequence[Segment], layout: Layout, loss_ratio: float | str | None) -> list[str]:
@@ -121,8 +125,9 @@ def _input(sheet: Sheet) -> dict[str, Any]:
     return {"path": sheet.path and str(sheet.path), "sha256": sheet.digest}
 
 
-def _valuation_inputs(assumptions: Assumptions, warnings: Sequence[str]) -> dict[str, pd.DataFrame]:
+def _valuation_inputs(assumptions: Assumptions, day: date | None, warnings: Sequence[str]) -> dict[str, pd.DataFrame]:
     rows = [(name, value) for name, value in PARAMETERS.items() if name in assumptions]
+    rows += [("carried_columns", LABELS), *[("valuation_date", str(day))] * bool(day)]
     carried = {f"assumptions/{WARNINGS}": warnings_table("fairmark triangle", warnings)} if warnings else {}
     return {"assumptions/parameters": pd.DataFrame(rows, columns=["name", "value"]), **carried}
 
@@ -175,7 +180,7 @@ def study(
         warnings.append(f"{count} were refused, and no total includes them. See rejected.csv.")
     tables = result_tables(results, [column.name for column in product.table_columns["reserve_errors"]])
     tables |= {name: listed(found) for name, found in (("warnings", doubts), ("rejected", refusals)) if found}
-    tables |= _valuation_inputs(assumptions, warnings)
+    tables |= _valuation_inputs(assumptions, certain_date(sources.paid, layout, reading.time), warnings)
     files: dict[str, Any] = {"triangle": sources.paid, "incurred": sources.incurred, "judgement": decided}
     request = asdict(layout) | {"tail": tail and asdict(tail), "settings": dict(settings or {})}
     request |= {"method": method, "loss_ratio": loss_ratio, "last": last, "tail_years": tail_years}

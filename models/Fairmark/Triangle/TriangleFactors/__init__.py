@@ -63,6 +63,11 @@ def observed() -> "Array":
     return segment().known[:, :-1] & segment().known[:, 1:] & is_over
 
 
+def has_link_ratio() -> "Array":
+    """Origins by steps: true where an observed step starts from an amount other than nil."""
+    return observed() & (amounts()[:, :-1] != 0)
+
+
 def link_ratios() -> "Array":
     """Origins by steps: the amount at the end of an observed step over that at its start. Nil where there is none."""
     return kit.ratio(amounts()[:, 1:], amounts()[:, :-1]) * observed()
@@ -144,7 +149,7 @@ def measures_sigma() -> "Array":
 
 def ratio_counts() -> "Array":
     """The number of link ratios behind each sigma. An origin that starts a step at nil has none."""
-    return (measures_sigma() & (amounts()[:, :-1] != 0)).sum(axis=0) * has_factor()
+    return (measures_sigma() & has_link_ratio()).sum(axis=0) * has_factor()
 
 
 def deviations() -> "Array":
@@ -162,6 +167,11 @@ def sample_variances() -> "Array":
 def earlier_steps(step: int) -> "Array":
     """The last two steps before this one that have a variance, or as many as there are."""
     return np.flatnonzero(has_variance()[:step])[-2:]
+
+
+def has_residual() -> "Array":
+    """Origins by steps: true where a link ratio can be set against a sigma that its own step measures."""
+    return has_link_ratio() & (ratio_counts() > 1)
 
 
 def residuals() -> "Array":
@@ -196,6 +206,11 @@ def factors() -> "Array":
 def variances() -> "Array":
     """Sigma squared of every step."""
     return np.append(link_variances(), tail_variances())
+
+
+def sigmas() -> "Array":
+    """Mack's sigma of every step."""
+    return np.sqrt(variances())
 
 
 def volumes() -> "Array":
@@ -235,8 +250,13 @@ def reserve(t: int) -> "Vector":
 
 
 def check_payments_add_up() -> "Mask":
-    """The payments of the future years add up to the reserve."""
+    """The payments of the future years add up to the reserve. To change them, edit ultimate or link_factors."""
     return kit.agree([reserve(0)], (payments(t) for t in range(1, horizon() + 1)), scale=ultimate())
+
+
+def check_pattern() -> "Mask":
+    """The pattern is that of the factors. To select another, edit link_factors or tail_factors."""
+    return np.full(len(age()), kit.agree([pattern().cumsum()], [1 / to_ultimate()], scale=abs(pattern()).sum()).all())
 
 
 def check_factors() -> "Mask":

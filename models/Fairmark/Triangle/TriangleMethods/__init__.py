@@ -106,3 +106,8 @@ def keeps_method() -> "Mask":
     return kit.agree([ultimate()], [method_ultimate()])
 
 
+def method_used() -> "Labels":
+    """The method behind each origin's ultimate cost, or "selected" where the actuary has chosen the amount."""
+    return np.where(keeps_method() & np.isnan(selected_ultimate()), method(), "selected")
+
+

@@ -78,6 +78,16 @@ def unpaid_after(months: int) -> "Vector":
     return np.where(follows_pattern(), pattern_amount() * share_unpaid(months), within_a_year)
 
 
+def runoff_driver(months: int) -> "Vector":
+    """What a model point's reserve runs off with: the payments after so many months, or with none the paid pattern."""
+    return np.where(reserve(0) != 0, unpaid_after(months), share_unpaid(months))
+
+
+def reserve_by(name: str) -> "Vector":
+    """The reserve that the named method would give, undiscounted."""
+    return ultimate_by(name) - paid_to_date()
+
+
 def check_reserve() -> "Mask":
     """The reserve is the ultimate cost less payments to date. To select another, edit ultimate."""
     return kit.agree([reserve(0), paid_to_date()], [ultimate()], scale=pattern_amount())

@@ -47,6 +47,12 @@ def factor_remedy() -> str:
     return "Correct it, select a factor with --judgement, or merge the segment with another."
 
 
+def refuse_no_incurred_claims() -> "Rule":
+    """Incurred claims include payments, so a triangle of nil beside payments has not been filled in."""
+    message = "incurred claims are 0 throughout, though claims have been paid. Give them, or value the segment apart."
+    return kit.Rule((paid_to_date() == 0) | amounts().any(), message)
+
+
 def refuse_no_development() -> "Rule":
     """A triangle with one age has no factors."""
     message = "no origin with payments is any older, so there are no factors. Use a market pattern."
