@@ -44,6 +44,11 @@ _spaces = [
 # ---------------------------------------------------------------------------
 # Cells
 
+def step_charge(line: str, t: int) -> "Vector":
+    """The charge of step t, scaled so that the book's curve gives it the value that the points' own terms do."""
+    return capital_charge(line, t) * own_terms_factor(t - 1)
+
+
 def mvm_standalone(t: int) -> "Vector":
     """The sum of the points' own margins."""
     return total("mvm", t)
@@ -56,8 +61,6 @@ def mvm(t: int) -> "Vector":
         return mvm_standalone(t) * share
     if margin() not in ("percentile", "cte", "standard_deviation"):
         return mvm_standalone(t)
-    if not has_own_distribution():
-        return mvm_standalone(t) * diversification_ratio(t)
     return distribution_margin(t) * kit.ratio(mvm_standalone(t), total(f"{margin()}_margin", t), otherwise=1)
 
 
@@ -105,5 +108,16 @@ def check_three_routes() -> "Mask":
         return zeros() == 0
     cost = [cost_of_capital_route(0)]
     return kit.agree(cost, [buyer_route(0)], scale=capital(0)) & kit.agree(cost, [solvency2_route(0)])
+
+
+def own_terms_factor(t: int) -> "Vector":
+    """The value of the points' charges on their capital at t, over its value on the book's curve and whole steps.
+
+    It differs from 1 for short first steps, for classes with their own curves, and under a volatility adjustment.
+    """
+    if not charges_for_capital():
+        return zeros() + 1
+    on_book_terms = opening_weight(t) * capital_charge("capital_standalone", t + 1)
+    return kit.ratio(total("capital_cost_today", t), on_book_terms, otherwise=1)
 
 

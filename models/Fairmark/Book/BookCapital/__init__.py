@@ -66,9 +66,11 @@ def capital(t: int) -> "Vector":
 
 
 def liability_sd(t: int) -> "Vector":
-    """Standard deviation of the group's liability. Under the standard formula it moves with capital."""
+    """Standard deviation of the group's liability. Under the standard formula its capital implies it."""
     if has_own_distribution():
         return diversified("liability_sd", t)
+    if "liability_sd" in totals().series:
+        return total("liability_sd", t) * diversification_ratio(t)
     return total_of("opening_sd") * kit.ratio(capital(t), capital_standalone(0))
 
 

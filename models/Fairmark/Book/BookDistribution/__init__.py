@@ -45,11 +45,25 @@ def shape_correction(t: int) -> "Vector":
 
 def distribution_margin(t: int) -> "Vector":
     """The percentile, tail or standard-deviation margin of the group as a whole."""
-    return kit.line(_space, f"{margin()}_excess:liability_sd", t) + shape_correction(t)
+    fitted = kit.line(_space, f"{margin()}_excess:liability_sd", t)
+    return fitted + shape_correction(t) if has_own_distribution() else fitted
 
 
 def fitted_margin() -> "Vector":
     """Today's margin as the fitted shape measures it."""
     return mvm(0) - shape_correction(0) if margin() == "percentile" and has_own_distribution() else mvm(0)
+
+
+def adds_up_years() -> "Mask":
+    """Whether the group's margin is for the whole run-off, and its only measure of risk is each year's capital."""
+    return total_of("is_sd_implied") == totals().counts if "is_sd_implied" in totals().values else zeros() != 0
+
+
+def confidence_sd() -> "Vector":
+    """The standard deviation on the margin's own horizon. For a whole run-off, the variances of its steps add up."""
+    if not adds_up_years().any():
+        return liability_sd(0)
+    variances = ((total("step_sd_today", t) * diversification_ratio(t)) ** 2 for t in range(horizon()))
+    return np.where(adds_up_years(), np.sqrt(sum(variances, zeros())), liability_sd(0))
 
 

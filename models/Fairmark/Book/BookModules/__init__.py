@@ -41,6 +41,8 @@ def summed_mitigation(t: int) -> "Vector":
 
 def risk_mitigation(t: int) -> "Vector":
     """The group's underwriting capital at t without its reinsurance, less that with it."""
+    if "gross_capital:mortality" in totals().series:
+        return life_risk_capital("gross", t) - underwriting_capital(t)
     return summed_mitigation(t)
 
 
@@ -82,5 +84,10 @@ def provisions_held(kind: str, t: int) -> "Vector":
 def operational_expenses(t: int) -> "Vector":
     """Expenses of unit-linked business in the twelve months to t."""
     return total("operational_expenses", t)
+
+
+def gross_capital(risk: str, t: int) -> "Vector":
+    """Summed capital at t for one life stress, without the reinsurance."""
+    return total(f"gross_capital:{risk}", t)
 
 

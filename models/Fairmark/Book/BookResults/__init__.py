@@ -66,9 +66,12 @@ def sd_source() -> str:
 
 def confidence_note() -> str:
     """The confidence level of the total margin, with the distribution assumed."""
-    if np.isnan(margin_confidence()[-1]):
+    level = margin_confidence()[-1]
+    if np.isnan(level):
         return "none, since no risk is measured"
-    return f"{margin_confidence()[-1]:.1%} on a {liability_distribution()} distribution, its spread {sd_source()}"
+    source = "over the whole run-off implied by each year's capital" if adds_up_years()[-1] else sd_source()
+    shown = "over 99.9%" if level > 0.9995 else f"{level:.1%}"
+    return f"{shown} on a {liability_distribution()} distribution, its spread {source}"
 
 
 def notes() -> "dict[str, str]":

@@ -72,6 +72,9 @@ def scr_notes() -> "dict[str, str]":
         left_out.append("operational risk (add it with --set operational_risk=yes)")
     held += ["the loss-absorbing capacity of future bonuses"] * absorbs_losses()
     left_out.append("the default of other debtors")
-    return {"SCR modules held": "; ".join(held), "SCR modules left out": "; ".join(left_out)}
+    notes = {"SCR modules held": "; ".join(held), "SCR modules left out": "; ".join(left_out)}
+    return notes | (
+        {"Curve of the margin and its capital": "without the volatility adjustment"} if drops_adjustment() else {}
+    )
 
 

@@ -18,14 +18,9 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
-def capital_cost_today(t: int) -> "Vector":
-    """Value today of the charge on the capital held from t. Over all dates these add up to the margin."""
-    return charge_weights()[0, t] * capital_charge("capital", t + 1) if t < horizon() else zeros()
-
-
 def margin_per_rate() -> "Vector":
     """The rise in the margin for each unit of the cost-of-capital rate."""
-    held = sum((capital(t) * discount_factor(t + 1) for t in range(horizon())), zeros())
+    held = sum((capital(t) * own_terms_factor(t) * discount_factor(t + 1) for t in range(horizon())), zeros())
     return held / steps_per_year() / (1 - tax_rate())
 
 

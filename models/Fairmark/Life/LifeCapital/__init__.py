@@ -162,8 +162,72 @@ def required_return_margin(t: int) -> "Vector":
     return adjusted_rate_margin(t)
 
 
-def capital_charge(line: str, t: int) -> "Vector":
-    """The charge, at the end of step t, for the capital held through it. A short first step bears its share."""
-    return charge_rate(t) * step_share(t) * kit.line(_space, line, t - 1)
+def charge_share(t: int) -> "Vector | float":
+    """The share of a whole step's charge on capital that step t bears, with its interest to the run's date."""
+    return step_share(t) * carry(t) / carry(t - 1)
+
+
+def cedes() -> "Mask":
+    """Whether the point cedes any claims or premiums."""
+    return (reinsured_share() > 0) | (reinsurance_premium_pp() > 0)
+
+
+def before_reinsurance() -> "Space":
+    """This space with nothing ceded."""
+    return variant("gross") if is_reinsured() else _space
+
+
+def gross_capital(risk: str, t: int) -> "Vector":
+    """Capital at t for one stress, without the reinsurance."""
+    return kit.line(before_reinsurance(), f"{capital_runoff()}_capital:{risk}", t)
+
+
+def risk_mitigation(t: int) -> "Vector":
+    """Underwriting capital at t without the reinsurance, less that with it."""
+    return before_reinsurance().underwriting_capital(t) - underwriting_capital(t)
+
+
+def gross_lines() -> "Names":
+    """The stresses without reinsurance, from which a group finds what its reinsurers save it."""
+    return tuple(f"gross_capital:{risk}" for risk in life_stresses()) if capital_method() == "standard_formula" else ()
+
+
+def premiums_since_issue() -> "Array":
+    """By point and number of steps from issue, the regular premiums that one policy has paid by then."""
+    if not (premium_pp().any() or present_value("premiums").any()):
+        return zeros()[:, None]
+    new = unstressed().variant("from_issue")
+    paid = (new.premiums_pp(t) * new.is_covered(t) for t in range(1, new.horizon() + 1))
+    return np.column_stack([zeros(), *paid]).cumsum(axis=1)
+
+
+def premium_loading() -> "Vector":
+    """The total `premiums` for each 1 of the contract's premiums. Unedited, it is 1."""
+    steps = range(1, horizon() + 1)
+    contracted = sum((pols_exposed(t) * premiums_pp(t) for t in steps), zeros())
+    return kit.ratio(sum((premiums(t) for t in steps), zeros()), contracted, otherwise=1)
+
+
+def premiums_paid_pp(t: int) -> "Vector":
+    """All the premiums that one policy has paid before t, which may be before today."""
+    begun = policy_step(t + 1) + ((step_elapsed() > 0) & (t <= 0))
+    regular = kit.look_up(premiums_since_issue(), np.arange(len(zeros())), np.maximum(begun, 0))
+    return regular * premium_loading() + single_premium_pp() * (policy_step(t + 1) >= 0)
+
+
+def earned_premiums(t: int) -> "Vector":
+    """Premiums of the twelve months to t, on the policies then in force."""
+    return pols_if(t) * (premiums_paid_pp(t) - premiums_paid_pp(t - steps_per_year()))
+
+
+def prior_premiums(t: int) -> "Vector":
+    """Premiums of the twelve months before those, on the same policies."""
+    return pols_if(t) * (premiums_paid_pp(t - steps_per_year()) - premiums_paid_pp(t - 2 * steps_per_year()))
+
+
+def warn_input_reinsurer_unused() -> "Rule":
+    """A reinsurer that is ceded nothing cannot default on anything."""
+    message = "reinsurer and credit_step are not used, since nothing is ceded. Give reinsured_share."
+    return kit.Rule(cedes() | given("reinsured_share") | ~(given("reinsurer") | given("credit_step")), message)
 
 

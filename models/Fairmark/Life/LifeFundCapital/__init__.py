@@ -90,3 +90,25 @@ def catastrophe_loss_pp(t: int) -> "Vector":
     return share * (death_value_pp(t) - (bel_pp(t) - due_now)) * is_deferred(t)
 
 
+def earned_premiums(t: int) -> "Vector":
+    """Nil, since operational risk on unit-linked business is charged on its expenses and not on its premiums."""
+    return zeros()
+
+
+def prior_premiums(t: int) -> "Vector":
+    """Nil, like the premiums of the last twelve months."""
+    return zeros()
+
+
+def operational_provisions(t: int) -> "Vector":
+    """The best estimate at t of annuities in payment, whose investment risk is the insurer's."""
+    return bel_gross(t) * ~is_deferred(t)
+
+
+def unit_linked_expenses(t: int) -> "Vector":
+    """A deferred policy's running costs in the year to t: those of the next year, at the prices of a year before."""
+    steps = range(t + 1, min(t + steps_per_year(), last_retirement()) + 1)
+    next_year = sum((running_cost_pp(step) * is_deferred(step - 1) for step in steps), zeros())
+    return pols_if(t) * next_year / (1 + expense_inflation())
+
+

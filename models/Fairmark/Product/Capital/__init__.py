@@ -23,6 +23,11 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
+def risk_capital(t: int) -> "Vector":
+    """Capital by the chosen method and run-off, with any default risk and operational risk."""
+    return capital_space().scr(capital_runoff(), t) if t < horizon() else zeros()
+
+
 def calibration_level() -> float:
     """The level for which fixed stresses and given capital are taken to stand."""
     return parameter("calibration_level")
@@ -112,5 +117,10 @@ def pool_parts(line: str, t: int) -> "Array":
     pools = np.column_stack([pool_members() * ~is_from_series(line)[:, None], is_from_series(line)])
     alone = pooled(line, t) * (1 - pools.sum(axis=1))
     return np.column_stack([alone**2, pooled(line, t)[:, None] * pools])
+
+
+def capital_space() -> "Space":
+    """The space in which capital is measured."""
+    return on_margin_curve()
 
 

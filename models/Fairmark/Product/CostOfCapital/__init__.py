@@ -71,7 +71,29 @@ def charge_rate(t: int) -> float:
 
 def capital_charge(line: str, t: int) -> "Vector":
     """The charge, at the end of step t, for the capital held through it."""
-    return charge_rate(t) * kit.line(_space, line, t - 1)
+    return charge_rate(t) * charge_share(t) * kit.line(_space, line, t - 1)
+
+
+def drops_adjustment() -> bool:
+    """Whether the curve has a volatility adjustment, which a regime's margin must do without (Article 37)."""
+    return is_preset() and curve().basic is not None
+
+
+def on_margin_curve() -> "Space":
+    """This space on the curve that discounts the charges."""
+    return _space
+
+
+def step_charge(line: str, t: int) -> "Vector":
+    """The charge of step t that is discounted on that curve."""
+    return capital_charge(line, t)
+
+
+def taper_weights() -> "Array":
+    """At [t, s], the weight of the charge for the step after s. The taper starts afresh at each date."""
+    dates = np.arange(horizon())
+    years_ahead = np.maximum(dates - dates[:, None], 0) // steps_per_year()
+    return np.maximum(taper() ** years_ahead, preset("floor") if is_preset() else 0)
 
 
 def taper() -> float:
@@ -80,16 +102,31 @@ def taper() -> float:
 
 
 def charge_weights() -> "Array":
-    """At [t, s], the value at t of a charge of 1 for the step after s. The taper starts afresh at each date."""
-    dates = np.arange(horizon())
-    years_ahead = np.maximum(dates - dates[:, None], 0) // steps_per_year()
-    weights = np.maximum(taper() ** years_ahead, preset("floor")) if is_preset() else 1.0
-    return np.triu(weights * discount_matrix()[:-1, 1:])
+    """At [t, s], the value at t of a charge of 1 for the step after s."""
+    return np.triu(taper_weights() * on_margin_curve().discount_matrix()[:-1, 1:])
 
 
 def weighted_charges(line: str) -> "Timeline":
     """The value of later charges at every date, by one matrix product."""
-    return (charge_weights() @ np.array([capital_charge(line, t + 1) for t in range(horizon())])).T
+    return (charge_weights() @ np.array([step_charge(line, t + 1) for t in range(horizon())])).T
+
+
+def opening_weight(t: int) -> "Vector | float":
+    """Value today of a charge of 1 for the step after t. After a short first step, part of it is a step sooner."""
+    taper_now = taper_weights()[0, t]
+    if taper() != 1 and t > 0:
+        taper_now = taper_now + (1 - step_share(1)) * (taper_weights()[0, t - 1] - taper_now)
+    return taper_now * on_margin_curve().discount_factor(t + 1)
+
+
+def step_share(t: int) -> "Vector | float":
+    """The length of step t, as a share of a whole step."""
+    return 1.0
+
+
+def capital_cost_today(t: int) -> "Vector":
+    """Value today of the charge on the capital held from t. Over all dates these add up to the margin."""
+    return opening_weight(t) * step_charge("capital", t + 1) if t < horizon() else zeros()
 
 
 def cost_of_capital(line: str, t: int) -> "Vector":
@@ -99,8 +136,15 @@ def cost_of_capital(line: str, t: int) -> "Vector":
     """
     if t >= horizon():
         return zeros()
+    if taper() != 1 and t == 0:
+        return sum((opening_weight(s) * step_charge(line, s + 1) for s in range(horizon())), zeros())
     if taper() != 1 or later_dates() == "unchanged_spot":
         return weighted_charges(line)[:, t]
-    return (capital_charge(line, t + 1) + cost_of_capital(line, t + 1)) / (1 + forward_rate(t + 1))
+    return (step_charge(line, t + 1) + cost_of_capital(line, t + 1)) / (1 + on_margin_curve().forward_rate(t + 1))
+
+
+def charge_share(t: int) -> "Vector | float":
+    """The share of a whole step's charge on capital that step t bears."""
+    return 1.0
 
 

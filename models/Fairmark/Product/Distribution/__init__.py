@@ -28,9 +28,14 @@ def risk_mean(t: int) -> "Vector":
     return bel(t)
 
 
+def confidence_sd() -> "Vector":
+    """The standard deviation against which today's margin is given a confidence level."""
+    return liability_sd(0)
+
+
 def log_variance(t: int) -> "Vector":
     """Variance of the logarithm, for a lognormal with the liability's mean and standard deviation."""
-    return np.log1p(kit.ratio(liability_sd(t), risk_mean(t)) ** 2)
+    return np.log1p(kit.ratio(liability_sd(t) if t else confidence_sd(), risk_mean(t)) ** 2)
 
 
 def fitted_margin() -> "Vector":
@@ -41,14 +46,14 @@ def fitted_margin() -> "Vector":
 def margin_score() -> "Vector":
     """Where fair value lies in the distribution, as a standard normal deviate."""
     if liability_distribution() == "normal":
-        return kit.ratio(fitted_margin(), liability_sd(0))
+        return kit.ratio(fitted_margin(), confidence_sd())
     loading = np.maximum(1 + kit.ratio(fitted_margin(), abs(risk_mean(0))), np.finfo(float).tiny)
     return kit.ratio(np.log(loading) + log_variance(0) / 2, np.sqrt(log_variance(0)))
 
 
 def margin_confidence() -> "VectorOrBlank":
     """The chance that fair value covers the liability, as IFRS 17 asks. Blank where no risk is measured."""
-    spread = liability_sd(0) if liability_distribution() == "normal" else log_variance(0)
+    spread = confidence_sd() if liability_distribution() == "normal" else log_variance(0)
     return np.where(spread > 0, kit.normal_cdf(margin_score()), np.nan)
 
 

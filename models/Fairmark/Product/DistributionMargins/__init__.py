@@ -47,3 +47,34 @@ def standard_deviation_margin(t: int) -> "Vector":
     return standard_deviation_excess("liability_sd", t)
 
 
+def outlasts_capital() -> bool:
+    """Whether the margin is for the whole run-off, while capital is for one year at a time."""
+    is_yearly = capital_method() in ("standard_formula", "one_year", "capital_series", "given")
+    return is_yearly and (charges_for_capital() or margin() == "risk_adjusted_basis") and np.min(capital_level(0)) > 0.5
+
+
+def is_sd_implied() -> "Mask":
+    """Whether the point's standard deviation is only what today's capital implies."""
+    return kit.agree([liability_sd(0)], [implied_sd(0)])
+
+
+def step_sd_today(t: int) -> "Vector":
+    """Standard deviation of what the step after t reveals, as its capital implies it, valued today."""
+    if t >= horizon():
+        return zeros()
+    return implied_sd(t) * np.sqrt(step_share(t + 1) / steps_per_year()) * risk_discount(t)
+
+
+def risk_discount(t: int) -> "Vector | float":
+    """Value today of each 1 of the capital held at t."""
+    return on_margin_curve().discount_factor(t)
+
+
+def confidence_sd() -> "Vector":
+    """The standard deviation on the margin's own horizon. For a whole run-off, the variances of its steps add up."""
+    if not outlasts_capital():
+        return liability_sd(0)
+    lifetime = np.sqrt(sum((step_sd_today(t) ** 2 for t in range(horizon())), zeros()))
+    return np.where(is_sd_implied(), lifetime, liability_sd(0))
+
+

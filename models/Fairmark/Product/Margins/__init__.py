@@ -23,13 +23,23 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
+def on_margin_curve() -> "Space":
+    """This space on the curve of the margin and its capital: for a regime, that with no volatility adjustment."""
+    return kit.home(_space)["basic_curve", stress] if drops_adjustment() else _space
+
+
 def mvm(t: int) -> "Vector":
     """Market value margin of the point on its own, by the chosen method."""
     if t >= horizon() or margin() == "none":
         return zeros()
     if charges_for_capital():
-        return cost_of_capital("capital", t)
+        return cost_of_capital_margin(t)
     return kit.line(_space, f"{margin()}_margin", t)
+
+
+def cost_of_capital_margin(t: int) -> "Vector":
+    """Value at t of the later charges on capital, at the user's rate or a regime's."""
+    return cost_of_capital("capital", t)
 
 
 def risk_adjusted_value(t: int) -> "Vector":

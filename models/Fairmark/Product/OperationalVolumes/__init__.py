@@ -27,6 +27,11 @@ def earned_premiums(t: int) -> "Vector":
     return zeros()
 
 
+def prior_premiums(t: int) -> "Vector":
+    """Premiums earned in the twelve months before those."""
+    return earned_premiums(t - steps_per_year())
+
+
 def operational_provisions(t: int) -> "Vector":
     """The best estimate at t on which operational risk is charged."""
     return bel_gross(t)
@@ -44,7 +49,7 @@ def premiums_last_year(kind: str, t: int) -> "Vector":
 
 def premiums_year_before(kind: str, t: int) -> "Vector":
     """Life or non-life premiums earned in the twelve months before those."""
-    return earned_premiums(t - steps_per_year()) * (t < steps_left()) if kind == business() else zeros()
+    return prior_premiums(t) * (t < steps_left()) if kind == business() else zeros()
 
 
 def provisions_held(kind: str, t: int) -> "Vector":

@@ -42,6 +42,11 @@ def risk_mitigation(t: int) -> "Vector":
     return zeros()
 
 
+def gross_lines() -> "Names":
+    """Further cells of t that a group sums to find its capital without the reinsurance."""
+    return ()
+
+
 def reinsurer() -> "Labels":
     """The name of the reinsurer, or of its group."""
     return field("reinsurer")

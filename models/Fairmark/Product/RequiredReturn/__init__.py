@@ -24,7 +24,8 @@ def adjusted_rate_margin(t: int) -> "Vector":
     """The cost of capital that is a share of best estimate plus this margin, solved for the margin."""
     if t >= horizon():
         return zeros()
-    return (required_spread() * capital_ratio() * bel(t) + adjusted_rate_margin(t + 1)) / adjusted_growth(t + 1)
+    spared = required_spread() * capital_ratio() - buyer_charge(t + 1)  # by a step that is short
+    return (buyer_charge(t + 1) * bel(t) + adjusted_rate_margin(t + 1)) / (adjusted_growth(t + 1) + spared)
 
 
 def adjusted_growth(t: int) -> float:
@@ -45,5 +46,10 @@ def required_return_margin(t: int) -> "Vector":
 def buyer_capital(t: int) -> "Vector":
     """The buyer's own money in the business."""
     return capital_ratio() * fair_value(t)
+
+
+def buyer_charge(t: int) -> "Vector | float":
+    """What the buyer's capital must earn in step t beyond risk-free interest, for each 1 of fair value."""
+    return required_spread() * capital_ratio() * charge_share(t)
 
 

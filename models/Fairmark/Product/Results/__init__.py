@@ -38,6 +38,18 @@ def own_book_lines() -> "Names":
     return ()
 
 
+def own_capital_lines() -> "Names":
+    """Further cells of t from whose sums the product's book works out its capital."""
+    return ()
+
+
+def stress_lines() -> "Names":
+    """The life stresses that a group sums, on each run-off that it needs."""
+    if capital_method() != "standard_formula":
+        return ()
+    return tuple(f"{runoff}_capital:{risk}" for runoff in runoffs_summed() for risk in life_stresses())
+
+
 def own_book_totals() -> "Names":
     """Further cells without t that the product's book needs summed, and that are not shown."""
     return ()
@@ -70,23 +82,32 @@ def diversified_lines() -> "Names":
 
 def module_lines() -> "Names":
     """The cells of t that a group sums for its default risk and operational risk."""
-    default = ("by_reinsurer", "risk_mitigation", "underwriting_capital") if holds_default_risk() else ()
-    return *default, *(operational_lines() if operational_risk() else ())
+    default = ("by_reinsurer", "risk_mitigation", "underwriting_capital", *gross_lines())
+    return *(default if holds_default_risk() else ()), *(operational_lines() if operational_risk() else ())
+
+
+def capital_lines() -> "Names":
+    """The cells of t from whose sums a group's capital comes. They are read in `capital_space`."""
+    if margin() == "required_return":
+        return ()
+    amounts = [line for line in diversified_lines() if line != "liability_sd"]
+    cells = ("pooled", "pool_parts") if amounts and correlation() < 1 else ("pooled",)
+    pools = (f"{cell}:{line}" for cell in cells for line in amounts)
+    driven = ("driver",) if compares_runoffs() else ()
+    return "risk_capital", *pools, *stress_lines(), *module_lines(), *driven, *own_capital_lines()
 
 
 def book_lines() -> "Names":
     """Every cell of t that is summed over a group."""
-    lines = [*projection_lines(), *own_book_lines(), *(f"pooled:{line}" for line in diversified_lines())]
-    if diversified_lines() and correlation() < 1:
-        lines += [f"pool_parts:{line}" for line in diversified_lines()]
-    if diversified_lines() and margin() in ("percentile", "cte", "standard_deviation"):
-        lines += [f"{margin()}_margin", f"pooled:{margin()}_margin"]
-    if margin() != "required_return":
-        lines += ["risk_capital", *module_lines()]
-        if capital_method() == "standard_formula":
-            lines += [f"{runoff}_capital:{risk}" for runoff in runoffs_summed() for risk in life_stresses()]
-    if compares_runoffs():
-        lines.append("driver")
+    lines = [*projection_lines(), *own_book_lines(), *capital_lines()]
+    if "liability_sd" in diversified_lines():
+        lines += ["pooled:liability_sd", *(["pool_parts:liability_sd"] if correlation() < 1 else [])]
+    if margin() in ("percentile", "cte", "standard_deviation"):
+        lines += [f"{margin()}_margin", f"pooled:{margin()}_margin" if diversified_lines() else "liability_sd"]
+    if charges_for_capital():
+        lines.append("capital_cost_today")
+    if outlasts_capital():
+        lines.append("step_sd_today")
     if is_in_mixed_book():
         lines.append("discounted_profit")
     return tuple(dict.fromkeys(lines))
@@ -103,13 +124,15 @@ def book_totals() -> "Names":
     shocks = ("distress_loss",) if charges_for_capital() else ()
     opening = ("opening_sd",) if not diversified_lines() else ()
     reinsurers = ("reinsurer_weights",) if holds_default_risk() else ()
+    implied = ("is_sd_implied",) if outlasts_capital() else ()
     profit = "pv_premiums", "premium_base", "npv_without_premiums", *earned_totals()
-    return *profit, *shocks, *opening, *reinsurers, *own_totals(), *own_book_totals()
+    return *profit, *shocks, *opening, *reinsurers, *implied, *own_totals(), *own_book_totals()
 
 
 def series(line: str) -> "list[Any]":
     """The named cell at every date of the block."""
-    return [kit.line(_space, line, t) for t in range(horizon() + 1)]
+    space = capital_space() if line in capital_lines() else _space
+    return [kit.line(space, line, t) for t in range(horizon() + 1)]
 
 
 def opening_sd() -> "Vector":

@@ -19,8 +19,9 @@ _spaces = []
 # Cells
 
 def curve() -> "Curve":
-    """The risk-free curve as quoted: spot rates, forward rates or prices."""
-    return parameter("curve")
+    """The risk-free curve as quoted. The basis "basic_curve" takes it without its volatility adjustment."""
+    quoted = parameter("curve")
+    return quoted.basic if basis == "basic_curve" else quoted
 
 
 def curve_compounding() -> str:
