@@ -122,13 +122,22 @@ def _spare_contract(before: Assumptions, name: str, action: str) -> Assumptions:
     return before.restated(name, statement)
 
 
-def _hold_past(before: Assumptions, name: str) -> Assumptions:
+def _hold_past(before: Assumptions, name: str, columns: frozenset[str]) -> Assumptions:
     """The assumptions in which a fact of the past, which follows this parameter, keeps its unshocked value."""
     for fact in (fact for fact, followed in before.roles.held.items() if followed == name and fact in before):
-        if before.value(fact) is None and not before.statement(fact).rows:
-            old = before.statement(name)
+        if before.value(fact) is not None:
+            continue
+        old, own = before.statement(name), before.statement(fact)
+        general = {BEST_ESTIMATE: old.general[BEST_ESTIMATE]}
+        if own.column == name:
+            continue
+        if not own.rows and fact not in columns:
             rows = {basis: held for basis, held in old.rows.items() if basis == BEST_ESTIMATE}
-            before = before.restated(fact, Statement({BEST_ESTIMATE: old.general[BEST_ESTIMATE]}, rows, column=name))
+            before = before.restated(fact, Statement(general, rows, column=name))
+        elif BEST_ESTIMATE not in old.rows and name not in columns:
+            before = before.restated(fact, replace(own, general=general))
+        else:
+            raise InputError(f"{name} and {fact} both differ by point. Give {fact} a row with no where too.")
     return before
 
 
@@ -145,7 +154,7 @@ def _change(shock: Shock, name: str, basis: str, action: str, value: Written, fo
     before = shock.assumptions
     statement = before.statement(name)
     own = [other for other in before.bases[1:] if statement.entries(other) and other not in before.roles.contract_bases]
-    after = _hold_past(before, name) if basis in (BEST_ESTIMATE, EVERY_BASIS) else before
+    after = _hold_past(before, name, shock.columns) if basis in (BEST_ESTIMATE, EVERY_BASIS) else before
     after = _spare_contract(after, name, action) if basis == EVERY_BASIS else after
     for each in [BEST_ESTIMATE, *own] if basis == EVERY_BASIS else [basis]:
         if action == "set":
@@ -192,12 +201,12 @@ def _default_file(job: Job) -> File:
     raise InputError(f"There is no assumptions/{job.product.name}/shocks.csv. Name a table with --shocks FILE.")
 
 
-def read_shocks(job: Job, source: str | Path | None = None) -> Shocks:
+def read_shocks(job: Job, source: str | Path | File | None = None) -> Shocks:
     """Read a table of shocks, and report every fault in it at once.
 
     The default table cannot know the user's assumptions, so a shock there that does not fit them is refused alone.
     """
-    file = _default_file(job) if source is None else open_file(source)
+    file = _default_file(job) if source is None else source if isinstance(source, File) else open_file(source)
     sheet = read_sheet(file, None if source is None else job.assumptions.options, [column.name for column in LAYOUT])
     table = read_table(sheet, LAYOUT)
     shocks: dict[str, Shock] = {}

@@ -41,7 +41,7 @@ def _joined(name: str, shape: str, rows: Sequence[NDArray[np.int64]], values: Se
 
 
 class _MixedCell:
-    """A cell that gives a value for every point when it is called. Anything else, such as its formula, is the cell's."""
+    """A cell that gives a value for every point when it is called. All else, such as its formula, is the cell's."""
 
     def __init__(self, cell: Any, calculate: Callable[..., Any]) -> None:
         vars(self).update(_cell=cell, _calculate=calculate)

@@ -1,6 +1,8 @@
 """The folders that assumptions come from, and the finding and reading of the tables in them."""
 
+import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -104,6 +106,17 @@ class Shelf:
     labels: frozenset[str] = frozenset()
     """The columns, squashed, of which the user has said that nothing is to read them."""
     whole_run: frozenset[str] = frozenset()
+
+    def untouched(self) -> set[str]:
+        """The files read, by their names in messages, that are still just as `fairmark basis` wrote them."""
+        found = set()
+        for layer in (layer for layer in self.layers if not layer.shipped):
+            with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+                manifest = json.loads((layer.folder / "manifest.json").read_text("utf-8-sig"))
+                hashes = manifest["sha256"].items() if manifest["kind"] == "basis" else ()
+                names = (name for name, digest in hashes if self.files.get(str(layer.folder / name)) == digest)
+                found |= {(Path(layer.label) / name).as_posix() for name in names}
+        return found
 
     def note(self, file: File) -> File:
         self.files[file.name if file.name.startswith("soa:") else str(file.path)] = file.digest

@@ -15,6 +15,7 @@ from fairmark.inputs.assumptions.mortality import MortalityTable
 from fairmark.inputs.assumptions.parameter_files import Setting, described
 from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, Parameter, Source, is_nothing, scalar
 from fairmark.inputs.assumptions.patterns import Patterns
+from fairmark.inputs.classes.currency import is_money
 from fairmark.inputs.classes.entries import Entry, Relative, Statement, settled
 from fairmark.inputs.classes.keyed import KeyedTable, parts_of
 from fairmark.inputs.classes.resolving import resolve, stated_for
@@ -73,6 +74,11 @@ class Assumptions:
         """The columns that carried_columns lists, squashed."""
         return self._shelf.labels
 
+    @property
+    def untouched(self) -> set[str]:
+        """The user's files that are still just as `fairmark basis` wrote them, and so hold shipped values."""
+        return self._shelf.untouched()
+
     @cached_property
     def parameter_columns(self) -> dict[str, Column]:
         """The model-point columns that would give a point its own best estimate of a parameter."""
@@ -117,8 +123,9 @@ class Assumptions:
     def is_by_point(self, name: str) -> bool:
         """Whether the formulas can take a parameter as a vector. They cannot take a blank for some points only."""
         entries = (entry for basis in self.bases for entry in self.statement(name).entries(basis))
-        is_number = self.parameters[name].type in ("number", "rate")
-        return name in self.roles.by_point and is_number and all(entry.value is not None for entry in entries)
+        columns = self._shelf.table_columns.get(name, ())
+        fits = self.parameters[name].type in ("number", "rate", "table") and not any(is_money(c.unit) for c in columns)
+        return name in self.roles.by_point and fits and all(entry.value is not None for entry in entries)
 
     def for_points(self, points: "Points") -> "Assumptions":
         """The values of some points of one class, as `classify` gave them."""

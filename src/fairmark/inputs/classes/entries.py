@@ -94,6 +94,8 @@ class Statement:
     """The model-point column that gives a point's best estimate, if it is not the one of the parameter's name."""
     shocks: Mapping[str, Relative] = field(default_factory=dict)
     """Changes by basis to whatever value a point has."""
+    settled: dict[Any, dict[str, Entry]] = field(default_factory=dict, init=False, compare=False, repr=False)
+    """The values on each basis that a choice of rows has come to, kept for the next block that makes that choice."""
 
     def entries(self, basis: str) -> list[Entry]:
         """Every entry on a basis."""

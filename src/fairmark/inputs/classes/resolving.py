@@ -7,16 +7,18 @@ import numpy as np
 
 from fairmark.errors import InputError
 from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, Parameter, Source
+from fairmark.inputs.classes.by_point import TableByPoint
 from fairmark.inputs.classes.currency import converted, holds_money
 from fairmark.inputs.classes.entries import Entry, Statement, settled
 from fairmark.inputs.classes.keyed import KeyedTable
 from fairmark.inputs.classes.matching import combined
 from fairmark.inputs.classes.placing import PARTS, Placing
+from fairmark.inputs.formats.faults import Integers
 
 if TYPE_CHECKING:
     from fairmark.inputs.model_points.points import Points
 
-BY_POINT = "by point"
+BY_POINT, EACH_POINTS_OWN = "by point", "the row or column that applies to each point"
 
 
 def _chosen(statement: Statement, basis: str, choice: int) -> Entry | None:
@@ -41,18 +43,29 @@ def _own(parameter: Parameter, values: Any, points: "Points", header: str) -> En
     return Entry(value, Source(points.file, int(points.lines[0]) if len(points) == 1 else None, header), value)
 
 
-def _joined(parts: list[tuple[Any, dict[str, Entry]]], length: int) -> dict[str, Entry]:
-    """A vector on each basis, from the values of the points under each mask."""
-    found = {}
-    for basis in dict.fromkeys(basis for _, entries in parts for basis in entries):
-        values = np.empty(length)
-        for rows, entries in parts:
-            values[rows] = entries.get(basis, entries[BEST_ESTIMATE]).value
-        values.flags.writeable = False
-        value: Any = values if (values != values[0]).any() else float(values[0])
-        is_best = basis == BEST_ESTIMATE or np.array_equal(value, found[BEST_ESTIMATE].value)
+def _spread(parameter: Parameter, values: list[Any], kinds: Integers) -> Any:
+    """A value for each point, from that of each kind of point. It stays one value if all have the same."""
+    if parameter.is_table:
+        if all(value is values[0] for value in values):
+            return values[0]
+        return TableByPoint(
+            file=f"{parameter.name}, {BY_POINT}", name=parameter.name, parts=tuple(values), chosen=kinds
+        )
+    spread = np.array([np.nan if np.ndim(value) else value for value in values], dtype=float)[kinds]
+    for kind in (kind for kind, value in enumerate(values) if np.ndim(value)):
+        spread[kinds == kind] = values[kind]
+    spread.flags.writeable = False
+    return spread if (spread != spread[0]).any() else float(spread[0])
+
+
+def _joined(parameter: Parameter, parts: list[dict[str, Entry]], kinds: Integers) -> dict[str, Entry]:
+    """The value of each point on each basis, from those of each kind of point."""
+    found, best = {}, [entries[BEST_ESTIMATE].value for entries in parts]
+    for basis in dict.fromkeys(basis for entries in parts for basis in entries):
+        values = [entries.get(basis, entries[BEST_ESTIMATE]).value for entries in parts]
+        is_best = all(one is other or np.all(one == other) for one, other in zip(values, best, strict=True))
         shown = BY_POINT if is_best else f"{BY_POINT} on {basis}"
-        found[basis] = Entry(value, Source("the row or column that applies to each point"), shown)
+        found[basis] = Entry(_spread(parameter, values, kinds), Source(EACH_POINTS_OWN), shown)
     return found
 
 
@@ -60,14 +73,17 @@ def _by_kind(parameter: Parameter, statement: Statement, points: "Points", placi
     choices, own = placing.choices.get(parameter.name, {}), placing.own.get(parameter.name)
     has_own = np.zeros(len(points), dtype=bool) if own is None else ~np.isnan(own)
     kinds, examples = combined([c for c in (*choices.values(), has_own) if (c != c[0]).any()], len(points))
-    order = np.argsort(kinds, kind="stable")
     parts = []
-    for rows in np.split(order, np.cumsum(np.bincount(kinds))[:-1]):
-        stated = _stated(statement, {basis: int(held[rows[0]]) for basis, held in choices.items()})
-        if own is not None and has_own[rows[0]]:
-            stated[BEST_ESTIMATE] = _own(parameter, own[rows], points, placing.headers[parameter.name])
-        parts.append((rows, settled(parameter, stated, statement.shocks)))
-    return parts[0][1] if len(examples) == 1 else _joined(parts, len(points))
+    for kind, row in enumerate(examples.tolist()):
+        chosen = {basis: int(held[row]) for basis, held in choices.items()}
+        if own is not None and has_own[row]:
+            best = _own(parameter, own[kinds == kind], points, placing.headers[parameter.name])
+            parts.append(settled(parameter, _stated(statement, chosen) | {BEST_ESTIMATE: best}, statement.shocks))
+            continue
+        if (key := tuple(chosen.items())) not in statement.settled:
+            statement.settled[key] = settled(parameter, _stated(statement, chosen), statement.shocks)
+        parts.append(statement.settled[key])
+    return parts[0] if len(parts) == 1 else _joined(parameter, parts, kinds)
 
 
 def stated_for(name: str, statement: Statement, points: "Points") -> Statement:

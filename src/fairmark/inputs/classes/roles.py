@@ -13,12 +13,12 @@ FILE = "roles.toml"
 
 @dataclass(frozen=True)
 class Roles:
-    """Each list is the union of those in the product's folders. docs/valuing-your-file.md describes them."""
+    """Each list is the union of those in the product's folders. docs/classes.md describes them."""
 
     whole_run: frozenset[str] = frozenset()
     """Settings that cannot differ between points."""
     by_point: frozenset[str] = frozenset()
-    """Numbers that the formulas take as a vector. Any other parameter cuts the book into classes."""
+    """Numbers, and tables read by `kit.step_function`, that may differ within a block. Any other makes classes."""
     book_amounts: frozenset[str] = frozenset()
     """Amounts for the whole book, which are in the reporting currency already."""
     contract_bases: frozenset[str] = frozenset()
