@@ -27,6 +27,7 @@ from fairmark.inputs.formats.headers import squash
 from fairmark.kit.editing import overrides_unseen
 from fairmark.kit.feed import Feed, Totals, book_feed
 from fairmark.kit.spaces import heading, shape_of
+from fairmark.upgrading.notice import workspace_warnings
 
 # The readers use these, so no formula does.
 READER_OPTIONS = {"decimal_mark", "encoding", "date_order", "valuation_date", "carried_columns"}
@@ -79,7 +80,8 @@ def _worded(found: dict[str, Breach]) -> list[str]:
 def input_warnings(job: Job) -> list[str]:
     """What the readers had to say, after any notice that the product carries."""
     notice = [job.product.settings["notice"]] if "notice" in job.product.settings else []
-    return [*notice, *job.assumptions.warnings, *job.classified.warnings, *account_for_inputs(job)]
+    older = workspace_warnings(job.product.workspace, job.model)
+    return [*older, *notice, *job.assumptions.warnings, *job.classified.warnings, *account_for_inputs(job)]
 
 
 def unread_warnings(job: Job, read: set[str]) -> list[str]:

@@ -17,6 +17,7 @@ EXACT = "_exact"
 """The ending of the column of exact months that goes with a column worked out from dates."""
 DATE_ALIASES = {
     "date_of_birth": ("dob", "birth_date"),
+    "date_of_birth_2": ("dob2", "birth_date_2"),
     "issue_date": ("date_of_issue", "entry_date", "date_of_entry", "inception_date", "commencement_date"),
 }
 
