@@ -39,7 +39,7 @@ def required_return_margin(t: int) -> "Vector":
     if t >= horizon():
         return zeros()
     later = required_return_margin(t + 1)
-    with_capital = (required_spread() * capital_ratio() * bel(t) + later) / adjusted_growth(t + 1)
+    with_capital = (buyer_charge(t + 1) * bel(t) + later) / adjusted_growth(t + 1)
     return np.maximum(with_capital, later / (1 + forward_rate(t + 1)))
 
 
@@ -65,18 +65,19 @@ def risk_adjusted_basis_margin(t: int) -> "Vector":
 
 def own_lines() -> "Names":
     """The lines that the file gives apart, in projection.csv."""
-    lines = tuple(line for line in ("premiums", "claims", "expenses", "commissions") if has_column(line))
+    known = "premiums", "claims", "expenses", "commissions", "reinsurance_premiums", "reinsurance_recoveries"
+    lines = tuple(line for line in known if has_column(line))
     return (*lines, "outgo") if lines and has_column("outgo") else lines
 
 
 def own_measures() -> "Names":
-    """The undiscounted sum, in points.csv, to agree with the model that made the flows."""
-    return ("undiscounted_outgo",)
+    """The undiscounted sum, in points.csv, to agree with the model that made the flows, and any part ceded."""
+    return "undiscounted_outgo", *(("bel_gross", "bel_ceded") if is_reinsured() else ())
 
 
 def own_totals() -> "Names":
-    """The undiscounted sum, in summary.csv."""
-    return ("undiscounted_outgo",)
+    """The same amounts, in summary.csv."""
+    return own_measures()
 
 
 def own_book_totals() -> "Names":

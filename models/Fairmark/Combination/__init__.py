@@ -42,6 +42,22 @@ def margin() -> "Labels":
     return totals().values["margin"]
 
 
+def business() -> "Labels":
+    """Whether each run is of life or of non-life business."""
+    return totals().values["business"]
+
+
+def charges_for_capital() -> "Mask":
+    """Whether a run's margin is a cost of capital, at the user's rate or a regime's."""
+    return totals().values["charges_for_capital"]
+
+
+def companies() -> "Array":
+    """A row for each company that takes runs over, true for its own. A regime parts life from non-life (Article 38)."""
+    is_preset = charges_for_capital() & (margin() != "cost_of_capital")
+    return np.unique(business())[:, None] == business() if is_preset.any() else np.full((1, len(margin())), True)
+
+
 def holds_risk_capital() -> "Mask":
     """Whether a run's capital measures risk. A buyer's capital is a share of value, and just adds up."""
     return margin() != "required_return"
@@ -53,15 +69,17 @@ def reads_distribution() -> "Mask":
 
 
 def risk_amount(line: str, t: int) -> "Vector":
-    """The capital or the margin of the runs in which it measures risk."""
+    """The capital, the capital that is charged for, or the margin, of the runs in which it measures risk."""
+    if line == "charged_capital":
+        return run_value("capital", t) * charges_for_capital()
     return run_value(line, t) * (holds_risk_capital() if line == "capital" else reads_distribution())
 
 
-def diversification_ratio(line: str, t: int) -> float:
-    """The company's amount of risk as a share of the sum of the runs'."""
-    amounts = risk_amount(line, t)
-    combined = np.sqrt(abs(amounts @ correlations() @ amounts))
-    return float(kit.ratio(combined, abs(amounts.sum()), otherwise=1))
+def diversification_ratio(line: str, t: int) -> "Vector":
+    """The amount of risk of each run's company, as a share of the sum of its runs'."""
+    amounts = companies() * risk_amount(line, t)
+    combined = np.sqrt(abs((amounts @ correlations() * amounts).sum(axis=1)))
+    return kit.ratio(combined, abs(amounts.sum(axis=1)), otherwise=1) @ companies()
 
 
 def capital(t: int) -> "Vector":
@@ -75,8 +93,8 @@ def charges_left(t: int) -> "Vector":
 
 
 def charges_saved(t: int) -> "Vector":
-    """The part of those charges that diversification saves."""
-    saved = run_value("capital_cost_today", t) * (1 - diversification_ratio("capital", t))
+    """The part of those charges that diversification saves. Capital that bears no charge saves none."""
+    saved = run_value("capital_cost_today", t) * (1 - diversification_ratio("charged_capital", t))
     return saved + (charges_saved(t + 1) if t < totals().horizon else 0)
 
 

@@ -27,6 +27,10 @@ from fairmark.manifest import new_manifest
 SPACE = "Combination"
 BALANCES = ("bel", "mvm", "capital")
 COST = "capital_cost_today"
+APART = (
+    "Under a regulatory preset, life and non-life business do not diversify (Regulation 2015/35, Article 38). "
+    "They are added, and the correlations between them are not used."
+)
 
 
 class Run(Recorded):
@@ -140,12 +144,19 @@ def combine(folders: Sequence[Path], correlation: str, workspace: PathLike | Non
         for line in ("liability_cf", *BALANCES, COST)
     }
     counts = np.array([run.manifest["points"] for run in runs])
-    values = {"correlations": matrix, "margin": np.array([run.manifest["margin"] for run in runs])}
+    values = {
+        "correlations": matrix,
+        "margin": np.array([run.manifest["margin"] for run in runs]),
+        "business": np.array([run.setting("business") for run in runs]),
+        "charges_for_capital": np.array([COST in run.projection for run in runs]),
+    }
     totals = Totals(tuple(names), counts, horizon, series, values)
     model = ModelText.read(find_workspace(workspace).model_dir).only([SPACE])
     with lend(model, SPACE, Feed(None, totals), horizon) as space:
         projection = _projection(space, names, totals, stride)
         warnings = _warnings(names, runs, space.reads_distribution())
+        if "companies" in space.cells and len(space.companies()) > 1:
+            warnings.append(APART)
     today = ["bel", "mvm", "fair_value", "mvm_standalone", "mvm_allocated", "capital", "capital_standalone"]
     summary = projection.loc[projection["t"] == 0, ["group", *today]].reset_index(drop=True)
     summary.insert(1, "points", np.append(counts, counts.sum()))

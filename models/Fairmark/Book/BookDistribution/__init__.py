@@ -63,7 +63,14 @@ def confidence_sd() -> "Vector":
     """The standard deviation on the margin's own horizon. For a whole run-off, the variances of its steps add up."""
     if not adds_up_years().any():
         return liability_sd(0)
-    variances = ((total("step_sd_today", t) * diversification_ratio(t)) ** 2 for t in range(horizon()))
-    return np.where(adds_up_years(), np.sqrt(sum(variances, zeros())), liability_sd(0))
+    lifetime = np.sqrt(sum((step_sd_today(t) ** 2 for t in range(horizon())), zeros()))
+    return np.where(adds_up_years(), lifetime, liability_sd(0))
+
+
+def step_sd_today(t: int) -> "Vector":
+    """Standard deviation of what the step after t reveals, valued today and diversified."""
+    if margin() == "required_return":
+        return total("step_sd_today", t) * kit.ratio(liability_sd(0), total_of("opening_sd"), otherwise=1)
+    return total("step_sd_today", t) * diversification_ratio(t)
 
 

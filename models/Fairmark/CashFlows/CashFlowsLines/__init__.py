@@ -79,8 +79,9 @@ def outgo(t: int) -> "Vector":
 
 
 def net_outgo(t: int) -> "Vector":
-    """All the outgo of step t, less its premiums."""
-    return claims(t) + expenses(t) + commissions(t) + outgo(t) - premiums(t)
+    """All the outgo of step t, less its premiums, and after reinsurance."""
+    gross = claims(t) + expenses(t) + commissions(t) + outgo(t) - premiums(t)
+    return gross + reinsurance_premiums(t) - reinsurance_recoveries(t) if is_reinsured() else gross
 
 
 def opening_share(timing: str, t: int) -> float:
@@ -95,12 +96,33 @@ def opening_share(timing: str, t: int) -> float:
 
 def opening_cf(t: int) -> "Vector":
     """Net outgo of step t that is valued at the step's start."""
-    with_premiums = commissions(t) - premiums(t)
+    with_premiums = commissions(t) - premiums(t) + (reinsurance_premiums(t) if is_reinsured() else 0)
     return (
         opening_share(premium_timing(), t) * with_premiums
         + opening_share(expense_timing(), t) * expenses(t)
         + opening_share(payment_timing(), t) * (net_outgo(t) - with_premiums - expenses(t))
     )
+
+
+def bel_ceded(t: int = 0) -> "Vector":
+    """Value at t of the reinsurance: its recoveries less its premiums. `bel` is net of it."""
+    if t >= horizon() or not is_reinsured():
+        return zeros()
+    received = reinsurance_recoveries(t + 1) * payment_discount(payment_timing(), t + 1)
+    paid = reinsurance_premiums(t + 1) * payment_discount(premium_timing(), t + 1)
+    return received - paid + bel_ceded(t + 1) / (1 + forward_rate(t + 1))
+
+
+def cedes() -> "Mask":
+    """Whether the point has any flow to or from a reinsurer."""
+    steps = range(1, horizon() + 1) if is_reinsured() else ()
+    return sum((abs(reinsurance_premiums(t)) + abs(reinsurance_recoveries(t)) for t in steps), zeros()) > 0
+
+
+def warn_input_reinsurer_unused() -> "Rule":
+    """A reinsurer that is ceded nothing cannot default on anything."""
+    message = "reinsurer and credit_step are not used, since nothing is ceded. Give reinsurance_recoveries."
+    return kit.Rule(cedes() | ~(given("reinsurer") | given("credit_step")), message)
 
 
 def closing_cf(t: int) -> "Vector":
@@ -169,5 +191,20 @@ def warn_input_unused_factor() -> "Rule":
     }
     idle = [line for line, factor in factors.items() if factor != 1 and not has_column(line)]
     return kit.Rule(not idle, f"The file has no separate line of {' or '.join(idle)}, so its factor has no effect.")
+
+
+def reinsurance_premiums(t: int) -> "Vector":
+    """Paid to the reinsurer in step t, at the timing of premiums."""
+    return premium_factor() * flow("reinsurance_premiums", stress, t)
+
+
+def reinsurance_recoveries(t: int) -> "Vector":
+    """Received from the reinsurer in step t, at the timing of claims."""
+    return claims_factor() * flow("reinsurance_recoveries", stress, t)
+
+
+def is_reinsured() -> bool:
+    """Whether the file has a line of reinsurance."""
+    return has_column("reinsurance_premiums") or has_column("reinsurance_recoveries")
 
 

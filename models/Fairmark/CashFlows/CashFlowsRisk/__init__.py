@@ -140,6 +140,22 @@ def stress_loss(name: str) -> "Vector":
     return np.maximum(under_stress(name).bel(0) - bel(0), 0) if has_stress(name) else zeros()
 
 
+def gross_capital(risk: str, t: int) -> "Vector":
+    """Capital at t for one stress without the reinsurance: today's, run off with the driver."""
+    if not has_stress(risk):
+        return zeros()
+    return np.maximum(under_stress(risk).bel_gross(0) - bel_gross(0), 0) * kit.ratio(driver(t), driver(0))
+
+
+def risk_mitigation(t: int) -> "Vector":
+    """Underwriting capital at t without the reinsurance, less that with it. Capital that is given shows no saving."""
+    if capital_method() == "standard_formula":
+        return life_risk_capital("gross", t) - underwriting_capital(t)
+    if capital_method() in ("ultimate", "one_year"):
+        return underwriting_capital(t) * (kit.ratio(abs(bel_gross(t)), abs(bel(t)), otherwise=1) - 1)
+    return zeros()
+
+
 def full_capital(risk: str, t: int) -> "Vector":
     """Capital for one risk, measured afresh at t. Stressed flows measure it only today."""
     if risk in life_stresses():

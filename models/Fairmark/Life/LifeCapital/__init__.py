@@ -187,11 +187,6 @@ def risk_mitigation(t: int) -> "Vector":
     return before_reinsurance().underwriting_capital(t) - underwriting_capital(t)
 
 
-def gross_lines() -> "Names":
-    """The stresses without reinsurance, from which a group finds what its reinsurers save it."""
-    return tuple(f"gross_capital:{risk}" for risk in life_stresses()) if capital_method() == "standard_formula" else ()
-
-
 def premiums_since_issue() -> "Array":
     """By point and number of steps from issue, the regular premiums that one policy has paid by then."""
     if not (premium_pp().any() or present_value("premiums").any()):

@@ -49,8 +49,11 @@ def standard_deviation_margin(t: int) -> "Vector":
 
 def outlasts_capital() -> bool:
     """Whether the margin is for the whole run-off, while capital is for one year at a time."""
+    if margin() == "required_return":
+        return True
     is_yearly = capital_method() in ("standard_formula", "one_year", "capital_series", "given")
-    return is_yearly and (charges_for_capital() or margin() == "risk_adjusted_basis") and np.min(capital_level(0)) > 0.5
+    is_lifetime = charges_for_capital() or margin() == "risk_adjusted_basis"
+    return is_yearly and is_lifetime and bool(np.min(capital_level(0)) > 0.5)
 
 
 def is_sd_implied() -> "Mask":

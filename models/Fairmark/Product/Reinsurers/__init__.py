@@ -43,8 +43,8 @@ def risk_mitigation(t: int) -> "Vector":
 
 
 def gross_lines() -> "Names":
-    """Further cells of t that a group sums to find its capital without the reinsurance."""
-    return ()
+    """The life stresses without reinsurance, from which a group finds what its reinsurers save it."""
+    return tuple(f"gross_capital:{risk}" for risk in life_stresses()) if capital_method() == "standard_formula" else ()
 
 
 def reinsurer() -> "Labels":

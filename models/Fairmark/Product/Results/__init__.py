@@ -122,11 +122,10 @@ def earned_totals() -> "Names":
 def book_totals() -> "Names":
     """Every cell without t that is summed over a group."""
     shocks = ("distress_loss",) if charges_for_capital() else ()
-    opening = ("opening_sd",) if not diversified_lines() else ()
     reinsurers = ("reinsurer_weights",) if holds_default_risk() else ()
     implied = ("is_sd_implied",) if outlasts_capital() else ()
     profit = "pv_premiums", "premium_base", "npv_without_premiums", *earned_totals()
-    return *profit, *shocks, *opening, *reinsurers, *implied, *own_totals(), *own_book_totals()
+    return *profit, *shocks, "opening_sd", *reinsurers, *implied, *own_totals(), *own_book_totals()
 
 
 def series(line: str) -> "list[Any]":

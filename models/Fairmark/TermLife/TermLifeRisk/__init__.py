@@ -45,15 +45,16 @@ def bad_year_factor(start: int) -> "Vector | float":
 
 def bad_year_mort_rate(start: int, t: int) -> "Vector":
     """Chance of death in step t, when the twelve months after `start` are bad and the rest are as expected."""
-    if not start < t <= start + steps_per_year():
+    if not np.any(bad_year_share(start, t)):
         return death_prob(t)
-    return kit.step_rate(np.minimum(annual_mort_rate(t) * bad_year_factor(start), 1), steps_a_year(t))
+    factor = 1 + (bad_year_factor(start) - 1) * bad_year_share(start, t)
+    return kit.step_rate(np.minimum(annual_mort_rate(t) * factor, 1), steps_a_year(t))
 
 
 def one_year_capital(t: int) -> "Vector":
     """Rise in the liability from one bad year: the strain of each extra death, among those left to die."""
     loss = zeros()
-    for step in range(min(t + steps_per_year(), horizon()), t, -1):
+    for step in range(min(t + steps_per_year() + (t == 0 and has_short_step()), horizon()), t, -1):
         rate = bad_year_mort_rate(t, step)
         later = (1 - rate) * (1 - lapse_prob(step)) * loss * step_discount(step)
         loss = (rate - death_prob(step)) * death_strain_pp(step) + later
@@ -93,5 +94,12 @@ def warn_thin_tail() -> "Rule":
     simulated = capital_method() == "ultimate" and margin() != "required_return"
     holds = not simulated or bool(scenarios() * (1 - np.max(quantile_level(horizon()))) >= parameter("tail_scenarios"))
     return kit.Rule(holds, "Few scenarios lie beyond the level of capital, so it is unreliable. Raise scenarios.")
+
+
+def bad_year_share(start: int, t: int) -> "Vector | float":
+    """The share of step t that lies in the twelve months after `start`. A short first step leaves part of one more."""
+    if t == steps_per_year() + 1 and start == 0 and has_short_step():
+        return step_elapsed()
+    return float(start < t <= start + steps_per_year())
 
 

@@ -16,7 +16,7 @@ from fairmark.inputs.cash_flows.layout import KEYS, Layout, find_layout, unknown
 from fairmark.inputs.cash_flows.pieces import Pieces
 from fairmark.inputs.cash_flows.rows import STRESSES, Rows
 from fairmark.inputs.cash_flows.series import Series
-from fairmark.inputs.cash_flows.signs import BALANCES, FLOWS, PREMIUMS, Signs, state_sign
+from fairmark.inputs.cash_flows.signs import BALANCES, FLOWS, INCOME, Signs, state_sign
 from fairmark.inputs.cash_flows.steps import CALENDAR_YEARS, Calendar
 from fairmark.inputs.formats.columns import Column
 from fairmark.inputs.formats.faults import shown
@@ -59,7 +59,7 @@ def _check_signs(head: Sheet, rows: Rows) -> None:
     """A line that is negative as a whole may be a refund, or may carry the sign of a net flow."""
     for name, role in rows.layout.valued.items():
         if role.to_outgo and not role.is_total and not role.is_stated and rows.sums[name] < 0:
-            usual = "income" if role.line == PREMIUMS else "outgo"
+            usual = "income" if role.line in INCOME else "outgo"
             message = f"the sign of {shown(name)} is ambiguous: it is {usual}, and its amounts add up to less than nil."
             raise head.error(f"{message} {state_sign(shown(name))}")
 

@@ -9,7 +9,10 @@ from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.workspace import Product
 
 OUTGO, PREMIUMS = "outgo", "premiums"
-FLOWS = (PREMIUMS, "claims", "expenses", "commissions", OUTGO)
+INCOME = (PREMIUMS, "reinsurance_recoveries")
+"""The lines in which income is positive."""
+
+FLOWS = (*INCOME, "claims", "expenses", "commissions", "reinsurance_premiums", OUTGO)
 BALANCES = ("capital", "driver")
 """Amounts that are held through a step, and not paid in it."""
 
@@ -30,7 +33,7 @@ class Role:
     @property
     def to_outgo(self) -> int:
         """The multiple of the column that is outgo."""
-        return 0 if self.line in BALANCES else -self.sign if self.line == PREMIUMS else self.sign
+        return 0 if self.line in BALANCES else -self.sign if self.line in INCOME else self.sign
 
 
 def _listed(text: object) -> dict[str, str]:
@@ -64,7 +67,7 @@ class Signs:
             is_total = line == OUTGO or (line is None and is_unsigned)
             line = line or next((found for stem, found in _STEMS.items() if stem in key), None)
             line = line or (PREMIUMS if "prem" in key and key in self.income else OUTGO)
-            return Role(line, 1 if (key in self.income) == (line == PREMIUMS) else -1, is_total, is_stated=True)
+            return Role(line, 1 if (key in self.income) == (line in INCOME) else -1, is_total, is_stated=True)
         if self.is_carried(name):
             return None
         if line:
