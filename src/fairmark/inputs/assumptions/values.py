@@ -29,6 +29,9 @@ from fairmark.inputs.model_points.column_map import OwnColumn
 if TYPE_CHECKING:
     from fairmark.inputs.model_points.points import Points
 
+BASIC_CURVE = "basic_curve"
+"""The best estimate under another name, on which formulas take the curve without its volatility adjustment."""
+
 
 @dataclass(eq=False, repr=False)
 class Assumptions:
@@ -91,7 +94,7 @@ class Assumptions:
     def _entry(self, name: str, basis: str) -> Entry:
         if name not in self.parameters:
             raise InputError(f"There is no parameter {name}. {nearest(name, self.parameters)}")
-        if basis not in self.bases:
+        if basis not in self.bases and basis != BASIC_CURVE:
             raise InputError(f"There is no basis {basis}. {nearest(basis, self.bases)}")
         return self._entries[name].get(basis) or self._entries[name][BEST_ESTIMATE]
 
