@@ -1,6 +1,7 @@
 """Make a seeded synthetic book of any size: python scripts/make_book.py PRODUCT [--points N] [--seed N] [--out FILE]
 
-With no options it rewrites the product's sample book. Each product's recipe is a module in scripts/books.
+With no options it rewrites the product's sample book. Each product's recipe is a module in scripts/books, and so is
+that of term_life_extract, the book that the manual uses.
 """
 
 import argparse
@@ -23,7 +24,8 @@ def make_book(product: str, points: int | None = None, seed: int = SEED) -> pd.D
     """A synthetic book, by default of the sample's size."""
     recipe = import_module(f"books.{product}")
     book: pd.DataFrame = recipe.make(points or recipe.SAMPLE_SIZE, np.random.default_rng(seed))
-    book.insert(0, "point_id", recipe.PREFIX + pd.Series(np.arange(1, len(book) + 1)).astype(str).str.zfill(4))
+    ids = recipe.PREFIX + pd.Series(np.arange(1, len(book) + 1)).astype(str).str.zfill(4)
+    book.insert(0, getattr(recipe, "ID", "point_id"), ids)
     return book
 
 
@@ -37,7 +39,12 @@ def main() -> None:
     asked = parser.parse_args()
     if asked.out is None and (asked.points or asked.seed != SEED):
         parser.error("give --out, so that the sample book is left as it is")
-    write_csv(make_book(asked.product, asked.points, asked.seed), asked.out or SAMPLES / f"{asked.product}_book.csv")
+    recipe = import_module(f"books.{asked.product}")
+    sample = SAMPLES / getattr(recipe, "FILE", f"{asked.product}_book.csv")
+    write_csv(make_book(asked.product, asked.points, asked.seed), asked.out or sample)
+    if asked.out is None and hasattr(recipe, "tables"):
+        for name, table in recipe.tables().items():
+            write_csv(table, SAMPLES.parent / name)
 
 
 if __name__ == "__main__":

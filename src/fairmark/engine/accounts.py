@@ -179,6 +179,12 @@ def idle_columns(job: Job, read: Collection[str]) -> list[str]:
     ]
 
 
+def with_other_sex(read: Collection[str]) -> set[str]:
+    """Some parameters, and the other sex's table of each. A basis gives both, though a book may hold one sex."""
+    stems = {name.removesuffix("_male").removesuffix("_female") for name in read if name.endswith(("_male", "_female"))}
+    return {*read, *(f"{stem}_{sex}" for stem in stems for sex in ("male", "female"))}
+
+
 def refuse_warnings(job: Job, warnings: Sequence[str]) -> None:
     """Stop a strict job that has any warning."""
     if job.strict and warnings:
