@@ -171,3 +171,9 @@ def test_the_extract_is_as_its_recipe_makes_it_and_has_no_warning(tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "p.csv"), pd.read_csv(EXTRACT))
     job = make_job("term_life", EXTRACT, assumptions=EXTRACT_BASIS)
     assert (check_job(job)[1], job.assumptions.value("steps_per_year")) == ([], "12")
+
+
+def test_a_column_whose_parameter_no_formula_reads_is_named():
+    points = pd.DataFrame([POLICY | {"capital_ratio": 0.3, "mortality_factor": 2}])
+    (warning,) = fairmark.run("term_life", points, overrides=COMPLETE).warnings
+    assert "no formula reads the parameter of the column capital_ratio." in warning
