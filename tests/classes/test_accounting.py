@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from support import PRODUCTS, ROOT, cli, doubts, few_scenarios, total
+from support import PRODUCTS, ROOT, cli, doubts, total
 
 import fairmark
 from fairmark.engine.job import make_job
@@ -125,7 +125,8 @@ def test_setting_what_the_warning_names_leaves_no_warning(product):
     points, shipped = pd.read_csv(declared.sample_points), load_assumptions(declared)
     (warning,) = checked(points, product)
     named = {name: used["best_estimate"] for name, used in shipped.as_used().items() if f" {name} (" in warning}
-    results = fairmark.run(product, points, overrides=named | few_scenarios(product))
+    quick = {"scenarios": 400} if product in ("spda", "participating") else {}
+    results = fairmark.run(product, points, overrides=named | quick)
     assert [text for text in results.warnings if "illustrative" in text or "no effect" in text] == []
 
 
