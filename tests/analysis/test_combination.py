@@ -112,3 +112,21 @@ def test_percentile_margins_combine_by_the_matrix(combine, runs, tmp_path):
 def test_runs_on_different_footings_get_a_warning(combine, runs, settings, message):
     fairmark.run("gi_runoff", margin="cost_of_capital", overrides={"curve": SLOPED} | settings).write(runs / "other")
     assert message in combine(MATRIX.format(0), "other", "life").err
+
+
+def test_a_regime_adds_life_to_non_life_and_diversifies_within_each(combine, runs, tmp_path):
+    for name, product in (("cars", "gi_runoff"), ("homes", "gi_runoff"), ("lives", "term_life")):
+        fairmark.run(product, margin="solvency2", overrides={"curve": SLOPED}).write(runs / name)
+    done = combine("run,cars,homes,lives\ncars,1,0,0\nhomes,0,1,0\nlives,0,0,1\n", "cars", "homes", "lives")
+    assert "do not diversify" in done.err
+    for line in ("capital", "mvm"):
+        cars = column(runs / "cars", line)
+        expected = np.sqrt(2) * cars + column(runs / "lives", line, len(cars))
+        np.testing.assert_allclose(column(tmp_path / "out", line), expected)
+
+
+@pytest.mark.parametrize("margin", ["none", "percentile"])
+def test_capital_that_bears_no_charge_leaves_the_other_margin(combine, runs, tmp_path, margin):
+    fairmark.run("gi_runoff", margin=margin, overrides={"curve": SLOPED}).write(runs / margin)
+    assert combine(MATRIX.format(0), margin, "life").status == 0
+    np.testing.assert_allclose(column(tmp_path / "out", "mvm"), column(tmp_path / "out", "mvm_standalone"))

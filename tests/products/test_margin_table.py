@@ -7,7 +7,7 @@ from support import PRODUCTS, ROOT, few_scenarios, sample_book, total
 import fairmark
 from fairmark.inputs import load_assumptions, packaged_workspace
 
-_SECTION = (ROOT / "docs" / "margins.md").read_text("utf-8").split("## ")[1]
+_SECTION = (ROOT / "docs" / "margins.md").read_text("utf-8").split("## Which method works where")[1].split("## ")[0]
 _HEAD, _, *_ROWS = (
     [c.strip(" `*¹²³⁴") for c in row.strip("|").split("|")] for row in _SECTION.split("\n") if "|" in row
 )
