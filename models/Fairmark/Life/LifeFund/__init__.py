@@ -50,6 +50,11 @@ def without_units() -> "Space":
     return contract().variant("no_units")
 
 
+def fund_space() -> "Space":
+    """Where the fund at each date comes from: the best estimate, or in the variant "risk_free" units at forward rates."""
+    return kit.home(_space)[basis, "risk_free"] if "risk_free" in variants() else kit.home(_space)
+
+
 def fund_pp(t: int) -> "Vector":
     """The unit fund at t, as at the run's date."""
     return unit_fund_pp(t) * carry(t)
@@ -189,7 +194,7 @@ def unit_value_pp(t: int) -> "Vector":
     """Second part of the liability: benefits that are paid from the units, on exit and at retirement."""
     if t > last_retirement():
         return zeros()
-    held = kit.home(_space).fund_pp(t) * unit_share(t)
+    held = fund_space().fund_pp(t) * unit_share(t)
     if not contract().buys_units():
         return held
     return held + value_of("bought_value_pp", last_retirement() + 1, "discount_matrix")[:, t]
@@ -219,7 +224,7 @@ def market_retirement_fund_pp() -> "Vector":
 
 def forward_annuity_pp(t: int) -> "Vector":
     """The annuity that can be locked in at t, by selling forward the units that will be left at retirement."""
-    expected = kit.home(_space)
+    expected = fund_space()
     if t >= last_retirement():
         return expected.annuity_pp()
     left = expected.fund_pp(t) * units_left(t) + (later_units_value()[:, t] if buys_units() else 0)

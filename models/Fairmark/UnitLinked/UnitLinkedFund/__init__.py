@@ -131,8 +131,8 @@ def warn_conversion_factor() -> "Rule":
 
 
 def unit_price_growth(t: int) -> "Vector | float":
-    """What a unit price of 1 becomes in step t. In the variant "market" it earns the forward rate."""
-    if "market" in variants():
+    """What a unit price of 1 becomes in step t. In the variants "market" and "risk_free" it earns the forward rate."""
+    if "market" in variants() or "risk_free" in variants():
         return (1 + forward_rate(t)) * carry(t - 1) / carry(t)
     return (1 + unit_growth()) ** (1 / steps_a_year(t))
 

@@ -76,7 +76,7 @@ def purchases() -> "Timeline":
 
 def holdings(t: int) -> "Array":
     """By point and date from t, the value at t of the units that are put in then, grossed up for earlier charges."""
-    amounts = purchases()[:, t:] + kit.home(_space).fund_pp(t)[:, None] * (fund_dates()[t:] == t)
+    amounts = purchases()[:, t:] + fund_space().fund_pp(t)[:, None] * (fund_dates()[t:] == t)
     return amounts * discount_matrix()[t, fund_dates()[t:]] / charge_index()[:, t:]
 
 
@@ -204,7 +204,7 @@ def fund_guarantee_pp(t: int) -> "Vector":
     """Value at t of the guaranteed fund. At retirement only its cash is left, as the annuity has the rest."""
     if t > last_retirement() or not guaranteed_fund().any():
         return zeros()
-    top_up = np.maximum(contract().retirement_strike() - kit.home(_space).fund_pp(t), 0) * is_retiring(t)
+    top_up = np.maximum(contract().retirement_strike() - fund_space().fund_pp(t), 0) * is_retiring(t)
     return contract().fund_put(t) * top_up_value(t) + lump_sum_fraction() * top_up
 
 
