@@ -1,7 +1,7 @@
 """The work done on one block of points. The same functions run in this process, in workers and on a cluster."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark.engine.calls import CellCall
-from fairmark.engine.direct import DirectModel, SpaceView
+from fairmark.engine.direct import CellKey, Formulas, SharingModel, SpaceView
 from fairmark.engine.edits import Edit, edits_read, in_use, refuse_derived_edits, refuse_wrong_shapes
 from fairmark.engine.faults import BlockFault, EndlessChain, not_finite, row_name
 from fairmark.engine.live import bytes_held, cells_named, lend, no_collection, parameters_read, values_held
@@ -17,6 +17,7 @@ from fairmark.engine.memory import keep_freed_memory, passing_cells, uncached
 from fairmark.engine.model_text import ModelText
 from fairmark.errors import CheckError, FormulaError
 from fairmark.inputs import Assumptions, Points
+from fairmark.kit.arrays import ROUNDING
 from fairmark.kit.feed import Feed
 from fairmark.kit.spaces import cell_of, heading, line, shape_of
 
@@ -29,7 +30,9 @@ class Direct:
     """What one process has found out about calling a plan's formulas directly. Each process finds out for itself."""
 
     is_tried: bool = False
-    model: DirectModel | None = None
+    formulas: Formulas | None = None
+    brief: frozenset[CellKey] = frozenset()
+    read: set[str] = field(default_factory=set)
     edits: Sequence[Edit] = ()
     edits_read: set[Edit] = field(default_factory=set)
 
@@ -247,26 +250,33 @@ def _value_live(plan: Plan, block: Block) -> BlockResult:
         raise FormulaError(str(fault)) from None
 
 
-def _value_directly(model: DirectModel, plan: Plan, block: Block) -> BlockResult:
+def _value_directly(formulas: Formulas, plan: Plan, block: Block, watch: bool = False) -> BlockResult:
     keep_freed_memory()
-    model.feed = feed = Feed(plan.assumptions, block.points, plan.book_size)
-    space = SpaceView(model, model.home)
-    with no_collection(), np.errstate(all="ignore"):
+    direct, feed = plan.direct, Feed(plan.assumptions, block.points, plan.book_size)
+    with no_collection(), np.errstate(all="ignore"), closing(SharingModel(formulas, feed, direct.brief, watch)) as model:
+        space = SpaceView(model, model.home)
         result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block)
-    result.read = model.parameters_read()
-    called = {edit for edit in plan.direct.edits if any(values for _, values in model.values_of(edit.cell))}
-    result.edits_read = plan.direct.edits_read | called
-    result.bytes_held = bytes_held(model.arrays(), len(block.points)) if block.measure else 0
+        result.read = direct.read | model.parameters_read()
+        called = {edit for edit in direct.edits if any(values for _, values in model.values_of(edit.cell))}
+        result.edits_read = direct.edits_read | called
+        result.bytes_held = bytes_held(model.arrays(), len(block.points)) if block.measure else 0
+        if watch:
+            direct.brief = model.brief_cells()
     return result
 
 
+def _close(one: NDArray[Any], other: NDArray[Any]) -> bool:
+    """A power of one number and that of a vector can differ in the last digit."""
+    if one.dtype.kind != "f" or one.shape != other.shape:
+        return np.array_equal(one, other)
+    return np.allclose(one, other, rtol=0, atol=ROUNDING * np.fmax.reduce(abs(one), None, initial=1), equal_nan=True)
+
+
 def _same(left: BlockResult, right: BlockResult) -> bool:
-    """Whether two results hold the same numbers, to the last digit, and the same findings."""
+    """Whether two results hold the same numbers and the same findings."""
     pairs = (left.points, right.points), (left.series, right.series), (left.values, right.values)
     return (left.checks, left.breaches) == (right.checks, right.breaches) and all(
-        one.keys() == other.keys()
-        and all(np.array_equal(one[name], other[name], equal_nan=one[name].dtype.kind == "f") for name in one)
-        for one, other in pairs
+        one.keys() == other.keys() and all(_close(one[name], other[name]) for name in one) for one, other in pairs
     )
 
 
@@ -278,23 +288,20 @@ def _try_direct(plan: Plan, block: Block) -> None:
             return
         family = live.family() if "family" in live.cells else np.arange(len(block.points))
         longest = int(np.argmax(live.steps_left()))
-        watched, plan.direct.edits = DirectModel(live, watch=True), in_use(live, plan.edits)
+        formulas, plan.direct.edits = Formulas(live), in_use(live, plan.edits)
     sample = _part(block, np.flatnonzero(np.isin(family, family[[longest, 0, -1]])))
     with suppress(Exception):  # whatever it was, the live model will meet it again and say so
         expected = _value_live(plan, sample)
-        plan.direct.edits_read = expected.edits_read
-        if _same(expected, _value_directly(watched, plan, sample)):
-            plan.direct.model = DirectModel(live, watched.brief_cells())
+        plan.direct.edits_read, plan.direct.read = expected.edits_read, expected.read
+        if _same(expected, _value_directly(formulas, plan, sample, watch=True)):
+            plan.direct.formulas = formulas
 
 
 def value_block(plan: Plan, block: Block) -> BlockResult:
     """Value one block: directly if it is large, and otherwise, or on any fault, in the live model."""
     if not plan.direct.is_tried and len(block.points) * block.steps >= DIRECT_FROM:
         _try_direct(plan, block)
-    if (model := plan.direct.model) is not None:
-        try:
-            with suppress(Exception):
-                return _value_directly(model, plan, block)
-        finally:
-            model.clear()
+    if plan.direct.formulas is not None:
+        with suppress(Exception):
+            return _value_directly(plan.direct.formulas, plan, block)
     return _value_live(plan, block)

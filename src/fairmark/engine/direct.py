@@ -10,7 +10,11 @@ from functools import cache
 from types import FunctionType, SimpleNamespace
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from fairmark.engine.sharing import Dependence
 from fairmark.kit.feed import Feed
+from fairmark.kit.uniform import NUMPY, simplified
 
 CellKey: TypeAlias = tuple[tuple[Any, ...], str]
 """The arguments of a space, which are none for the product's own, and the name of a cell."""
@@ -18,46 +22,59 @@ CellKey: TypeAlias = tuple[tuple[Any, ...], str]
 FEW = 4
 """So few values of a cell are not worth forgetting, and show too little of how it is read."""
 
-# One wrapper is compiled for each list of parameters. Unlike *args or functools.cache, a plain call takes no C stack.
+# One wrapper is compiled for each number of parameters. Unlike *args or functools.cache, a plain call takes no C stack.
 _KEEP_ALL = """
-def wrap(formula, values, reuse):
-    get = values.get
+def wrap(formula, values, reused, name):
     def cell({parameters}):
-        value = get({key}, cell)
-        if value is cell:
-            value = values[{key}] = formula({parameters})
+        if {key} in values:
+            return values[{key}]
+        value = values[{key}] = {call}
         return value
     return cell
 """
-_KEEP_LAST = _KEEP_ALL.replace(
-    "value = values[{key}] = formula({parameters})",
-    "value = formula({parameters}); values.clear(); values[{key}] = value",
-)
-_WATCH = _KEEP_ALL.replace(
-    "        return value\n",
-    "        elif {key} != next(reversed(values)):\n            reuse()\n        return value\n",
-)
+_KEEP_LAST = _KEEP_ALL.replace("value = values[{key}] = {call}", "value = {call}; values.clear(); values[{key}] = value")
+_WATCH = _KEEP_ALL.replace("return values[", "{key} == next(reversed(values)) or reused.add(name); return values[")
 
 
 @cache
-def _wrapper(template: str, parameters: tuple[str, ...]) -> Callable[..., Any]:
-    names = ", ".join(f"arg_{number}" for number in range(len(parameters)))
-    scope: dict[str, Any] = {}
-    exec(template.format(parameters=names, key=f"({names})"), scope)
+def _wrapper(template: str, count: int, simplify: bool) -> Callable[..., Any]:
+    names = ", ".join(f"arg_{number}" for number in range(count))
+    scope: dict[str, Any] = {"simplified": simplified}
+    call = f"simplified(formula({names}))" if simplify else f"formula({names})"
+    exec(template.format(parameters=names, key=f"({names})", call=call), scope)
     wrap: Callable[..., Any] = scope["wrap"]
     return wrap
+
+
+def _may_be_uniform(formula: Any) -> bool:
+    """Whether a cell's values are worth testing. That costs little for a mask or a number, or for a cell not of t."""
+    shape = str(formula.signature.return_annotation)
+    return "t" not in formula.parameters or "Mask" in shape or "float" in shape
+
+
+class Formulas:
+    """What every block needs of a product's live space."""
+
+    def __init__(self, live: Any) -> None:
+        self.name = live.name
+        self.cells = {name: cell.formula for name, cell in live.cells.items()}
+        references = {name: value for name, value in live.refs.items() if not hasattr(value, "_impl")}
+        self.references = {name: NUMPY if value is np else value for name, value in references.items()}
+        self.parts = {name: (it.func, len(it.parameters), _may_be_uniform(it)) for name, it in self.cells.items()}
+        signature = live.formula.signature.parameters if live.formula else {}
+        self.parameters, self.defaults = tuple(signature), tuple(each.default for each in signature.values())
+        self.dependence = Dependence(self.cells, self.parameters)
 
 
 class DirectSpace:
     """A product on one basis and stress. Its attributes are the names that its formulas see."""
 
     def __init__(self, model: "DirectModel", arguments: tuple[Any, ...]) -> None:
-        names = vars(self)
-        names.update(model.references, _space=self, _name=model.name, _direct=model, Data=model.data)
-        names.update(zip(model.parameters, arguments, strict=False))
+        names, formulas = vars(self), model.formulas
+        names.update(formulas.references, _space=self, _name=formulas.name, _direct=model, Data=model.data)
+        names.update(zip(formulas.parameters, arguments, strict=False))
         names["parent"] = model.spaces[()] if arguments else model
-        for name, formula in model.formulas.items():
-            names[name] = model.make_cell((arguments, name), formula, names)
+        names.update(model.make_cells(arguments, names))
 
     def __getitem__(self, arguments: Any) -> "DirectSpace":
         model: DirectModel = vars(self)["_direct"]
@@ -68,49 +85,51 @@ class DirectSpace:
 
 
 class DirectModel:
-    """A product's formulas. Cells named in `brief` keep only their latest value, and `watch` finds out which can."""
+    """A product on one block. Cells named in `brief` keep only their latest value, and `watch` finds out which can."""
 
-    def __init__(self, live: Any, brief: frozenset[CellKey] = frozenset(), watch: bool = False) -> None:
-        self.name, self.parent, self.brief, self.watch = live.name, self, brief, watch
-        self.formulas = {name: cell.formula for name, cell in live.cells.items()}
-        self.references = {name: value for name, value in live.refs.items() if not hasattr(value, "_impl")}
-        signature = live.formula.signature.parameters if live.formula else {}
-        self.parameters, self._defaults = tuple(signature), tuple(each.default for each in signature.values())
-        self.data = SimpleNamespace(assumptions=lambda _: self.feed.assumptions, block=lambda _: self.feed)
+    def __init__(
+        self, formulas: Formulas, feed: Feed, brief: frozenset[CellKey] = frozenset(), watch: bool = False
+    ) -> None:
+        self.formulas, self.feed, self.parent, self.brief, self.watch = formulas, feed, self, brief, watch
+        self.data = SimpleNamespace(assumptions=lambda _: feed.assumptions, block=lambda _: feed)
         self.values: dict[CellKey, dict[Any, Any]] = {}
         self.reused: set[CellKey] = set()
         """The cells of which an older value than the latest was read again."""
         self.spaces: dict[tuple[Any, ...], DirectSpace] = {}
         self.home = self.spaces[()] = DirectSpace(self, ())
-        self.feed: Feed
 
     def space(self, arguments: tuple[Any, ...]) -> DirectSpace:
         """The product on a basis and stress."""
-        arguments += self._defaults[len(arguments) :]
+        arguments += self.formulas.defaults[len(arguments) :]
         if arguments not in self.spaces:
             self.spaces[arguments] = DirectSpace(self, arguments)
         return self.spaces[arguments]
 
-    def make_cell(self, key: CellKey, formula: Any, names: dict[str, Any]) -> Any:
+    def make_cells(self, arguments: tuple[Any, ...], names: dict[str, Any]) -> dict[str, Any]:
+        """Every cell of a new space."""
+        return {name: self.make_cell((arguments, name), names) for name in self.formulas.cells}
+
+    def make_cell(self, key: CellKey, names: dict[str, Any]) -> Any:
         """A function that remembers the values of one formula, in which the names are those of one space."""
         template = _WATCH if self.watch else _KEEP_LAST if key in self.brief else _KEEP_ALL
-        function, values = FunctionType(formula.func.__code__, names), self.values.setdefault(key, {})
-        cell = _wrapper(template, formula.parameters)(function, values, lambda: self.reused.add(key))
-        cell.__defaults__ = formula.func.__defaults__
+        function, count, simplify = self.formulas.parts[key[1]]
+        values = self.values[key] = {}
+        cell = _wrapper(template, count, simplify)(FunctionType(function.__code__, names), values, self.reused, key)
+        cell.__defaults__ = function.__defaults__
         return cell
 
     def values_of(self, name: str) -> Iterator[tuple[DirectSpace, dict[Any, Any]]]:
-        """Each space, with the values that it holds of one cell."""
-        return ((space, self.values[arguments, name]) for arguments, space in self.spaces.items())
+        """Each space that calculates a cell, with the values that it holds."""
+        return ((space, self.values[key, name]) for key, space in self.spaces.items() if (key, name) in self.values)
 
-    def clear(self) -> None:
-        """Forget every value."""
-        for values in self.values.values():
-            values.clear()
+    def close(self) -> None:
+        """Free every value and function. They refer to each other, and would otherwise wait for a collection."""
+        for held in (*self.values.values(), *map(vars, self.spaces.values())):
+            held.clear()
 
     def brief_cells(self) -> frozenset[CellKey]:
         """After a watched block, the cells of many values of which only the latest was ever read again."""
-        of_t = {name for name, formula in self.formulas.items() if formula.parameters == ("t",)}
+        of_t = {name for name, formula in self.formulas.cells.items() if formula.parameters == ("t",)}
         return frozenset(key for key, held in self.values.items() if key[1] in of_t and len(held) > FEW) - self.reused
 
     def parameters_read(self) -> set[str]:
@@ -121,6 +140,49 @@ class DirectModel:
     def arrays(self) -> Iterator[Any]:
         """Every value that is held."""
         return (value for values in self.values.values() for value in values.values())
+
+
+class _Settings(DirectModel):
+    """A direct model with only the cells that the settings need."""
+
+    def make_cells(self, arguments: tuple[Any, ...], names: dict[str, Any]) -> dict[str, Any]:
+        return {name: self.make_cell((arguments, name), names) for name in self.formulas.dependence.light}
+
+
+class SharingModel(DirectModel):
+    """A direct model in which a new space takes from the earlier ones each cell that it does not change.
+
+    The settings are compared in a model of their own, so that one which no result needs does not count as read.
+    """
+
+    def __init__(self, formulas: Formulas, feed: Feed, brief: frozenset[CellKey], watch: bool = False) -> None:
+        self._aside = _Settings(formulas, feed)
+        self._settings: dict[tuple[Any, ...], dict[str, Any]] = {}
+        super().__init__(formulas, feed, brief, watch)
+
+    def _settings_of(self, arguments: tuple[Any, ...]) -> dict[str, Any]:
+        if arguments not in self._settings:
+            names = vars(self._aside.space(arguments) if arguments else self._aside.home)
+            found = self._settings[arguments] = {name: names[name] for name in self.formulas.parameters}
+            for name in self.formulas.dependence.settings:
+                try:
+                    found[name] = names[name]()
+                except Exception:  # no result may need it, so it only counts as different
+                    found[name] = object()
+        return self._settings[arguments]
+
+    def make_cells(self, arguments: tuple[Any, ...], names: dict[str, Any]) -> dict[str, Any]:
+        dependence, cells = self.formulas.dependence, {}
+        left = [name for name in self.formulas.cells if name not in dependence.bits]
+        for earlier, space in self.spaces.items():
+            differing = dependence.differences(self._settings_of(arguments), self._settings_of(earlier))
+            cells |= {name: vars(space)[name] for name in left if not dependence.rests_on[name] & differing}
+            left = [name for name in left if name not in cells]
+        return {name: cells.get(name) or self.make_cell((arguments, name), names) for name in self.formulas.cells}
+
+    def close(self) -> None:
+        self._aside.close()
+        super().close()
 
 
 class CellView:
@@ -141,8 +203,8 @@ class SpaceView:
     """A direct space, with as much of a live space's interface as the valuing of a block needs."""
 
     def __init__(self, model: DirectModel, space: DirectSpace) -> None:
-        self._model, self.name, self.Data = model, model.name, model.data
-        self.cells = {name: CellView(name, formula, vars(space)[name]) for name, formula in model.formulas.items()}
+        self._model, self.name, self.Data = model, model.formulas.name, model.data
+        self.cells = {name: CellView(name, it, vars(space)[name]) for name, it in model.formulas.cells.items()}
 
     def __getattr__(self, name: str) -> CellView:
         return self.cells[name]

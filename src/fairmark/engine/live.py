@@ -179,5 +179,5 @@ def bytes_held(values: Iterable[Any], rows: int) -> int:
     for value in values:
         if getattr(value, "shape", ())[:1] == (rows,):
             whole = value if getattr(value.base, "nbytes", None) is None else value.base
-            arrays[id(whole)] = whole.nbytes
+            arrays[id(whole)] = whole.nbytes * any(whole.strides)
     return sum(arrays.values())

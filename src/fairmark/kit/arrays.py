@@ -1,6 +1,7 @@
 """Small array operations that numpy does not have in one call."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fairmark.kit.rules import Refusal
 from fairmark.kit.spaces import heading
+from fairmark.kit.uniform import Uniform
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,21 +25,39 @@ TOLERANCE = 1e-12
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> NDArray[np.float64]:
     """One array over another, and `otherwise` where the second is nil."""
-    top, bottom = np.asarray(top), np.asarray(bottom)
+    top, bottom = np.asanyarray(top), np.asanyarray(bottom)
+    if type(top) is Uniform and top.value == otherwise == 0 and top.shape == bottom.shape:
+        return np.asanyarray(top * bottom * 1.0)
     if bottom.all():
-        return np.asarray(top / bottom)
+        return np.asanyarray(top / bottom)
     result = np.full(np.broadcast_shapes(top.shape, bottom.shape), float(otherwise))
     return np.asarray(np.divide(top, bottom, out=result, where=bottom != 0))
 
 
 def agree(left: Iterable[Any], right: Iterable[Any], scale: ArrayLike = 0.0) -> NDArray[np.bool_]:
     """Where two lists of terms have the same sum, to rounding in the size of the terms and of `scale`."""
-    gap, size = np.zeros(()), np.abs(scale)
+    gap: Any = 0.0
+    size = np.abs(scale)
     for term in left:
-        gap, size = gap + term, size + np.abs(term)
+        gap, size = gap + term, size + abs(term)
     for term in right:
-        gap, size = gap - term, size + np.abs(term)
+        gap, size = gap - term, size + abs(term)
     return np.asarray(np.abs(gap) <= ROUNDING * size)
+
+
+def least(vectors: Iterable[Any]) -> NDArray[Any]:
+    """For each point, the least of several vectors."""
+    return np.asarray(reduce(np.minimum, vectors))
+
+
+def greatest(vectors: Iterable[Any]) -> NDArray[Any]:
+    """For each point, the greatest of several vectors."""
+    return np.asarray(reduce(np.maximum, vectors))
+
+
+def product(vectors: Iterable[Any]) -> NDArray[Any]:
+    """For each point, the product of several vectors."""
+    return np.asarray(reduce(np.multiply, vectors))
 
 
 def positions(labels: NDArray[Any], names: Sequence[Any] | NDArray[Any]) -> NDArray[np.int64]:

@@ -23,11 +23,15 @@ def step_function(table: "Table", key: str, column: str, keys: ArrayLike) -> NDA
     return np.asarray(table[column][order[np.searchsorted(table[key][order], keys, side="right") - 1]])
 
 
+def _is_one(steps: Any) -> bool:
+    return not isinstance(steps, np.ndarray) and steps == 1
+
+
 def step_rate(yearly: Any, steps_per_year: Any) -> Any:
     """The rate of exit in a step that amounts to a yearly rate, at a constant force."""
-    return yearly if np.ndim(steps_per_year) == 0 and steps_per_year == 1 else 1 - (1 - yearly) ** (1 / steps_per_year)
+    return yearly if _is_one(steps_per_year) else 1 - (1 - yearly) ** (1 / steps_per_year)
 
 
 def yearly_rate(rate: Any, steps_per_year: Any) -> Any:
     """The yearly rate of exit to which a step's rate amounts."""
-    return rate if np.ndim(steps_per_year) == 0 and steps_per_year == 1 else 1 - (1 - rate) ** steps_per_year
+    return rate if _is_one(steps_per_year) else 1 - (1 - rate) ** steps_per_year

@@ -88,7 +88,7 @@ def is_paying(t: int) -> "Mask":
 
 def premiums_due(t: int) -> "Vector":
     """How many regular premiums fall due in step t. All are taken at the step's start."""
-    return due_dates("premium_frequency", t) * is_paying(t)
+    return due_dates("premium", t) * is_paying(t)
 
 
 def premiums_pp(t: int) -> "Vector":

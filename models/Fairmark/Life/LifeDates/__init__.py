@@ -155,17 +155,15 @@ def is_covered(t: int) -> "Mask":
     return (t >= np.maximum(issue_step(), 1)) & (t <= steps_left())
 
 
-def due_dates(frequency: str, t: int) -> "Vector":
-    """How many payments fall due in step t, when the named cell gives the number in a year.
+def due_dates(payment: str, t: int) -> "Vector":
+    """How many payments of the named kind fall due in step t.
 
     They are counted from issue. One that fell due before today has been paid, and one due today has not.
     """
-    if (basis, stress) != ("best_estimate", "none") and "from_issue" not in variants():
-        return kit.home(_space).due_dates(frequency, t)
-    start = policy_step(t) + (step_elapsed() if t == 1 else 0)
-    per_step = kit.line(_space, frequency)
-    before = np.ceil(start * per_step / steps_per_year() - kit.ROUNDING)
-    return (np.ceil((policy_step(t) + 1) * per_step / steps_per_year()) - before) * is_covered(t)
+    start = policy_step(t) + step_elapsed() if t == 1 else policy_step(t)
+    per_step = payments_a_year(payment) / steps_per_year()
+    before = np.ceil(start * per_step - kit.ROUNDING)
+    return (np.ceil(policy_step(t + 1) * per_step - kit.ROUNDING) - before) * is_covered(t)
 
 
 def needs_months() -> "Mask":
@@ -192,5 +190,10 @@ def warn_input_coarse_steps() -> "Rule":
         "Leave steps_per_year at auto, or set it to 12."
     )
     return kit.Rule(~needs_months() | (steps_per_year() >= steps_needed()), message)
+
+
+def payments_a_year(payment: str) -> "Whole | int":
+    """How often a kind of payment falls due: a "premium", or what is paid on each "anniversary"."""
+    return {"premium": premium_frequency(), "anniversary": 1}[payment]
 
 

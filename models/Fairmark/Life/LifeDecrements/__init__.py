@@ -167,7 +167,7 @@ def check_rates_are_chances() -> "Mask":
     Edit mort_rate or lapse_rate. Each is the chance for one step, not for a year.
     """
     chances = [rate(t) for rate in (death_prob, lapse_prob) for t in range(horizon() + 1)]
-    return (np.min(chances, axis=0) >= lowest_chance()) & (np.max(chances, axis=0) <= 1 + kit.ROUNDING)
+    return (kit.least(chances) >= lowest_chance()) & (kit.greatest(chances) <= 1 + kit.ROUNDING)
 
 
 def lowest_chance() -> float:

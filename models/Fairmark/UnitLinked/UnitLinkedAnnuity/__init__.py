@@ -48,7 +48,7 @@ def escalation_index(t: int) -> "Vector | float":
 
 def annuity_payments(t: int) -> "Vector":
     """The payment due at t for each 1 of yearly annuity."""
-    return due_dates("annuity_frequency", t + 1) / annuity_frequency() * escalation_index(t) * is_in_payment(t)
+    return due_dates("annuity", t + 1) / annuity_frequency() * escalation_index(t) * is_in_payment(t)
 
 
 def guaranteed_factor_left(t: int) -> "Vector":
@@ -97,5 +97,10 @@ def require_guarantee_within_table() -> "Rule":
     """The projection ends with the mortality table, so the guaranteed years must too."""
     holds = (deferment() + guarantee_years() <= closing_year() + 1) | (guarantee_years() == 0)
     return kit.Rule(holds, "years run past the end of the mortality table. Correct it.", "guarantee_years")
+
+
+def payments_a_year(payment: str) -> "Whole | int":
+    """How often a kind of payment falls due: a "premium", an "annuity", or what is paid on each "anniversary"."""
+    return {"premium": premium_frequency(), "annuity": annuity_frequency(), "anniversary": 1}[payment]
 
 

@@ -116,14 +116,9 @@ def single_premium_pp() -> "Vector":
     return premium()
 
 
-def yearly() -> int:
-    """The frequency of what falls due on each anniversary."""
-    return 1
-
-
 def is_anniversary(t: int) -> "Mask":
     """Policies that have an anniversary at t. The day of issue counts."""
-    return due_dates("yearly", t + 1) > 0
+    return due_dates("anniversary", t + 1) > 0
 
 
 def is_maturing(t: int) -> "Mask":
