@@ -20,7 +20,7 @@ from fairmark.kit.arrays import (
 from fairmark.kit.editing import correct_modelx
 from fairmark.kit.feed import feed
 from fairmark.kit.item_spaces import quicken_item_spaces
-from fairmark.kit.lookups import look_up, step_function, step_rate, yearly_rate
+from fairmark.kit.lookups import each_table, look_up, step_function, step_rate, yearly_rate
 from fairmark.kit.options import black_put, break_even, decayed, standard_score
 from fairmark.kit.returns import rates_of_return
 from fairmark.kit.rules import Refusal, Rule, refuse
@@ -39,6 +39,7 @@ __all__ = [
     "correlation_matrix",
     "decayed",
     "distinct_lives",
+    "each_table",
     "feed",
     "frame",
     "greatest",

@@ -10,15 +10,29 @@ if TYPE_CHECKING:
 
 
 def look_up(table: NDArray[Any], *positions: ArrayLike) -> NDArray[Any]:
-    """The entry at each point's position, counted from 0 on each axis. Past the last column, that column holds."""
+    """The entry at each point's position, counted from 0 on each axis. Past the last column, that column holds.
+
+    A table with rows and only one position has a row for each point.
+    """
     place: Any = np.minimum(positions[-1], table.shape[-1] - 1)
     if table.ndim == 2:
-        place = np.asarray(positions[0]) * table.shape[1] + place
+        rows = np.asarray(positions[0]) if len(positions) == 2 else np.arange(len(table))
+        place = rows * table.shape[1] + place
     return np.asarray(table.take(place))
 
 
+def each_table(table: "Table | None") -> "tuple[Table, ...]":
+    """The distinct tables that the points take: none for a blank, and several where a table differs by point."""
+    return () if table is None else tuple(getattr(table, "parts", [table]))
+
+
 def step_function(table: "Table", key: str, column: str, keys: ArrayLike) -> NDArray[Any]:
-    """A column's value at each of the keys, where a row holds from its own key until the next row's."""
+    """A column's value at each of the keys, where a row holds from its own key until the next row's.
+
+    A table that differs by point gives a row of values for each point.
+    """
+    if by_point := getattr(table, "step_function", None):
+        return np.asarray(by_point(key, column, keys))
     order = np.argsort(table[key])
     return np.asarray(table[column][order[np.searchsorted(table[key][order], keys, side="right") - 1]])
 

@@ -197,8 +197,8 @@ def require_premiums_for_reinsurer() -> "Rule":
 
 def require_first_lapse_year() -> "Rule":
     """Every policy year needs a lapse rate."""
-    for table in (space.lapse_table() for space in valuation_bases()):
-        if table is not None and table["policy_year"].min() != 1:
+    for table in (each for space in valuation_bases() for each in kit.each_table(space.lapse_table())):
+        if table["policy_year"].min() != 1:
             return kit.Rule(False, f"{table.file} has no row for policy_year 1. Add one: a row holds until the next.")
     return kit.Rule(True, "")
 

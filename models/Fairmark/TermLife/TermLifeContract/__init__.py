@@ -181,6 +181,6 @@ def warn_input_no_premiums() -> "Rule":
     """Commission with no premiums suggests that the file's premiums are under another heading."""
     has_premiums = premium_table() is not None or bool(given("premium_pp").all())
     message = "Commission is set, but there are no premiums. Give a column premium_pp, or set premium_table."
-    return kit.Rule(has_premiums or initial_commission() == renewal_commission() == 0, message)
+    return kit.Rule(has_premiums or not np.any(initial_commission() + renewal_commission()), message)
 
 
