@@ -13,9 +13,9 @@ def direct_blocks(monkeypatch):
     """The sizes of the blocks that are valued directly, when every block counts as large."""
     sizes, value = [], blocks._value_directly
 
-    def counted(model, plan, block):
-        result = value(model, plan, block)
-        sizes.extend([] if model.watch else [len(block.points)])
+    def counted(formulas, plan, block, watch=False):
+        result = value(formulas, plan, block, watch)
+        sizes.extend([] if watch else [len(block.points)])
         return result
 
     monkeypatch.setattr(blocks, "DIRECT_FROM", 0)
@@ -48,3 +48,18 @@ def test_a_fault_in_a_later_block_is_told_by_the_live_model(workspace, direct_bl
     with pytest.raises(fairmark.FormulaError, match=r"line 8\).*death_benefit_pp"):
         fairmark.evaluate("term_life", book, workspace=workspace, block_size=4)
     assert direct_blocks == [4]
+
+
+def test_a_cell_that_looks_at_its_basis_or_stress_is_not_shared(workspace, direct_blocks, monkeypatch):
+    """The sample of the trial has none of the points that the edit touches, so only the analysis can get it right."""
+    loading = "1 + (sum_assured() == 777) * (mortality_factor() + (basis == 'prudential') + len(variants()))"
+    write_formula(workspace, "TermLife", f"def sum_at_risk(t):\n    return ({loading}) * sum_assured()")
+    write_formula(workspace, "TermLife", "def death_benefit_pp(t):\n    return sum_at_risk(t)")
+    book = sample_book("term_life", 5).assign(policy_term=5, duration_mth=0, sum_assured=[900, 777, 777, 777, 900])
+    options = {"workspace": workspace, "margin": "risk_adjusted_basis", "overrides": {"reporting_basis": "statutory"}}
+    direct = fairmark.run("term_life", book, **options)
+    assert direct_blocks[0] == 5
+    monkeypatch.setattr(blocks, "DIRECT_FROM", 10**9)
+    live = fairmark.run("term_life", book, **options)
+    for name, table in live.tables.items():
+        pd.testing.assert_frame_equal(direct.tables[name], table, check_exact=True)

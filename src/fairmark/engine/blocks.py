@@ -253,7 +253,11 @@ def _value_live(plan: Plan, block: Block) -> BlockResult:
 def _value_directly(formulas: Formulas, plan: Plan, block: Block, watch: bool = False) -> BlockResult:
     keep_freed_memory()
     direct, feed = plan.direct, Feed(plan.assumptions, block.points, plan.book_size)
-    with no_collection(), np.errstate(all="ignore"), closing(SharingModel(formulas, feed, direct.brief, watch)) as model:
+    with (
+        no_collection(),
+        np.errstate(all="ignore"),
+        closing(SharingModel(formulas, feed, direct.brief, watch)) as model,
+    ):
         space = SpaceView(model, model.home)
         result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block)
         result.read = direct.read | model.parameters_read()

@@ -32,7 +32,9 @@ def wrap(formula, values, reused, name):
         return value
     return cell
 """
-_KEEP_LAST = _KEEP_ALL.replace("value = values[{key}] = {call}", "value = {call}; values.clear(); values[{key}] = value")
+_KEEP_LAST = _KEEP_ALL.replace(
+    "value = values[{key}] = {call}", "value = {call}; values.clear(); values[{key}] = value"
+)
 _WATCH = _KEEP_ALL.replace("return values[", "{key} == next(reversed(values)) or reused.add(name); return values[")
 
 

@@ -79,6 +79,8 @@ def _edits_in(path: str, source: bytes) -> tuple[Edit, ...]:
     if source == shipped:
         return ()
     known, lines = set(map(_meaning, _cells(shipped))), source.decode().split("\n")
+    if path not in _packaged().files:  # a product may have come from the first release's template
+        known |= set(map(_meaning, _cells((TEMPLATE.parent / "flat" / TEMPLATE.name).read_bytes())))
     return tuple(
         Edit(
             path.split("/")[-2],

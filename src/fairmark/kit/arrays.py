@@ -26,8 +26,8 @@ TOLERANCE = 1e-12
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> NDArray[np.float64]:
     """One array over another, and `otherwise` where the second is nil."""
     top, bottom = np.asanyarray(top), np.asanyarray(bottom)
-    if type(top) is Uniform and top.value == otherwise == 0 and top.shape == bottom.shape:
-        return np.asanyarray(top * bottom * 1.0)
+    if type(top) is Uniform and top.value == otherwise == 0 and type(nil := top * bottom) is Uniform:
+        return np.asanyarray(nil * 1.0)
     if bottom.all():
         return np.asanyarray(top / bottom)
     result = np.full(np.broadcast_shapes(top.shape, bottom.shape), float(otherwise))

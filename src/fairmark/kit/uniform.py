@@ -77,7 +77,10 @@ def simplified(value: Any) -> Any:
         return _NEUTRALS.get(value, value)
     if type(value) is ndarray and value.ndim == 1 and len(value) and value.dtype.kind in "bif":
         first = value[0]
-        if first == value[-1] and np.count_nonzero(value if value.dtype is _BOOL else value != first) in (0, len(value)):
+        if first == value[-1] and np.count_nonzero(value if value.dtype is _BOOL else value != first) in (
+            0,
+            len(value),
+        ):
             return uniform(first, len(value))
     return value
 
@@ -110,7 +113,7 @@ def _with_uniform(apply: _Operator, neutral: int | None, absorbing: int | None, 
             return apply(_plain(self), other)
         if kind is ndarray and other.shape == self.shape:
             if not masks_only or (other.dtype == _BOOL and self.dtype == _BOOL):
-                if value == neutral and other.base is None and other.dtype in (_FLOAT, self.dtype):
+                if value == neutral and other.base is None and (masks_only or other.dtype == _FLOAT):
                     return _shared(other)
                 if value == absorbing and _is_finite(other):
                     return uniform(apply(value, other[0]), len(self))
@@ -145,7 +148,8 @@ def _define_operators() -> None:
         apply, masks_only = getattr(operator, f"__{name}__"), name in ("and", "or")
         sides = {name: (apply, on_left.get(name)), f"r{name}": (lambda a, b, f=apply: f(b, a), on_right.get(name))}
         for side, (function, neutral) in sides.items():
-            setattr(Uniform, f"__{side}__", _with_uniform(function, neutral, absorbing.get(name), masks_only))
+            on_vector = {"pow": np.power, "rpow": lambda a, b: np.power(b, a)}.get(side, function)  # to the last digit
+            setattr(Uniform, f"__{side}__", _with_uniform(on_vector, neutral, absorbing.get(name), masks_only))
             if not masks_only:
                 setattr(Neutral, f"__{side}__", _with_neutral(function, neutral, absorbing.get(name)))
         setattr(Uniform, f"__i{name}__", getattr(Uniform, f"__{name}__"))

@@ -15,7 +15,7 @@ from fairmark.ide.saving import as_text, require_own
 from fairmark.inputs import Workspace
 
 TEMPLATE = Path(__file__).with_name("template")
-ASSUMPTIONS = ("product.toml", "columns.csv", "parameters.csv", "mortality.csv")
+ASSUMPTIONS = ("product.toml", "columns.csv", "parameters.csv", "roles.toml", "mortality.csv")
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,39}")
 _DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # Windows allows no file of these names
 _SPACES = re.compile(r"^_spaces = (\[.*?\])", re.MULTILINE | re.DOTALL)

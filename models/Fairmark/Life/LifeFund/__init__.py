@@ -96,11 +96,11 @@ def value_of(line: str, dates: int, prices: str) -> "Timeline":
 
     The named matrix holds the price at t of 1 due at s. Certain exits cut the dates into spells, valued apart.
     """
-    amounts = [kit.line(_space, line, t) for t in range(dates)]
-    if not any(amount.any() for amount in amounts):
+    due = [kit.line(_space, line, t) for t in range(dates)]
+    if not any(amount.any() for amount in due):
         return np.broadcast_to(0.0, (len(zeros()), dates))
     index, matrix = survival_index()[:, :dates].T, kit.line(unstressed(), prices)[:dates, :dates]
-    expected = np.array(amounts) * index
+    expected = np.array(due) * index
     if not certain_exits().any():
         return (matrix @ expected / index).T
     spell = np.cumsum(certain_exits()[:, :dates].T, axis=0)
