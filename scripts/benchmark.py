@@ -1,4 +1,4 @@
-"""Measure speed and memory: python scripts/benchmark.py [SECTION ...] [--quick] [--rounds N]
+"""Measure speed and memory: python scripts/benchmark.py [SECTION ...] [--commit COMMIT] [--quick] [--rounds N]
 
 It needs the extra [benchmark], Linux or macOS, and about 8 GB of memory for the peers. Tables go to standard output as
 Markdown, and progress to standard error. Results that differ between sides stop it.
@@ -9,15 +9,27 @@ import tempfile
 from pathlib import Path
 
 from bench import sections
+from bench.against import against
+from bench.classes import classes
 from bench.peers import peers
 from bench.report import hardware, show
 from bench.runs import Bench
 
 SECTIONS = {
     section.__name__: section
-    for section in (peers, sections.workers, sections.stresses, sections.sizes, sections.scenarios, sections.commands)
+    for section in (
+        against,
+        peers,
+        classes,
+        sections.workers,
+        sections.stresses,
+        sections.sizes,
+        sections.scenarios,
+        sections.commands,
+    )
 }
 ROUNDS = 5
+RELEASE = "07a6632"
 
 
 def main() -> None:
@@ -28,6 +40,7 @@ def main() -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("sections", nargs="*", metavar="SECTION", help="by default, all of those below")
+    parser.add_argument("--commit", "--against", default=RELEASE, help=f"to compare with (default {RELEASE})")
     parser.add_argument("--quick", action="store_true", help="tiny sizes and one round, to show that it works")
     parser.add_argument("--rounds", type=int, help=f"the most times that each side is run (default {ROUNDS})")
     asked = parser.parse_args()
@@ -37,7 +50,7 @@ def main() -> None:
         parser.error("--rounds must be at least 1")
     print(hardware(), flush=True)
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), asked.rounds or (1 if asked.quick else ROUNDS), asked.quick)
+        bench = Bench(Path(folder), asked.rounds or (1 if asked.quick else ROUNDS), asked.quick, asked.commit)
         chosen = [section for name, section in SECTIONS.items() if name in (asked.sections or SECTIONS)]
         targets = [target for section in chosen for target in section(bench)]
     bench.show_runs()
@@ -45,7 +58,7 @@ def main() -> None:
         headings = ["Figure", "Measured", "Must be", "Aim", "Result"]
         show(
             "Targets",
-            "Peers are compared by CPU time, and the rest by the clock.",
+            "Times are by the clock, unless the figure says CPU.",
             headings,
             (t.cells() for t in targets),
         )

@@ -25,13 +25,18 @@ Key = TypeVar("Key")
 
 
 class Timing(NamedTuple):
-    """Seconds of CPU in all processes, seconds by the clock, the largest process's peak bytes, and the results."""
+    """User and system seconds in all processes, seconds by the clock, the largest peak in bytes, and the results."""
 
-    cpu: float
+    user: float
+    system: float
     wall: float
     peak: int
     values: Sequence[float] = ()
     runs: int = 1
+
+    @property
+    def cpu(self) -> float:
+        return self.user + self.system
 
 
 def peak_bytes(usage: resource.struct_rusage) -> int:
@@ -44,15 +49,15 @@ def _pin() -> None:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
-def run_python(*arguments: object, one_core: bool = False) -> tuple[Timing, str]:
-    """Run Python in the scripts folder. Give the timing of the whole process with its workers, and its output."""
+def run_python(*arguments: object, one_core: bool = False, root: Path = SCRIPTS.parent) -> tuple[Timing, str]:
+    """Run Python on the project at `root`. Give the timing of the whole process with its workers, and its output."""
     command = [sys.executable, *map(str, arguments)]
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         began = time.perf_counter()
         process = subprocess.Popen(
             command,
-            cwd=SCRIPTS,
-            env=os.environ | (ONE_THREAD if one_core else {}),
+            cwd=root / SCRIPTS.name,
+            env=os.environ | {"PYTHONPATH": str(root / "src")} | (ONE_THREAD if one_core else {}),
             preexec_fn=_pin if one_core else None,
             stdout=output,
             stderr=output,
@@ -63,12 +68,12 @@ def run_python(*arguments: object, one_core: bool = False) -> tuple[Timing, str]
         said = output.read()
     if process.returncode:
         raise SystemExit(f"{' '.join(command)} failed:\n{said}")
-    return Timing(usage.ru_utime + usage.ru_stime, wall, peak_bytes(usage)), said
+    return Timing(usage.ru_utime, usage.ru_stime, wall, peak_bytes(usage)), said
 
 
-def time_command(*arguments: object, one_core: bool = False) -> Timing:
+def time_command(*arguments: object, one_core: bool = False, root: Path = SCRIPTS.parent) -> Timing:
     """Time a `fairmark` command."""
-    return run_python("-m", "fairmark", *arguments, one_core=one_core)[0]
+    return run_python("-m", "fairmark", *arguments, one_core=one_core, root=root)[0]
 
 
 def require_equal(name: object, timing: Timing, reference: Timing) -> None:
@@ -78,11 +83,12 @@ def require_equal(name: object, timing: Timing, reference: Timing) -> None:
             raise SystemExit(f"{name} gave {ours!r} where another run gave {theirs!r}.")
 
 
-def _summarised(name: object, timings: list[Timing]) -> Timing:
+def summarised(name: object, timings: list[Timing]) -> Timing:
+    """The medians of several runs, which must have given the same results."""
     for timing in timings[1:]:
         require_equal(name, timing, timings[0])
-    cpu, wall, peak, values, _ = zip(*timings, strict=True)
-    return Timing(median(cpu), median(wall), max(peak), values[0], len(timings))
+    user, system, wall, peak, values, _ = zip(*timings, strict=True)
+    return Timing(median(user), median(system), median(wall), max(peak), values[0], len(timings))
 
 
 def alternate(sides: Mapping[Key, Callable[[], Timing]], rounds: int, seconds: float) -> dict[Key, Timing]:
@@ -95,4 +101,4 @@ def alternate(sides: Mapping[Key, Callable[[], Timing]], rounds: int, seconds: f
             print(f"{name}: {timings[name][-1].wall:.2f} s", file=sys.stderr)
         if time.perf_counter() > deadline:
             break
-    return {name: _summarised(name, each) for name, each in timings.items()}
+    return {name: summarised(name, each) for name, each in timings.items()}

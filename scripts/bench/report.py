@@ -11,7 +11,7 @@ import psutil
 
 from bench.measure import Timing
 
-TIMING_HEADINGS = ("CPU, s", "Wall, s", "Peak, GB", "Runs")
+TIMING_HEADINGS = ("User, s", "System, s", "Wall, s", "Peak, GB", "Runs")
 PACKAGES = ("modelx", "numpy", "pandas", "lifelib", "heavylight", "numba")
 GB = 1e9
 
@@ -38,7 +38,8 @@ class Target(NamedTuple):
 
 def timing_cells(timing: Timing) -> list[str]:
     """The cells under TIMING_HEADINGS."""
-    return [f"{timing.cpu:.3g}", f"{timing.wall:.3g}", f"{timing.peak / GB:.2f}", str(timing.runs)]
+    seconds = (f"{each:.3g}" for each in (timing.user, timing.system, timing.wall))
+    return [*seconds, f"{timing.peak / GB:.2f}", str(timing.runs)]
 
 
 def show(title: str, note: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -36,6 +36,8 @@ class Bench:
     folder: Path
     rounds: int
     quick: bool
+    commit: str
+    """The commit with which the section `against` compares."""
     timed: dict[Run, Timing] = field(default_factory=dict)
 
     def scaled(self, points: int) -> int:
@@ -49,20 +51,21 @@ class Bench:
             run_python("make_book.py", product, "--points", points, "--out", path)
         return path
 
-    def _time(self, run: Run) -> Timing:
+    def time_once(self, run: Run, root: Path = SCRIPTS.parent) -> Timing:
+        """One run of the project at `root`, with its total BEL and margins."""
         declared = tomllib.loads((SCRIPTS.parent / "assumptions" / run.product / "product.toml").read_text("utf-8"))
         settings = declared["demo"].get("set", {}) | ({"scenarios": run.scenarios} if run.scenarios else {})
-        out = self.folder / "results"
+        out = self.folder / ("results" if root == SCRIPTS.parent else "other_results")
         options = ["--workers", run.workers, "--out", out, *(f"--set={key}={value}" for key, value in settings.items())]
         book = self.book(run.product, run.points)
-        timing = time_command("run", run.product, book, *options, one_core=run.workers == 1)
+        timing = time_command("run", run.product, book, *options, one_core=run.workers == 1, root=root)
         with (out / "summary.csv").open(encoding="utf-8-sig", newline="") as file:
             *_, total = csv.DictReader(file)
         return timing._replace(values=[float(total[name]) for name in ("bel", "mvm", "mvm_standalone")])
 
     def time(self, *runs: Run) -> list[Timing]:
         """The timings of some runs. Those not yet timed alternate."""
-        sides = {run: partial(self._time, run) for run in runs if run not in self.timed}
+        sides = {run: partial(self.time_once, run) for run in runs if run not in self.timed}
         self.timed |= alternate(sides, self.rounds, SECONDS)
         return [self.timed[run] for run in runs]
 

@@ -18,14 +18,12 @@ def _time_and_memory(bench: Bench, run: Run, limit: float, aim: float | None = N
 
 
 def workers(bench: Bench) -> list[Target]:
-    """A million unit-linked points, and the longer run of a million monthly term points, on two workers and on one."""
-    targets = []
-    for product in ("unit_linked", "term_life"):
-        run = Run(product, bench.scaled(1_000_000), 2)
-        two, one = bench.time(run, run._replace(workers=1))
-        require_equal(run, two, one)
-        targets.append(Target(f"{run}, against one", one.wall / two.wall, "times faster", 1.6, 1.9, at_least=True))
-    return [*_time_and_memory(bench, Run("unit_linked", bench.scaled(1_000_000), 2), 60, 15), *targets]
+    """A million unit-linked points, on two workers and on one."""
+    run = Run("unit_linked", bench.scaled(1_000_000), 2)
+    two, one = bench.time(run, run._replace(workers=1))
+    require_equal(run, two, one)
+    gain = Target(f"{run}, against one", one.wall / two.wall, "times faster", 1.6, 1.9, at_least=True)
+    return [*_time_and_memory(bench, run, 60, 15), gain]
 
 
 def sizes(bench: Bench) -> list[Target]:

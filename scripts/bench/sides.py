@@ -70,12 +70,12 @@ def main(name: str, count: int) -> None:
     answer: list[Any] = [time.process_time() - began]
     side = SIDES[name](workload.model_points(count))
     for _ in range(2):
-        cpu, wall = time.process_time(), time.perf_counter()
+        before, wall = resource.getrusage(resource.RUSAGE_SELF), time.perf_counter()
         values = side.value()
-        cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+        after, wall = resource.getrusage(resource.RUSAGE_SELF), time.perf_counter() - wall
         side.clear()
-        peak = peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
-        answer.append([cpu, wall, peak, np.asarray(values).tolist()])
+        cpu = after.ru_utime - before.ru_utime, after.ru_stime - before.ru_stime
+        answer.append([*cpu, wall, peak_bytes(after), np.asarray(values).tolist()])
     print(json.dumps(answer))
 
 
