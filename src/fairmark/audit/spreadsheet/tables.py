@@ -17,7 +17,7 @@ from fairmark.audit.spreadsheet.terms import Choice, Form, Leaf, Span, Term
 from fairmark.inputs import AssumptionTable, Curve, MortalityTable, Patterns, ScenarioSet, Table
 
 _OF_LAYOUT = {
-    *("file", "lines", "warnings", "names", "columns", "filled", "given", "kind", "flat", "terms"),
+    *("basic", "file", "lines", "warnings", "names", "columns", "filled", "given", "kind", "flat", "terms"),
     *("first_age", "last_age", "select_years"),
 }
 """What a formula can ask of a table without learning any of its values. So is any array of whole numbers."""
