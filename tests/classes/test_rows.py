@@ -100,6 +100,10 @@ def test_rows_and_points_that_find_no_match_get_a_warning(basis):
     assert "does not reach point b" in said(folder, mortality_factor=1.2)
 
 
+def test_a_row_for_every_man_leaves_no_woman_unmatched(basis):
+    assert "No row of yours" not in said(basis(("mortality_male", "soa:2362", "sex=M")))
+
+
 @pytest.fixture
 def book(basis, tmp_path, monkeypatch):
     """Arguments for a book with rows, a keyed table, a column of its own, a curve by class and two currencies."""
@@ -181,3 +185,36 @@ def test_a_shock_to_every_basis_spares_the_terms_of_the_contract(tmp_path):
         tmp_path, ROOT / "model_points" / "unit_linked.csv", "all.mortality_factor,multiply,1.2"
     )
     assert shocked["change_in_bel"] == pytest.approx(-17.44, abs=0.005)
+
+
+def test_a_loaded_book_of_classes_gives_each_point_its_value_and_takes_an_edit(book):
+    expected = fairmark.evaluate("term_life", "p.csv", ["bel(0)"], assumptions="basis")["bel(0)"]
+    space = fairmark.load("term_life", "p.csv", assumptions="basis")
+    np.testing.assert_allclose(space.bel(0), expected)
+    assert space.mortality_factor().tolist() == [0.9, 1.5, 0.9, 0.9]
+    assert space.of_point("b").point_id().tolist() == ["b"]
+    space.mort_rate.formula = "def mort_rate(t): return zeros()"
+    assert not space.claims(1).any()
+
+
+def test_a_point_with_no_rows_can_be_set_aside(basis):
+    folder = basis(("mortality_male", BY_SMOKER.query("smoker == 'N'")), ("mortality_factor", 2, "sex=F"))
+    results = fairmark.run("term_life", POINTS, assumptions=folder, skip_invalid=True)
+    assert results.rejected["point_id"].tolist() == ["c"]
+    assert results.points["bel"].tolist() == pytest.approx(values("bel(0)", folder, POINTS.drop(2)))
+
+
+def test_a_dated_policy_of_the_extract_is_as_on_its_own_assumptions():
+    folder = ROOT / "assumptions" / "examples" / "extract"
+    rows = pd.read_csv(ROOT / "model_points" / "term_life_extract.csv").query("TERM == 10")
+    mixed = fairmark.evaluate("term_life", rows, ["bel(0)", "mvm(0)"], assumptions=folder)
+    row = rows.query("SMOKER == 'S' and CHANNEL == 'bank'")[:1]
+    names = pd.read_csv(folder / "column_map.csv").set_index("header")["column"]
+    lapses = pd.DataFrame({"policy_year": [1, 3, 6], "lapse_rate": [0.15, 0.1, 0.07]})
+    mortality = pd.read_csv(folder / "mortality.csv").query("smoker == 'S'").drop(columns="smoker")
+    own = {"mortality_male": mortality, "mortality_female": mortality, "lapse_table": lapses, "claim_timing": "middle"}
+    own |= {"curve": folder / "curve.csv", "valuation_date": "2026-06-30", "date_order": "dmy"}
+    own |= {"maintenance_expense": 25 if row["PLAN"].item() == "DTA" else 40, "expense_inflation": 0.025}
+    own |= {"initial_commission": 0.8, "renewal_commission": 0.025}
+    alone = fairmark.evaluate("term_life", row.rename(columns=names), list(mixed), overrides=own)
+    np.testing.assert_allclose(mixed.loc[alone.index], alone, rtol=1e-9)

@@ -1,7 +1,6 @@
 """Accounting for every input: the columns that nothing read, and the examples on which a user's book still rests."""
 
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +12,7 @@ from fairmark.inputs import BEST_ESTIMATE, AssumptionTable, Patterns, Product, l
 from fairmark.inputs.classes.entries import Entry
 from fairmark.inputs.classes.matching import Matcher
 from fairmark.inputs.classes.placing import takes_general
-from fairmark.inputs.classes.where import Where
-from fairmark.inputs.formats.faults import Mask, listed
+from fairmark.inputs.formats.faults import listed
 from fairmark.inputs.formats.headers import squash
 
 
@@ -87,16 +85,6 @@ def _unedited(job: Job, names: list[str]) -> list[str]:
     ]
 
 
-def _meeting_any(matcher: Matcher, conditions: Sequence[str]) -> Mask:
-    """The points that meet any of some conditions. None meets one on a column that the product lacks."""
-    found = np.zeros(len(matcher.points), dtype=bool)
-    for text in conditions:
-        where = Where.parse(text)
-        with suppress(InputError):
-            found |= matcher.holds(where, np.arange(len(found)))
-    return found
-
-
 def _rests_on(job: Job, matcher: Matcher, name: str, terms: dict[str, Any]) -> bool:
     """Whether any point takes the best estimate of a parameter that has no conditions."""
     assumptions, points = job.assumptions, matcher.points
@@ -108,7 +96,7 @@ def _rests_on(job: Job, matcher: Matcher, name: str, terms: dict[str, Any]) -> b
         return False
     if other in assumptions:
         rows &= takes_general(points.placing, other)
-    return bool((rows & _meeting_any(matcher, terms["where"])).any() if "where" in terms else rows.any())
+    return bool((rows & matcher.meeting_any(terms["where"])).any() if "where" in terms else rows.any())
 
 
 def _shipped_patterns(job: Job, matcher: Matcher, name: str, column: str) -> list[str]:

@@ -20,6 +20,7 @@ from fairmark.inputs.model_points.points import Points
 
 MOST_CLASSES = 10_000
 NAMED_ROWS = 3
+SEX_OF = {"male": "M", "female": "F"}
 
 
 @dataclass
@@ -42,6 +43,14 @@ class _Sorter:
         row, count = int(mask.argmax()), int(mask.sum())
         more = f" and {count - 1:,} more" if count > 1 else ""
         return f"point {self.points.id_of(row)} ({self.points.file}, line {self.points.lines[row]}){more}"
+
+    def _needing(self, name: str) -> Mask:
+        """The valid points that may read a parameter. A table for one sex is not needed for the other."""
+        sex = SEX_OF.get(name.rpartition("_")[2])
+        if sex is None or not self.assumptions.parameters[name].is_table or "sex" not in self.points.names:
+            return self.matcher.valid
+        columns = [column for column in self.points.names if column.startswith("sex")]
+        return self.matcher.valid & self.matcher.meeting_any([f"{column}={sex}" for column in columns])
 
     def _try(self, where: Where, source: Source) -> None:
         """Refuse conditions that cannot be tried, at the place where they are written."""
@@ -94,7 +103,7 @@ class _Sorter:
                 f"{shown(str(table.wheres[second]))}. Make the keys exclude each other."
             )
             raise InputError(Problem(message, table.file, lines[second]))
-        if len(lacking := np.flatnonzero((match.chosen == NONE) & among & self.matcher.valid)):
+        if len(lacking := np.flatnonzero((match.chosen == NONE) & among & self._needing(name))):
             header = " and ".join(self.matcher.attribute(key).header for key in table.keys)
             wording = f"{table.file} has no rows for {{}}. Add them, or rows with a blank key for all other points."
             if not any(fault.wording == wording for fault in self.faults):
@@ -126,7 +135,7 @@ class _Sorter:
             yield f"No point matches the row at {'; '.join(places[:NAMED_ROWS])}{more}. Check its where, or remove it."
         for name in dict.fromkeys([*self.choices, *self.own]):
             statement = self.assumptions.statement(name)
-            general, rest = statement.general[BEST_ESTIMATE], self.matcher.valid & takes_general(placing, name)
+            general, rest = statement.general[BEST_ESTIMATE], self._needing(name) & takes_general(placing, name)
             is_users = name in self.own or any(not row.entry.shipped for row in statement.rows.get(BEST_ESTIMATE, ()))
             if general.shipped and is_users and rest.any():
                 gap = f"{self.headers[name]} is blank" if name in self.own else f"No row of yours for {name} matches"
@@ -134,7 +143,7 @@ class _Sorter:
                     f"{gap} for {self._whom(rest)}, so the shipped value applies: "
                     f"{'none' if general.as_used is None else general.as_used}. Add a row for {name} with no where."
                 )
-            elif general.source.file.startswith("--set") and (missed := self.matcher.valid & ~rest).any():
+            elif general.source.file.startswith("--set") and (missed := self._needing(name) & ~rest).any():
                 cause = f"the column {self.headers[name]}" if name in self.own else "a row with a where"
                 yield f"{general.source} does not reach {self._whom(missed)}, for which {cause} gives the value."
 

@@ -161,6 +161,14 @@ class Matcher:
             found &= attribute.meets(condition)[attribute.codes[rows]]
         return found
 
+    def meeting_any(self, conditions: Sequence[str]) -> Mask:
+        """The points that meet any of some conditions. None meets one on a column that the file lacks."""
+        found = np.zeros(len(self.points), dtype=bool)
+        for where in map(Where.parse, conditions):
+            with suppress(InputError):
+                found |= self.holds(where, np.arange(len(found)))
+        return found
+
     def match(self, wheres: Sequence[Where], among: Mask | None = None) -> Match:
         """For each point, the conditions that it meets and that are the most in number."""
         columns = tuple(sorted({condition.column for where in wheres for condition in where.conditions}))
