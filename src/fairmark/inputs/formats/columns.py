@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairmark.inputs.formats.faults import UNCALCULATED, Fault, Floats, Mask, Values, as_mask, spread
+from fairmark import scratch
+from fairmark.inputs.formats.faults import UNCALCULATED, Fault, Floats, Mask, Values, mentions, spread, tested
 from fairmark.inputs.formats.headers import PERCENT_ENDINGS, RATE_NOTE, squash
 from fairmark.inputs.formats.sheet import Sheet
 
@@ -56,8 +57,10 @@ class Column:
         """The values of the column when it is absent."""
         literal = "" if self.default in ("none", "absent") else self.default
         if self.type in NUMBER_TYPES:
-            return np.full(length, float(literal or 0), dtype=np.int64 if self.type == "integer" else np.float64)
-        return np.full(length, literal, dtype="datetime64[D]" if self.type == "date" else None)
+            return scratch.repeated(
+                np.full(1, float(literal or 0), np.int64 if self.type == "integer" else float), length
+            )
+        return scratch.repeated(np.full(1, literal, dtype="datetime64[D]" if self.type == "date" else None), length)
 
 
 def out_of_range(kind: str, minimum: float | None, maximum: float | None, value: float, text: str) -> str:
@@ -80,10 +83,12 @@ def range_faults(column: Column, values: Floats, header: str, cells: pa.Array, n
     """The numbers that are outside the column's range, or not whole where they must be. These become NaN."""
     faults: list[Fault] = []
     if column.type == "integer":
-        whole = np.round(values)
-        broken = (np.abs(values - whole) > 1e-9) | (np.abs(values) > LARGEST_INTEGER)
+        broken = np.zeros(len(values), dtype=bool)
+        for batch in scratch.batches(len(values)):
+            whole = np.round(values[batch])
+            broken[batch] = (np.abs(values[batch] - whole) > 1e-9) | (np.abs(whole) > LARGEST_INTEGER)
+            values[batch] = np.where(broken[batch], np.nan, whole)
         faults += Fault.where(broken, header, "{} is not a whole number of a usable size. Round it.", cells)
-        values[:] = np.where(broken, np.nan, whole)
     outside = np.zeros(len(values), dtype=bool)
     if column.minimum is not None:
         outside |= values < column.minimum
@@ -99,18 +104,18 @@ def range_faults(column: Column, values: Floats, header: str, cells: pa.Array, n
 
 def stored(column: Column, values: Floats) -> Values:
     """Checked numbers in the column's own type, with 0 for those that are missing."""
-    values = np.where(np.isnan(values), 0.0, values)
-    return values.astype(np.int64) if column.type == "integer" else values
+    kind = np.int64 if column.type == "integer" else np.float64
+    return scratch.by_batch(lambda held: np.where(np.isnan(held), 0.0, held).astype(kind, copy=False), values)
 
 
 def _read_numbers(sheet: Sheet, position: int, column: Column) -> tuple[Values, list[Fault]]:
     header, cells = sheet.headers[position], sheet.cells[position]
     values, faults = sheet.numbers(position, shared=column.type != "number" or bool(column.key))
-    is_text = pa.types.is_string(cells.type)
-    percent = as_mask(pc.match_substring(cells, "%")) if is_text else np.zeros(len(sheet), dtype=bool)
+    has_percent = pa.types.is_string(cells.type) and mentions(cells, "%")
+    percent = tested(cells, pc.match_substring, "%") if has_percent else np.zeros(len(sheet), dtype=bool)
     note = ""
     if column.type == "rate" and squash(header).endswith(PERCENT_ENDINGS):
-        values, note = np.where(percent, values, values / 100), "" if percent.any() else "%"
+        values, note = np.divide(values, 100, out=values, where=~percent), "" if percent.any() else "%"
         # Values this small would be within the column's range as decimals too.
         small = float(np.clip((column.maximum or 0) / 100, *SMALL_RATES))
         if len(sheet) and np.nanmax(np.abs(values), initial=0) < small and not percent.any():
@@ -124,7 +129,7 @@ def _read_numbers(sheet: Sheet, position: int, column: Column) -> tuple[Values, 
                 "formats could not be read: if the cells are formatted as percentages, save it as xlsx."
             )
     elif column.type == "rate" and "\u2030" in header:
-        values, note = np.where(percent, values, values / 1000), "\u2030"
+        values, note = np.divide(values, 1000, out=values, where=~percent), "\u2030"
     elif column.type == "rate" and not percent.any() and (unit := RATE_NOTE.search(sheet.title)):
         if not sheet.units_known and np.any(np.abs(values) > 0):
             sheet.warnings.append(
@@ -145,8 +150,22 @@ def _text_array(texts: list[str]) -> Values:
     return np.array(texts, dtype=str if max(map(len, texts), default=0) <= SHORT_TEXT else object)
 
 
-def read_column(sheet: Sheet, position: int, column: Column) -> tuple[Values, Mask, list[Fault]]:
-    """A column's values (0 or "" where blank or faulty), which cells are filled, and its faults other than blanks."""
+def text_values(cells: pa.Array) -> Values:
+    """Text as formulas take it."""
+    return spread(cells, _text_array)
+
+
+def _sexes(cells: pa.Array) -> Values:
+    return spread(cells, lambda texts: np.array([SEXES.get(text.lower(), "") for text in texts], dtype="U1"))
+
+
+def read_column(
+    sheet: Sheet, position: int, column: Column, as_cells: bool = False
+) -> tuple[Values, Mask, list[Fault]]:
+    """A column's values (0 or "" where blank or faulty), which cells are filled, and its faults other than blanks.
+
+    With `as_cells`, text stays in Arrow's form, which takes a small part of the room.
+    """
     given = ~sheet.blank(position)
     if column.type in NUMBER_TYPES:
         values, faults = _read_numbers(sheet, position, column)
@@ -154,12 +173,12 @@ def read_column(sheet: Sheet, position: int, column: Column) -> tuple[Values, Ma
         values, faults = sheet.dates(position)
     elif column.type == "sex":
         cells = sheet.strings(position)
-        values = spread(cells, lambda texts: np.array([SEXES.get(text.lower(), "") for text in texts], dtype="U1"))
+        values = scratch.by_batch(_sexes, cells)
         wording = "{} is not a sex. Write M or F. For model points, column_map.csv can give your own codes: 0=M|1=F."
         faults = Fault.where(given & (values == ""), sheet.headers[position], wording, cells)
     else:
         cells = sheet.strings(position)
-        values, faults = spread(cells, _text_array), spreadsheet_errors(cells, sheet.headers[position])
+        values, faults = cells if as_cells else text_values(cells), spreadsheet_errors(cells, sheet.headers[position])
     return values, given, faults
 
 
@@ -167,4 +186,4 @@ def spreadsheet_errors(cells: pa.Array, header: str) -> list[Fault]:
     """Text cells that hold what a failed formula leaves."""
     errors = pa.array(["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", UNCALCULATED])
     wording = "{} is not a value. Correct the formula, recalculate and save the file."
-    return Fault.where(as_mask(pc.is_in(cells, errors)), header, wording, cells) if len(cells) else []
+    return Fault.where(tested(cells, pc.is_in, errors), header, wording, cells) if len(cells) else []

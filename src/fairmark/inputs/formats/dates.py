@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairmark.inputs.formats.faults import Fault, Floats, Values, as_mask, shown, spread
+from fairmark import scratch
+from fairmark.inputs.formats.faults import Fault, Floats, Values, shown, tested
 
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 TIME = r"(?:[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M|Z|[-+]\d\d:?\d\d)?)?"
@@ -70,13 +71,11 @@ def _reason(order: str, text: str) -> str:
 
 def parse_dates(cells: pa.Array, column: str, order: str) -> tuple[Values, list[Fault]]:
     """Read trimmed text as datetime64 days, NaT where a cell is blank or faulty."""
-
-    def convert(texts: list[str]) -> Values:
-        days = (_date_or_reason(order, text) for text in texts)
-        return np.array([day if isinstance(day, date) else None for day in days], dtype="datetime64[D]")
-
-    values = spread(cells, convert)
-    bad = np.isnat(values) & as_mask(pc.not_equal(cells, ""))
+    texts = pc.unique(cells)
+    read = (_date_or_reason(order, text) for text in texts.to_pylist())
+    days = np.array([day if isinstance(day, date) else None for day in read], dtype="datetime64[D]")
+    values = scratch.by_batch(lambda held: days[pc.index_in(held, texts).to_numpy()], cells)
+    bad = np.isnat(values) & tested(cells, pc.not_equal, "")
     return values, Fault.where(bad, column, partial(_reason, order), cells)
 
 

@@ -8,6 +8,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from fairmark import scratch
+
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -36,7 +38,7 @@ class Fault:
     def where(cls, mask: Mask, column: str, wording: str | Callable[[str], str], cells: pa.Array) -> list["Fault"]:
         """The fault of the cells under the mask, in a list that is empty if there are none."""
         rows = np.flatnonzero(mask)
-        return [cls(rows, column, wording, cells.take(rows))] if len(rows) else []
+        return [cls(rows, column, wording, scratch.taken(cells, rows))] if len(rows) else []
 
     def message(self, position: int) -> str:
         detail = self.details[position].as_py()
@@ -78,6 +80,16 @@ def as_mask(flags: pa.Array) -> Mask:
     """An Arrow array of booleans as a numpy one, with nulls false."""
     mask: Mask = flags.fill_null(False).to_numpy(zero_copy_only=False)
     return mask
+
+
+def tested(cells: pa.Array, test: Callable[..., pa.Array], *terms: Any) -> Mask:
+    """Which cells pass one of Arrow's tests, such as `pc.equal`."""
+    return np.concatenate([as_mask(test(cells[rows], *terms)) for rows in scratch.batches(len(cells))])
+
+
+def mentions(cells: pa.Array, character: str) -> bool:
+    """Whether any cell of some text holds an ASCII character."""
+    return any((scratch.text_bytes(cells[rows])[1] == ord(character)).any() for rows in scratch.batches(len(cells)))
 
 
 def spread(cells: pa.Array, convert: Callable[[list[Any]], Values]) -> Values:

@@ -1,21 +1,24 @@
 """Sources whose cells have types of their own: DataFrames, Parquet files and the cells of a workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from numbers import Real
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fairmark import scratch
 from fairmark.errors import InputError, Problem
 from fairmark.inputs.formats.faults import Floats
-from fairmark.inputs.formats.sheet import Sheet, check_width, number_text
+from fairmark.inputs.formats.sheet import Sheet, check_width, number_text, trimmed
+from fairmark.scratch import Content
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+INDEX = "__index_level_"
 PANDAS_LABELS = (b"pandas.period", b"pandas.interval")
 FIRST_DAY, LAST_DAY = (np.datetime64(day, "D").astype(np.int32) for day in ("0001-01-01", "9999-12-31"))
 
@@ -56,22 +59,27 @@ def mixed_column(values: Sequence[object]) -> tuple[pa.Array, Floats | None]:
     return pa.array([cell_text(value) for value in values], pa.string()), numbers
 
 
-def _plain(cells: pa.Array) -> pa.Array:
-    """Any Arrow column as integers, doubles or text."""
+def _digits(decimals: pa.Array) -> pa.Array:
+    return pc.replace_substring_regex(pc.cast(decimals, pa.string()), r"\.0*$", "")
+
+
+def _has_fractions(decimals: pa.Array) -> bool:
+    return not pc.all(pc.match_substring_regex(_digits(decimals), r"^-?\d+$"), min_count=0).as_py()
+
+
+def _plain(cells: pa.Array, has_fractions: bool | None = None) -> pa.Array:
+    """Any Arrow column as integers, doubles or text. A batch of decimals is told if the whole column has fractions."""
     cells = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
     kind = cells.type
     if pa.types.is_dictionary(kind):
-        return _plain(cells.dictionary_decode())
+        return _plain(cells.dictionary_decode(), has_fractions)
     if getattr(kind, "extension_name", "").encode() in PANDAS_LABELS:
         labels = cells.to_pandas()
         return pa.array(labels.astype(str).where(labels.notna(), None).tolist(), pa.string())
     if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
         return _days(cells)
-    if pa.types.is_decimal(kind):
-        # Whole numbers may be ids, with more digits than a double holds.
-        digits = pc.replace_substring_regex(pc.cast(cells, pa.string()), r"\.0*$", "")
-        if pc.all(pc.match_substring_regex(digits, r"^-?\d+$")).as_py():
-            return digits
+    if pa.types.is_decimal(kind) and not (_has_fractions(cells) if has_fractions is None else has_fractions):
+        return _digits(cells)  # whole numbers may be ids, with more digits than a double holds
     if pa.types.is_float32(kind) or pa.types.is_decimal(kind):
         # Through text, so that a single-precision 0.04 stays 0.04.
         cells = pc.cast(pc.cast(cells, pa.string()), pa.float64())
@@ -111,7 +119,24 @@ def read_frame(frame: "DataFrame", file: str) -> Sheet:
     return sheet
 
 
-def read_parquet(data: bytes, file: str) -> Sheet:
+def _parquet_batches(stored: Any) -> Iterator[list[pa.Array]]:
+    """The cells of a Parquet file, a batch of rows at a time, without the index that pandas may have stored."""
+
+    def batches(names: list[str] | None = None) -> Iterator[Any]:
+        yield from scratch.each(stored.iter_batches(scratch.BATCH_ROWS, columns=names, use_threads=False))
+        if not stored.metadata.num_rows:
+            yield stored.read(names)
+
+    fields = {place: field for place, field in enumerate(stored.schema_arrow) if not field.name.startswith(INDEX)}
+    decimals = [field.name for field in fields.values() if pa.types.is_decimal(field.type)]
+    found = (zip(batch.schema.names, batch.columns, strict=True) for batch in (batches(decimals) if decimals else ()))
+    fractions = {name for batch in found for name, cells in batch if _has_fractions(cells)}
+    for batch in batches():
+        yield [trimmed(_plain(batch.column(place), field.name in fractions)) for place, field in fields.items()]
+
+
+def read_parquet(data: Content, file: str) -> Sheet:
+    """A Parquet file's columns, with their text trimmed."""
     import pyarrow.parquet
 
     try:
@@ -123,8 +148,8 @@ def read_parquet(data: bytes, file: str) -> Sheet:
 
             pa.array(pd.period_range("2000", periods=1, freq="Y"))
             stored = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-        table = stored.read(use_threads=False)
+        cells = scratch.joined(_parquet_batches(stored))
     except (pa.ArrowException, OSError):
         raise InputError(Problem("this Parquet file is damaged or cut short. Export it again.", file)) from None
-    table = table.drop_columns([name for name in table.column_names if name.startswith("__index_level_")])
-    return Sheet(file, table.column_names, [_plain(c) for c in table.columns], np.arange(table.num_rows) + 2, 1)
+    names = [name for name in stored.schema_arrow.names if not name.startswith(INDEX)]
+    return Sheet(file, names, cells, scratch.kept(np.arange(2, stored.metadata.num_rows + 2)), 1)

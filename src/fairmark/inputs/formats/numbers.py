@@ -6,7 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairmark.inputs.formats.faults import Fault, Floats, Mask, as_mask
+from fairmark import scratch
+from fairmark.inputs.formats.faults import Fault, Floats, Mask, as_mask, mentions, tested
 
 CURRENCY = r"(?:(?:US|AU?|CA?|NZ|HK|R|S)?\$|\p{Sc}|USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|ZAR|INR|CNY)"
 EXPONENT = r"(?:[eE][-+]?\d+)?"
@@ -30,14 +31,11 @@ class Written:
     """A column of text, taken apart into signs, percent signs and digits."""
 
     def __init__(self, cells: pa.Array) -> None:
-        text = _plain_characters(cells)
-        text = pc.replace_substring_regex(text, rf"^([-+(]?) *{CURRENCY} *", r"\1")
-        text = pc.replace_substring_regex(text, rf" *{CURRENCY}([-)]?)$", r"\1")
-        text = pc.replace_substring_regex(text, r"^\( *(.*?) *\)(%?)$|^([^-+].*?) *-$", r"-\1\2\3")
-        self.negative = as_mask(pc.starts_with(text, "-"))
-        self.percent = as_mask(pc.ends_with(text, "%"))
-        self.digits = pc.replace_substring_regex(text, r"^(?:[-+] *)?(.*?) *%?$", r"\1")
-        self.fits = {mark: as_mask(pc.match_substring_regex(self.digits, shape)) for mark, shape in SHAPES.items()}
+        text = scratch.converted(_signed, cells)
+        self.negative = tested(text, pc.starts_with, "-")
+        self.percent = tested(text, pc.ends_with, "%")
+        self.digits = scratch.converted(lambda t: pc.replace_substring_regex(t, r"^(?:[-+] *)?(.*?) *%?$", r"\1"), text)
+        self.fits = {mark: tested(self.digits, pc.match_substring_regex, shape) for mark, shape in SHAPES.items()}
 
     def votes(self) -> dict[str, int]:
         """How many cells make sense under one decimal mark only."""
@@ -45,18 +43,28 @@ class Written:
         return {"point": int((point & ~comma).sum()), "comma": int((comma & ~point).sum())}
 
     def has(self, character: str) -> Mask:
-        return as_mask(pc.match_substring(self.digits, character))
+        return tested(self.digits, pc.match_substring, character)
 
     def values(self, mark: str) -> Floats:
         """The numbers under a decimal mark, NaN where a cell does not fit it."""
-        text = pc.replace_substring_regex(self.digits, "[, ']" if mark == "point" else "[. ']", "")
-        text = pc.replace_substring(text, ",", ".")
-        # Moving the exponent gives 4.45% the very same float as 0.0445, which dividing by 100 does not.
-        shifted = self.percent & ~self.has("e") & ~self.has("E")
-        if shifted.any():
-            text = pc.if_else(shifted, pc.binary_join_element_wise(text, "e-2", ""), text)
-        values = _cast(pc.if_else(self.fits[mark], text, None))
-        return values * np.where(self.negative, -1, 1) / np.where(self.percent & ~shifted, 100, 1)
+        values = np.empty(len(self.digits))
+        for rows in scratch.batches(len(values)):
+            text = pc.replace_substring_regex(self.digits[rows], "[, ']" if mark == "point" else "[. ']", "")
+            text = pc.replace_substring(text, ",", ".")
+            # Moving the exponent gives 4.45% the very same float as 0.0445, which dividing by 100 does not.
+            if (shifted := self.percent[rows]).any():
+                shifted = shifted & ~as_mask(pc.match_substring_regex(text, "[eE]"))
+                text = pc.if_else(shifted, pc.binary_join_element_wise(text, "e-2", ""), text)
+            signed = _cast(pc.if_else(self.fits[mark][rows], text, None)) * np.where(self.negative[rows], -1, 1)
+            values[rows] = signed / np.where(self.percent[rows] & ~shifted, 100, 1)
+        return values
+
+
+def _signed(cells: pa.Array) -> pa.Array:
+    """Amounts without their currency, and with any minus in front."""
+    text = pc.replace_substring_regex(_plain_characters(cells), rf"^([-+(]?) *{CURRENCY} *", r"\1")
+    text = pc.replace_substring_regex(text, rf" *{CURRENCY}([-)]?)$", r"\1")
+    return pc.replace_substring_regex(text, r"^\( *(.*?) *\)(%?)$|^([^-+].*?) *-$", r"-\1\2\3")
 
 
 def _plain_characters(cells: pa.Array) -> pa.Array:
@@ -68,23 +76,28 @@ def _plain_characters(cells: pa.Array) -> pa.Array:
 
 
 def _cast(cells: pa.Array) -> Floats:
-    return np.array(pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False), dtype=np.float64)
+    return np.asarray(pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False), dtype=np.float64)
 
 
 def _plain_numbers(cells: pa.Array, blank: Mask, mark: str) -> Floats | None:
     """The quick way, for a column of bare numbers whose one decimal mark is beyond doubt."""
-    has_points, has_commas = (pc.any(pc.match_substring(cells, character)).as_py() for character in ".,")
+    has_points, has_commas = mentions(cells, "."), mentions(cells, ",")
     if (has_points and (has_commas or mark == "comma")) or (has_commas and mark == "point"):
         return None
-    text = pc.replace_substring(cells, ",", ".") if has_commas else cells
-    if mark == "auto" and (has_points or has_commas):
-        marked = text.filter(pc.match_substring(text, "."))
-        if all(pc.all(pc.match_substring_regex(part, LIKE_THOUSANDS)).as_py() for part in (marked[:100], marked)):
+    values, is_doubtful = np.empty(len(cells)), mark == "auto" and (has_points or has_commas)
+    for rows in scratch.batches(len(cells)):
+        text = pc.replace_substring(cells[rows], ",", ".") if has_commas else cells[rows]
+        is_doubtful = is_doubtful and _could_be_thousands(text[:1000]) and _could_be_thousands(text)
+        try:
+            values[rows] = _cast(pc.if_else(blank[rows], None, text) if blank[rows].any() else text)
+        except pa.ArrowInvalid:
             return None
-    try:
-        return _cast(pc.if_else(blank, None, text) if blank.any() else text)
-    except pa.ArrowInvalid:
-        return None
+    return None if is_doubtful else values
+
+
+def _could_be_thousands(text: pa.Array) -> bool:
+    marked = text.filter(pc.match_substring(text, "."))
+    return bool(pc.all(pc.match_substring_regex(marked, LIKE_THOUSANDS), min_count=0).as_py())
 
 
 def _other_mark(mark: str, stated: bool) -> str:
@@ -92,13 +105,17 @@ def _other_mark(mark: str, stated: bool) -> str:
     return f"{{}} does not fit, as {reason}. Write it with a decimal {mark}."
 
 
-def _mixed_currencies(cells: pa.Array, column: str) -> list[Fault]:
-    signs = pc.struct_field(pc.extract_regex(cells, f"(?P<sign>{CURRENCY})"), "sign")
-    found = pc.unique(signs.drop_null()).to_pylist()
+def _currency_signs(cells: pa.Array, readable: Mask) -> pa.Array:
+    return pc.struct_field(pc.extract_regex(pc.if_else(readable, cells, ""), f"(?P<sign>{CURRENCY})"), "sign")
+
+
+def _mixed_currencies(cells: pa.Array, readable: Mask, column: str) -> list[Fault]:
+    signs = scratch.converted(_currency_signs, cells, readable)
+    found = pc.unique(signs).drop_null().to_pylist()
     if len(found) < 2:
         return []
     wording = f"{{}} is not in the column's first currency, {found[0]}. Convert all amounts to one currency."
-    return Fault.where(as_mask(pc.not_equal(signs, found[0])), column, wording, cells)
+    return Fault.where(tested(signs, pc.not_equal, found[0]), column, wording, cells)
 
 
 def parse_numbers(
@@ -110,7 +127,7 @@ def parse_numbers(
     the mark that the rest of the file shows ("" for none, "both" for a conflict). Failing both, `1,234` is refused,
     and so is `1.234` unless `point_is_usual` in this kind of file.
     """
-    blank = as_mask(pc.equal(cells, ""))
+    blank = tested(cells, pc.equal, "")
     values = _plain_numbers(cells, blank, mark)
     if values is None:
         values, faults = _written_numbers(cells, column, mark, elsewhere, point_is_usual)
@@ -139,7 +156,9 @@ def _written_numbers(
     faults = [
         *Fault.where(doubtful, column, AMBIGUOUS, cells),
         *Fault.where(readable & ~written.fits[mark], column, _other_mark(mark, stated != "auto"), cells),
-        *Fault.where(~readable & as_mask(pc.not_equal(cells, "")), column, NOT_A_NUMBER, cells),
-        *_mixed_currencies(pc.if_else(readable, cells, ""), column),
+        *Fault.where(~readable & tested(cells, pc.not_equal, ""), column, NOT_A_NUMBER, cells),
+        *_mixed_currencies(cells, readable, column),
     ]
-    return np.where(doubtful, np.nan, written.values(mark)), faults
+    values = written.values(mark)
+    values[doubtful] = np.nan
+    return values, faults

@@ -5,7 +5,10 @@ from datetime import date
 
 MAX_COLUMNS = 2_000
 MAX_FILE_BYTES = 2_000_000_000
+"""Of a file that is read whole. Model points are not, unless they are in a workbook."""
 MAX_UNPACKED_BYTES = 1_000_000_000
+PACKED_BYTES = 10_000_000
+"""Model points may unpack to MAX_UNPACKED_BYTES more for each so many bytes of their file."""
 MAX_WORKBOOK_BYTES = 1_000_000_000
 MAX_WORKBOOK_CELLS = 20_000_000
 MAX_SCENARIOS = 1_000_000

@@ -9,7 +9,8 @@ import re
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -17,14 +18,16 @@ from urllib.parse import unquote
 
 import pyarrow as pa
 
+from fairmark import scratch
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs.formats.faults import listed
-from fairmark.inputs.formats.options import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from fairmark.inputs.formats.options import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, PACKED_BYTES
 from fairmark.inputs.formats.workbook import ZIP_MARK
+from fairmark.scratch import Content
 
 PARQUET_MARK = b"PAR1"
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip")
-STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+STREAMS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
@@ -34,39 +37,55 @@ WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml", "xl/workbook.xml", "xl/w
 DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 FILES_TRIED = 100
-CHUNK_BYTES = 1 << 24
 
 
-def unpack(data: bytes, name: str, part: str) -> tuple[bytes, str, str]:
+def _opened(data: Content) -> Any:
+    return io.BytesIO(data) if isinstance(data, bytes) else pa.BufferReader(data)
+
+
+def unpack(data: Content, name: str, part: str, any_size: bool = False) -> tuple[Content, str, str]:
     """A file's content, with its name and what is left of its `part` once that has chosen a member of an archive."""
+    limit = MAX_UNPACKED_BYTES * (1 + len(data) // PACKED_BYTES * any_size)
     try:
         for mark, opener in STREAMS.items():
-            if re.match(mark, data):
-                data = _limited(opener(io.BytesIO(data)), name)
+            if re.match(mark, data[:16]):
+                data = _limited(opener(_opened(data)), name, limit)
                 break
         if data[257:263] in (b"ustar\0", b"ustar "):
-            with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
+            with tarfile.open(fileobj=_opened(data), mode="r:") as tar:
                 member, name, part = _member([item.name for item in tar if item.isfile()], name, part)
-                return _limited(tar.extractfile(member), name), name, part
-        if data.startswith(ZIP_MARK) and zipfile.is_zipfile(io.BytesIO(data)):
-            archive = zipfile.ZipFile(io.BytesIO(data))
+                return _limited(tar.extractfile(member), name, limit), name, part
+        if data[:16].startswith(ZIP_MARK) and zipfile.is_zipfile(_opened(data)):
+            archive = zipfile.ZipFile(_opened(data))
             if WORKBOOK_PARTS.isdisjoint(archive.namelist()):
                 member, name, part = _member([n for n in archive.namelist() if not n.endswith("/")], name, part)
-                return _limited(archive.open(member), name), name, part
+                return _limited(archive.open(member), name, limit), name, part
     except DAMAGE:
         message = "this compressed file is damaged, cut short or locked by a password. Unpack it, or fetch it again."
         raise InputError(Problem(message, name)) from None
     return data, name, part
 
 
-def _limited(stream: Any, name: str) -> bytes:
-    content = io.BytesIO()
-    while chunk := stream.read(CHUNK_BYTES):
-        if content.tell() + len(chunk) > MAX_UNPACKED_BYTES:
-            message = f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes. Unpack it, or split it."
-            raise InputError(Problem(message, name))
+def _limited(stream: Any, name: str, limit: int) -> Content:
+    content = scratch.Spool()
+    while chunk := stream.read(scratch.PIECE_BYTES):
+        if content.tell() + len(chunk) > limit:
+            raise InputError(
+                Problem(f"it unpacks to more than the limit of {limit:,} bytes. Unpack it, or split it.", name)
+            )
         content.write(chunk)
-    return content.getvalue()
+        scratch.release()
+    return content.content()
+
+
+def stored_bytes(path: Path) -> tuple[Content, str]:
+    """A copy of a file and its hash, which so agree even if the file changes."""
+    content, digest = scratch.Spool(), hashlib.sha256()
+    with path.open("rb") as file:
+        while chunk := file.read(scratch.PIECE_BYTES):
+            content.write(chunk)
+            digest.update(chunk)
+    return content.content(), digest.hexdigest()
 
 
 def _is_aside(path: Path | PurePosixPath) -> bool:
@@ -94,7 +113,7 @@ def _starts_as_parquet(path: Path) -> bool:
         return file.read(len(PARQUET_MARK)) == PARQUET_MARK
 
 
-def read_dataset(folder: Path, name: str) -> tuple[bytes, str]:
+def read_dataset(folder: Path, name: str, any_size: bool = False) -> tuple[Content, str]:
     """A folder of Parquet files as one such file, and a hash of them all. A folder `year=2025` gives a column."""
     import pyarrow.parquet
 
@@ -112,24 +131,44 @@ def read_dataset(folder: Path, name: str) -> tuple[bytes, str]:
         raise refusal("this table keeps a log of versions, so its files may hold old rows. Export it as Parquet.")
     if others:
         raise refusal(f"this folder holds Parquet files and also {listed(others)}. Remove those, or name one file.")
-    if (size := sum((folder / path).stat().st_size for path in paths)) > MAX_FILE_BYTES:
+    if (size := sum((folder / path).stat().st_size for path in paths)) > MAX_FILE_BYTES and not any_size:
         raise refusal(f"{size:,} bytes are more than the limit of {MAX_FILE_BYTES:,}. Split the folder.")
-    digest, tables, whole = hashlib.sha256(), [], pa.BufferOutputStream()
+    digest, whole = hashlib.sha256(), scratch.Spool()
+    heads: list[pa.Table] = []
     for path in paths:
-        data = (folder / path).read_bytes()
-        digest.update(path.as_posix().encode(errors="replace") + hashlib.sha256(data).digest())
-        try:
-            tables.append(_with_keys(pyarrow.parquet.ParquetFile(pa.BufferReader(data)).read(use_threads=False), path))
-        except (pa.ArrowException, OSError):
-            raise refusal(f"{path.as_posix()} is damaged or cut short. Export it again.") from None
-        if odd := sorted(set(tables[0].column_names) ^ set(tables[-1].column_names)):
+        with _whole(path, name):
+            heads.append(_with_keys(pyarrow.parquet.read_schema(folder / path).empty_table(), path))
+        if odd := sorted(set(heads[0].column_names) ^ set(heads[-1].column_names)):
             both = f"{paths[0].as_posix()} and {path.as_posix()}"
             raise refusal(f"only one of {both} has {listed(odd)}. Give every file the same columns, or name one file.")
     try:
-        pyarrow.parquet.write_table(pa.concat_tables(tables, promote_options="permissive"), whole)
+        head = pa.concat_tables(heads, promote_options="permissive").schema.empty_table()
+        with pyarrow.parquet.ParquetWriter(whole, head.schema, compression="none", write_statistics=False) as writer:
+            for path in paths:
+                data, own = stored_bytes(folder / path)
+                digest.update(path.as_posix().encode(errors="replace") + bytes.fromhex(own))
+                for rows in _rows_of_part(data, path, name):
+                    writer.write_table(pa.concat_tables([head, rows], promote_options="permissive"))
     except pa.ArrowException as error:
         raise refusal(f"its files disagree on a column's type ({error}). Export them together.") from None
-    return whole.getvalue().to_pybytes(), digest.hexdigest()
+    return whole.content(), digest.hexdigest()
+
+
+@contextmanager
+def _whole(part: Path, name: str) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError):
+        raise InputError(Problem(f"{part.as_posix()} is damaged or cut short. Export it again.", name)) from None
+
+
+def _rows_of_part(data: Content, path: Path, name: str) -> Iterator[pa.Table]:
+    import pyarrow.parquet
+
+    with _whole(path, name):
+        stored = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+        for batch in scratch.each(stored.iter_batches(scratch.BATCH_ROWS, use_threads=False)):
+            yield _with_keys(pa.Table.from_batches([batch]), path)
 
 
 def _padded(digits: re.Match[str]) -> str:

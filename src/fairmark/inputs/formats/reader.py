@@ -8,18 +8,15 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from fairmark.errors import InputError, Problem, nearest
-from fairmark.formula_guard import GUARDED
 from fairmark.inputs.formats.delimited import read_delimited
 from fairmark.inputs.formats.encoding import to_utf8
 from fairmark.inputs.formats.frames import read_frame, read_parquet
 from fairmark.inputs.formats.options import MAX_FILE_BYTES, ReadOptions
-from fairmark.inputs.formats.packed import PACKED_SUFFIXES, PARQUET_MARK, read_dataset, unpack
+from fairmark.inputs.formats.packed import PACKED_SUFFIXES, PARQUET_MARK, read_dataset, stored_bytes, unpack
 from fairmark.inputs.formats.sheet import Sheet, tidy
 from fairmark.inputs.formats.workbook import OLD_EXCEL_MARK, ZIP_MARK, Workbook, read_workbook
+from fairmark.scratch import Content
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -48,7 +45,7 @@ class File:
     data: bytes
     part: str = ""
     packed_digest: str = ""
-    """The hash of what is on the disk, where `data` was unpacked from it."""
+    """The hash of what is on the disk, from which `data` may have been unpacked."""
 
     @property
     def digest(self) -> str:
@@ -59,7 +56,22 @@ class File:
         return self.data.startswith((ZIP_MARK, OLD_EXCEL_MARK))
 
 
-TableSource: TypeAlias = "str | Path | DataFrame | File | Sheet"
+@dataclass(frozen=True)
+class LongFile:
+    """As `File`, for a table of any size. Its content may lie in a temporary file, and is read a piece at a time."""
+
+    name: str
+    path: Path
+    content: Content
+    part: str
+    digest: str
+
+    def whole(self) -> File:
+        _require_small(len(self.content), self.name)
+        return File(self.name, self.path, self.content[:], self.part, self.digest)
+
+
+TableSource: TypeAlias = "str | Path | DataFrame | File | LongFile | Sheet"
 
 
 def is_file(path: Path) -> bool:
@@ -103,21 +115,31 @@ def package_path(name: str) -> Path:
     return Path(next(iter(spec.submodule_search_locations))) / inner
 
 
+def _require_small(size: int, name: str) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            Problem(f"{size:,} bytes are more than the limit of {MAX_FILE_BYTES:,}. Split the file.", name)
+        )
+
+
 def open_file(source: str | Path, name: str = "") -> File:
+    return open_long(source, name, any_size=False).whole()
+
+
+def open_long(source: str | Path, name: str = "", any_size: bool = True) -> LongFile:
     text = str(source)
     path, part = split_part(package_path(text.removeprefix("package:")) if text.startswith("package:") else source)
     name = name or (text.removesuffix(f"#{part}") if part else text)
     try:
         path = path.expanduser() if text.startswith(("~/", "~\\")) else path
         if path.is_dir():
-            data, digest = read_dataset(path, name)
-            return File(name, path.resolve(), data, part, digest)
-        if (size := path.stat().st_size) > MAX_FILE_BYTES:
-            message = f"{size:,} bytes are more than the limit of {MAX_FILE_BYTES:,}. Split the file."
-            raise InputError(Problem(message, name))
-        stored = path.read_bytes()
-        data, name, part = unpack(stored, name, part)
-        return File(name, path.resolve(), data, part, "" if data is stored else hashlib.sha256(stored).hexdigest())
+            data, digest = read_dataset(path, name, any_size)
+            return LongFile(name, path.resolve(), data, part, digest)
+        if not any_size:
+            _require_small(path.stat().st_size, name)
+        stored, digest = stored_bytes(path)
+        data, name, part = unpack(stored, name, part, any_size)
+        return LongFile(name, path.resolve(), data, part, digest)
     except FileNotFoundError:
         others = [other.name for other in path.parent.glob("*") if other.suffix.lower() in DATA_SUFFIXES]
         remedy = nearest(path.name, sorted(others)) if others else "Check the path."
@@ -139,9 +161,10 @@ def read_sheet(source: TableSource, options: ReadOptions | None = None, expected
         held = {name: copy(getattr(source, name)) for name in ("headers", "cells", "stored_numbers", "warnings")}
         return replace(source, **held)
     options = options or ReadOptions()
-    if isinstance(source, str | Path | File):
-        file = source if isinstance(source, File) else open_file(source)
-        sheet = tidy(_read_file(file, options, expected), keep_empty_rows=file.data.startswith(PARQUET_MARK))
+    if isinstance(source, str | Path | File | LongFile):
+        file = open_file(source) if isinstance(source, str | Path) else source
+        file = LongFile(file.name, file.path, file.data, file.part, file.digest) if isinstance(file, File) else file
+        sheet = _read_file(file, options, expected)
         sheet.path, sheet.file_digest = file.path, file.digest
     elif hasattr(source, "columns") and hasattr(source, "index"):
         sheet = tidy(read_frame(source, "DataFrame"), keep_empty_rows=True)
@@ -151,22 +174,15 @@ def read_sheet(source: TableSource, options: ReadOptions | None = None, expected
     return sheet
 
 
-def _read_file(file: File, options: ReadOptions, expected: Collection[str]) -> Sheet:
-    if file.is_workbook:
-        return read_workbook(Workbook(file.data, file.name), file.part, expected)
+def _read_file(file: LongFile, options: ReadOptions, expected: Collection[str]) -> Sheet:
+    start = file.content[:16]
+    if start.startswith((ZIP_MARK, OLD_EXCEL_MARK)):
+        return tidy(read_workbook(Workbook(file.whole().data, file.name), file.part, expected))
     if file.part:
         raise InputError(Problem(f"this is not a workbook, so it has no sheet {file.part}. Remove the #.", file.name))
-    if file.data.startswith(PARQUET_MARK):
-        return read_parquet(file.data, file.name)
-    text, warnings = to_utf8(file.data, file.name, options.encoding)
+    if start.startswith(PARQUET_MARK):
+        return tidy(read_parquet(file.content, file.name), keep_empty_rows=True, is_trimmed=True)
+    text, warnings = to_utf8(file.content, file.name, options.encoding)
     sheet = read_delimited(text, file.name, expected)
     sheet.warnings += warnings
-    sheet.cells = [_unguarded(column) for column in sheet.cells]
-    return sheet
-
-
-def _unguarded(cells: pa.Array) -> pa.Array:
-    """Text without the apostrophe that our own CSV files put before what looks like a formula."""
-    if not pa.types.is_string(cells.type) or not pc.any(pc.starts_with(cells, "'")).as_py():
-        return cells
-    return pc.replace_substring_regex(cells, GUARDED, r"\1", max_replacements=1)
+    return tidy(sheet, is_trimmed=True)

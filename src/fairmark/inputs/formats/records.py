@@ -8,9 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fairmark import scratch
 from fairmark.errors import Problem
 from fairmark.inputs.formats.columns import Column, read_column
-from fairmark.inputs.formats.faults import Fault, Mask, Values, as_mask, faulty, shown
+from fairmark.inputs.formats.faults import Fault, Integers, Mask, Values, faulty, shown, tested
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.sheet import Sheet, as_text
 from fairmark.inputs.formats.totals import TOTAL, TOTAL_ROW
@@ -18,6 +19,8 @@ from fairmark.inputs.formats.totals import TOTAL, TOTAL_ROW
 BLANK = "the cell is blank. Fill it in, or remove the row."
 ALIKE = 0.78
 STEM = 4
+MIXER = np.uint64(0x9E3779B97F4A7C15)
+HASHED_BYTES = 256
 
 
 @dataclass
@@ -29,13 +32,15 @@ class Records:
     faults: list[Fault] = field(default_factory=list)
     used: set[str] = field(default_factory=set)
     """The headers of the columns that were read."""
+    as_cells: bool = False
+    """Whether the values of text stay in Arrow's form."""
 
     def read(self, sheet: Sheet, column: Column, position: int | None) -> None:
         """Add a column, from its position in the sheet or else from its default."""
         if position is None:
-            values, given = column.filler(len(sheet)), np.zeros(len(sheet), dtype=bool)
+            values, given = column.filler(len(sheet)), scratch.repeated(np.zeros(1, dtype=bool), len(sheet))
         else:
-            values, given, faults = read_column(sheet, position, column)
+            values, given, faults = read_column(sheet, position, column, self.as_cells and not column.key)
             self.faults += faults
             self.used.add(sheet.headers[position])
             if column.key == "repeated":
@@ -43,6 +48,7 @@ class Records:
                 values, given = values[above], given[above]
             if column.default != "none":
                 self.faults += Fault.where(~given, sheet.headers[position], BLANK, sheet.cells[position])
+            given = scratch.kept(given)
         self.values[column.name], self.given[column.name] = values, given
 
     def settle(self, sheet: Sheet, labels: Iterable[int], totals_found: Sequence[Fault] = ()) -> None:
@@ -51,7 +57,7 @@ class Records:
         for position in set(labels) if len(sheet) > 1 else ():
             cells = sheet.cells[position]
             if pa.types.is_string(cells.type):
-                totals = as_mask(pc.match_substring_regex(cells, TOTAL)) & ~faulty(whole, len(sheet))
+                totals = tested(cells, pc.match_substring_regex, TOTAL) & ~faulty(whole, len(sheet))
                 whole += Fault.where(totals, sheet.headers[position], TOTAL_ROW, cells)
         for fault in totals_found:
             whole += within([fault], ~faulty(whole, len(sheet)))
@@ -129,11 +135,44 @@ def absences(
     return problems, warnings
 
 
+def hashed(keys: pa.Array) -> Values:
+    """A number for each key. Equal keys have the same, and others seldom do."""
+    if not pa.types.is_string(keys.type):
+        numbers = keys.fill_null(0).to_numpy()
+        return np.asarray((numbers + 0.0).view(np.uint64) if numbers.dtype.kind == "f" else numbers.astype(np.uint64))
+    starts, text = scratch.text_bytes(keys)
+    # The eight bytes from every position, as one number.
+    words = np.ndarray(len(text) + 1, "<u8", np.append(text, np.zeros(8, np.uint8)), strides=(1,))
+    lengths = np.diff(starts)
+    found = lengths.astype(np.uint64) * MIXER
+    for done in range(0, min(int(lengths.max(initial=0)), HASHED_BYTES), 8):
+        rows = np.flatnonzero(lengths > done)
+        spare = (8 * np.maximum(done + 8 - lengths[rows], 0)).astype(np.uint64)
+        mixed = (found[rows] ^ (words[starts[rows] + done] << spare >> spare)) * MIXER
+        found[rows] = mixed ^ (mixed >> np.uint64(32))
+    return np.asarray(found)
+
+
+def _sharing_a_hash(keys: pa.Array, usable: Mask) -> Integers:
+    """The usable rows that may repeat a key. Sorting a hash of each takes far less memory than a table of the keys."""
+    hashes = np.empty(len(keys), np.uint64)
+    for rows in scratch.batches(len(keys)):
+        hashes[rows] = hashed(keys[rows])
+    hashes.sort()
+    if not len(twice := np.unique(hashes[1:][hashes[1:] == hashes[:-1]])):
+        return np.empty(0, np.int64)
+
+    def is_shared(cells: pa.Array) -> Mask:
+        own = hashed(cells)
+        return np.asarray(twice[np.searchsorted(twice, own) % len(twice)] == own)
+
+    return np.flatnonzero(scratch.by_batch(is_shared, keys) & usable)
+
+
 def repeats(sheet: Sheet, keys: pa.Array, usable: Mask, header: str) -> list[Fault]:
     """The usable rows whose key an earlier row has."""
-    if len(pc.unique(keys)) == len(keys):
+    if not len(rows := _sharing_a_hash(keys, usable)):
         return []
-    rows = np.flatnonzero(usable)
     codes = keys.take(rows).dictionary_encode(null_encoding="encode").indices.to_numpy()
     first = rows[np.unique(codes, return_index=True)[1][codes]]
     again = rows != first

@@ -12,9 +12,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fairmark import scratch
 from fairmark.errors import SHOWN_PROBLEMS, InputError, Problem, nearest
 from fairmark.inputs.formats.dates import parse_dates, shown_order
-from fairmark.inputs.formats.faults import Fault, Floats, Integers, Mask, Values, as_mask, shown, spread
+from fairmark.inputs.formats.faults import Fault, Floats, Integers, Mask, Values, shown, spread, tested
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.numbers import NOT_FINITE, Written, parse_numbers
 from fairmark.inputs.formats.options import MAX_COLUMNS, ReadOptions
@@ -159,7 +160,9 @@ class Sheet:
     def _numbers(self, position: int) -> tuple[Floats, list[Fault]]:
         cells, header = self.cells[position], self.headers[position]
         if not pa.types.is_string(cells.type):
-            values = np.array(cells.to_numpy(zero_copy_only=False), dtype=np.float64)
+            values = np.empty(len(cells))
+            for rows in scratch.batches(len(cells)):
+                values[rows] = cells[rows].to_numpy(zero_copy_only=False)
             endless = np.isinf(values)
             values[endless] = np.nan
             return values, Fault.where(endless, header, NOT_FINITE, cells)
@@ -231,6 +234,10 @@ class Sheet:
 
 
 def as_text(cells: pa.Array) -> pa.Array:
+    return cells if pa.types.is_string(cells.type) and not cells.null_count else scratch.converted(_as_text, cells)
+
+
+def _as_text(cells: pa.Array) -> pa.Array:
     if pa.types.is_floating(cells.type):
         return pa.array([number_text(value) for value in cells.to_pylist()], pa.string())
     return pc.cast(cells, pa.string()).fill_null("")
@@ -244,7 +251,7 @@ def number_text(value: float | None) -> str:
 
 
 def is_blank(cells: pa.Array) -> Mask:
-    return as_mask(pc.equal(cells, "") if pa.types.is_string(cells.type) else cells.is_null())
+    return tested(cells, pc.equal, "") if pa.types.is_string(cells.type) else tested(cells, pc.is_null)
 
 
 def check_width(file: str, columns: int) -> None:
@@ -253,22 +260,34 @@ def check_width(file: str, columns: int) -> None:
         raise InputError(Problem(message, file))
 
 
-def _trimmed(cells: pa.Array) -> pa.Array:
-    """Text without outer spaces, and with accents stored one way, so that names which look the same are."""
-    cells = pc.utf8_trim(cells.fill_null(""), SPACES)
-    if pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
+def trimmed(cells: pa.Array) -> pa.Array:
+    """A column's text without outer spaces, and with accents stored one way, so that names which look the same are."""
+    if not pa.types.is_string(cells.type):
         return cells
+    cells = cells.fill_null("") if cells.null_count else cells
+    text = scratch.text_bytes(cells)[1]
+    if text.max(initial=0) < 128:
+        return cells if text.min(initial=127) > ord(" ") else pc.ascii_trim(cells, " \t\r\n")
+    cells = pc.utf8_trim(cells, SPACES)
     composed = spread(cells, lambda texts: np.array([unicodedata.normalize("NFC", t) for t in texts], dtype=object))
     return pa.array(composed, pa.string())
 
 
-def tidy(sheet: Sheet, keep_empty_rows: bool = False) -> Sheet:
+def empty_rows(columns: Sequence[pa.Array], length: int) -> Mask:
+    """The rows in which every cell is blank."""
+    empty = np.ones(length, dtype=bool)
+    for cells in columns:
+        if not (empty := empty & is_blank(cells)).any():
+            break
+    return empty
+
+
+def tidy(sheet: Sheet, keep_empty_rows: bool = False, is_trimmed: bool = False) -> Sheet:
     """Trim a new sheet's text, drop its empty rows and unnamed empty columns, and name the other unnamed columns."""
-    cells = [_trimmed(c) if pa.types.is_string(c.type) else c for c in sheet.cells]
-    blanks = [is_blank(column) for column in cells]
+    cells = sheet.cells if is_trimmed else [trimmed(column) for column in sheet.cells]
     headers = [" ".join(header.strip(SPACES).split()) for header in sheet.headers]
-    columns = [position for position, header in enumerate(headers) if header or not blanks[position].all()]
-    used = ~np.logical_and.reduce(blanks) | keep_empty_rows if blanks else np.zeros(len(sheet), dtype=bool)
+    columns = [position for position, header in enumerate(headers) if header or not is_blank(cells[position]).all()]
+    used = np.ones(len(sheet), dtype=bool) if keep_empty_rows and cells else ~empty_rows(cells, len(sheet))
     for fault in sheet.faults:
         used[fault.rows] = True
     if unnamed := [str(position + 1) for position in columns[1:] if not headers[position]]:
@@ -277,9 +296,12 @@ def tidy(sheet: Sheet, keep_empty_rows: bool = False) -> Sheet:
             "Check that no row has slipped sideways."
         )
     sheet.headers = [headers[position] or f"column {position + 1}" for position in columns]
-    sheet.cells = [cells[position] if used.all() else cells[position].filter(used) for position in columns]
-    sheet.lines = sheet.lines[used]
-    sheet.faults = [Fault(np.cumsum(used)[f.rows] - 1, f.column, f.wording, f.details) for f in sheet.faults]
+    sheet.cells = [cells[position] for position in columns]
+    if not used.all():
+        rows = np.flatnonzero(used)
+        sheet.cells = [scratch.taken(column, rows) for column in sheet.cells]
+        sheet.lines = scratch.taken(sheet.lines, rows)
+        sheet.faults = [replace(fault, rows=np.searchsorted(rows, fault.rows)) for fault in sheet.faults]
     sheet.stored_numbers = {columns.index(p): v[used] for p, v in sheet.stored_numbers.items() if p in columns}
     sheet.merged = {columns.index(p): mask[used] for p, mask in sheet.merged.items() if p in columns}
     return sheet

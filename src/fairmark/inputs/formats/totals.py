@@ -6,7 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fairmark.inputs.formats.faults import Fault, Floats, Mask, as_mask, listed, shown
+from fairmark import scratch
+from fairmark.inputs.formats.faults import Fault, Floats, Mask, listed, shown, tested
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.sheet import Sheet
 
@@ -24,18 +25,20 @@ EXACT = 1e-7
 
 def _sums_of_others(values: Floats, marked: Mask) -> Mask:
     """Which marked rows hold the sum of the unmarked rows between them and another marked row or an end."""
-    running = np.cumsum(np.where(marked, 0, values))
+    running = np.where(marked, 0.0, values)
+    np.cumsum(running, out=running)
     bounds = np.unique([0, running[-1], *running[marked]])
     own, found = values[marked], np.zeros(len(values), dtype=bool)
     for target in (running[marked] - own, running[marked] + own):
         above = np.searchsorted(bounds, target).clip(0, len(bounds) - 1)
         miss = np.minimum(np.abs(bounds[above] - target), np.abs(bounds[(above - 1).clip(0)] - target))
         found[marked] |= miss < ROUNDING * np.abs(own)
+    scratch.release()
     return found
 
 
 def _marked(cells: pa.Array, pattern: str) -> Mask:
-    return as_mask(pc.match_substring_regex(cells, pattern))
+    return tested(cells, pc.match_substring_regex, pattern)
 
 
 def labelled_totals(
@@ -49,7 +52,7 @@ def labelled_totals(
         wording = "a formula in this row adds up others, so it is a totals row and would be counted twice. Remove it."
         faults += Fault.where(np.isin(sheet.lines, summed), "", wording, sheet.cells[ids])
     # A column that is the same in every row, such as a count of 1, says little about a doubtful label.
-    varying = {name: values for name, values in amounts.items() if values.min() != values.max()}
+    varying = {name: values for name, values in scratch.each(amounts.items()) if values.min() != values.max()}
     labels = {p: c for p, c in enumerate(sheet.cells) if pa.types.is_string(c.type) and p not in numeric}
     for position, cells in labels.items() if len(sheet) > 1 else ():
         said = _marked(cells, TOTAL_WORD if position == ids else TOTAL_LABEL)
@@ -83,19 +86,17 @@ def _doubt(sheet: Sheet, ids: pa.Array, doubtful: Mask, doubt: str) -> list[str]
 def _subtotal_rows(values: Floats) -> list[int]:
     """The rows that close a run with its sum, if such runs make up the whole column but for a grand total."""
     running, rows, start = np.cumsum(values), [], 0
-    # A row holds the sum of the run before it if this equals the running total at the run's start.
-    starts = running - 2 * values
     while start < len(values):
         base, size, found = running[start - 1] if start else 0.0, 64, np.empty(0, np.int64)
-        while not len(found):
-            window = slice(start + 2, start + size)
-            found = np.flatnonzero(np.abs(starts[window] - base) < EXACT * np.abs(values[window]))
-            size *= 64
-            if window.stop >= len(values):
-                break
+        window = slice(start, start + 2)
+        while not len(found) and window.stop < len(values):
+            window, size = slice(window.stop, window.stop + size), min(64 * size, scratch.BATCH_ROWS)
+            # A row holds the sum of the run before it if this equals the running total at the run's start.
+            starts = running[window] - 2 * values[window]
+            found = np.flatnonzero(np.abs(starts - base) < EXACT * np.abs(values[window]))
         if not len(found):
             break
-        rows.append(start + 2 + int(found[0]))
+        rows.append(window.start + int(found[0]))
         start = rows[-1] + 1
     ends_in_total = start == len(values) - 1 and np.isclose(values[rows].sum(), values[-1], rtol=EXACT, atol=0)
     return rows if len(rows) > 1 and (start == len(values) or ends_in_total) else []
@@ -103,7 +104,7 @@ def _subtotal_rows(values: Floats) -> list[int]:
 
 def unlabelled_totals(sheet: Sheet, amounts: Mapping[str, Floats]) -> list[str]:
     """A warning if the first or last row is the sum of the others, or rows are subtotals, whatever they are called."""
-    for name, values in amounts.items() if len(sheet) > 3 else ():
+    for name, values in scratch.each(amounts.items()) if len(sheet) > 3 else ():
         for row, others, where in ((-1, values[:-1], "above"), (0, values[1:], "below")):
             if np.count_nonzero(others) > 2 and values[row] and np.isclose(others.sum(), values[row], EXACT, 0):
                 return [

@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pyarrow as pa
 
+from fairmark import scratch
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs.formats.columns import Column
-from fairmark.inputs.formats.faults import spread
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.sheet import Sheet
 from fairmark.inputs.formats.table import Table
@@ -67,6 +66,11 @@ def add_line_numbers(sheet: Sheet, own: Mapping[str, OwnColumn]) -> None:
 
 def decoded(sheet: Sheet, position: int, codes: Mapping[str, str]) -> Sheet:
     """A copy of the sheet with one column's codes replaced by what they stand for."""
-    texts = spread(sheet.strings(position), lambda found: np.array([codes.get(t, t) for t in found], dtype=object))
-    cells = [pa.array(texts, pa.string()) if place == position else old for place, old in enumerate(sheet.cells)]
+
+    def spelt(cells: pa.Array) -> pa.Array:
+        coded = cells.dictionary_encode()
+        return pa.array([codes.get(t, t) for t in coded.dictionary.to_pylist()], pa.string()).take(coded.indices)
+
+    texts = scratch.converted(spelt, sheet.strings(position))
+    cells = [texts if place == position else old for place, old in enumerate(sheet.cells)]
     return replace(sheet, cells=cells, stored_numbers={p: v for p, v in sheet.stored_numbers.items() if p != position})

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
+from fairmark import scratch
 from fairmark.inputs.formats.columns import Column, range_faults, stored
 from fairmark.inputs.formats.dates import completed
 from fairmark.inputs.formats.faults import Floats, Mask, Values
@@ -42,7 +44,7 @@ def derive(sheet: Sheet, columns: Sequence[Column], positions: Mapping[str, int]
                 )
             continue
         start, end = (_dates(sheet, name, column, positions, records) for name in ends)
-        values = completed(unit, start, end)
+        values = scratch.by_batch(partial(completed, unit), start, end)
         given = ~np.isnan(values)
         note = f" (completed {unit} from {ends[0]} to {ends[1]})"
         records.faults += range_faults(column, values, column.name, pa.array(values.copy()), note)
@@ -71,7 +73,8 @@ def _exact_months(start: Values, end: Values) -> Floats:
 def _add_exact(records: Records, column: Column, start: Values, end: Values, given: Mask) -> None:
     """Keep the exact months beside a count of completed years or months, for the formulas that need the day."""
     name = column.name + EXACT
-    records.values[name], records.given[name] = np.where(given, _exact_months(start, end), 0.0), given
+    months = scratch.by_batch(lambda known, *ends: np.where(known, _exact_months(*ends), 0.0), given, start, end)
+    records.values[name], records.given[name] = months, given
 
 
 def _is_datable(column: Column, sheet: Sheet, positions: Mapping[str, int]) -> bool:
@@ -86,7 +89,7 @@ def _refine(sheet: Sheet, column: Column, positions: Mapping[str, int], records:
     own, optional = Records(), replace(column, default="none")
     own.read(sheet, column, positions[column.name])
     start, end = (_dates(sheet, name, optional, positions, own) for name in ends)
-    agrees = completed(unit, start, end) == own.values[column.name]
+    agrees = scratch.by_batch(partial(completed, unit), start, end) == own.values[column.name]
     if len(rows := np.flatnonzero(~agrees & own.given[column.name])):
         sheet.warnings.append(
             f"{sheet.file}, line {sheet.lines[rows[0]]}: {column.name} is not the completed {unit} from {ends[0]} to "
@@ -99,7 +102,7 @@ def _refine(sheet: Sheet, column: Column, positions: Mapping[str, int], records:
 def _dates(sheet: Sheet, name: str, target: Column, positions: Mapping[str, int], records: Records) -> Values:
     stated = sheet.options.valuation_date
     if name == VALUATION_DATE and stated is not None:
-        return np.full(len(sheet), stated, dtype="datetime64[D]")
+        return scratch.repeated(np.full(1, stated, dtype="datetime64[D]"), len(sheet))
     if name not in positions:
         raise sheet.error(
             f"{target.name} is to be worked out from dates, which needs the valuation date. "

@@ -10,15 +10,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fairmark import scratch
 from fairmark.errors import InputError, Problem, nearest
 from fairmark.inputs.assumptions.loading import Assumptions
 from fairmark.inputs.classes.currency import CURRENCY
 from fairmark.inputs.classes.placing import Placing
-from fairmark.inputs.formats.columns import NUMBER_TYPES, Column, read_column, spreadsheet_errors
-from fairmark.inputs.formats.faults import Fault, Floats, Integers, Mask, Values, as_mask, faulty, spread
+from fairmark.inputs.formats.columns import NUMBER_TYPES, Column, read_column, spreadsheet_errors, text_values
+from fairmark.inputs.formats.faults import Fault, Floats, Integers, Mask, Values, as_mask, faulty, spread, tested
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.options import ReadOptions
-from fairmark.inputs.formats.reader import File, TableSource, open_file, read_sheet
+from fairmark.inputs.formats.reader import TableSource, open_long, read_sheet
 from fairmark.inputs.formats.records import BLANK, Records, absences, locate, repeats, within
 from fairmark.inputs.formats.sheet import Sheet, as_text
 from fairmark.inputs.formats.totals import labelled_totals, unlabelled_totals
@@ -48,12 +49,13 @@ class Points:
     warnings: list[str]
     _ids: pa.Array
     _values: dict[str, Values]
+    """Text is held as Arrow's, and becomes a numpy array when a formula asks for it."""
     _given: dict[str, Mask]
     _headers: dict[str, str]
     _defaulted: frozenset[str]
     _sheet: Sheet | None
-    _rows: Integers
-    """The row of `_sheet` that each point came from."""
+    _taken: Integers | None
+    """The row of `_sheet` that each point came from, unless they are all its rows in order."""
     _faults: list[Fault]
     book_labels: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """The distinct labels that some cells give in the whole book, by cell, so that every block numbers them alike."""
@@ -74,7 +76,23 @@ class Points:
             return self.ids
         if name not in self._values:
             raise InputError(f"The column {name} is not declared in columns.csv. {nearest(name, self.names)}")
-        return self._values[name]
+        values = self._values[name]
+        if isinstance(values, np.ndarray):
+            return values
+        if name not in self._texts:
+            self._texts[name] = text_values(values)
+        return self._texts[name]
+
+    @cached_property
+    def _texts(self) -> dict[str, Values]:
+        return {}
+
+    def _own(self, column: Any) -> Any:
+        """The points' entries of something that has one for each row of the sheet."""
+        return column if self._taken is None else scratch.taken(column, self._taken)
+
+    def _sheet_rows(self, rows: Integers) -> Integers:
+        return rows if self._taken is None else scratch.taken(self._taken, rows)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -102,7 +120,9 @@ class Points:
 
     def given(self, name: str) -> Mask:
         """False where the default, or nothing, stood in."""
-        return self._given[name] if name in self._given else np.ones(len(self[name]), dtype=bool)
+        return (
+            self._given[name] if name in self._given else np.ones(len(self if name == ID else self[name]), dtype=bool)
+        )
 
     def header(self, name: str) -> str:
         """The user's own header for a declared column."""
@@ -119,8 +139,11 @@ class Points:
     @cached_property
     def carried(self) -> dict[str, Values]:
         """The undeclared columns, as text."""
-        sheet = self._sheet
-        return {} if sheet is None else {h: sheet.text(p)[self._rows] for h, p in self._carried_headers().items()}
+        return {header: _objects(cells) for header, cells in self.carried_cells().items()}
+
+    def carried_cells(self) -> dict[str, pa.Array]:
+        """The undeclared columns, as Arrow text."""
+        return {header: as_text(self.cells(position)) for header, position in self._carried_headers().items()}
 
     @property
     def all_names(self) -> list[str]:
@@ -166,11 +189,11 @@ class Points:
 
     def cells(self, position: int) -> pa.Array:
         """The points' cells in a column of the file."""
-        return self._whole_sheet.cells[position].take(self._rows)
+        return self._own(self._whole_sheet.cells[position])
 
     def column_sheet(self, position: int, rows: Integers) -> Sheet:
         """One column of the file for some of the points, with any of the user's codes spelt out."""
-        sheet = replace(self._whole_sheet, faults=[], witnesses=None, warnings=[]).take(self._rows[rows])
+        sheet = replace(self._whole_sheet, faults=[], witnesses=None, warnings=[]).take(self._sheet_rows(rows))
         for own in self._mapped.values():
             if own.codes and sheet.find(own.header) == position:
                 sheet = decoded(sheet, position, own.codes)
@@ -191,12 +214,14 @@ class Points:
         values, given, faults = read_column(
             decoded(sheet, position, own.codes) if own and own.codes else sheet, position, column
         )
-        numbers = np.where(given & ~faulty(faults, len(sheet)), values, np.nan)
-        return numbers[self._rows], header, faults, sheet.warnings
+        numbers = scratch.by_batch(
+            lambda good, held: np.where(good, held, np.nan), given & ~faulty(faults, len(sheet)), values
+        )
+        return self._own(numbers), header, faults, sheet.warnings
 
     def fault(self, rows: Integers, column: str, wording: str, details: pa.Array) -> Fault:
         """A fault of some of the points."""
-        return Fault(self._rows[rows], column, wording, details)
+        return Fault(self._sheet_rows(rows), column, wording, details)
 
     def but(self, warnings: list[str], headers_read: Iterable[str], faults: Sequence[Fault] = ()) -> Self:
         """A copy with these warnings and headers read, and with further faults."""
@@ -204,37 +229,52 @@ class Points:
 
     def scaled(self, names: Iterable[str], rates: Floats) -> Self:
         """A copy with some columns multiplied by each point's rate."""
-        return replace(self, _values=self._values | {name: self._values[name] * rates for name in names})
+        changed = {name: scratch.by_batch(np.multiply, self._values[name], rates) for name in names}
+        return replace(self, _values=self._values | changed)
 
     def labels(self, name: str) -> Values:
         """Any column as text, to group by. A declared one is spelt one way, so `m` and `Male` are one group."""
+        return _objects(self.label_cells(name))
+
+    def label_cells(self, name: str) -> pa.Array:
+        """Those labels as Arrow text."""
         position = None if self._sheet is None or name in self.names else self._sheet.find(name)
         if position is not None and self._sheet is not None:
             header = self._sheet.headers[position]
             name = next((declared for declared, own in self._headers.items() if own == header), "")
             if not name:
-                texts: Values = self._sheet.text(position)[self._rows]
-                return texts
+                return as_text(self.cells(position))
         if name not in self.names:
             choices = [*self.names, *self._carried_headers()]
             raise InputError(Problem(f"there is no column {name}. {nearest(name, choices)}", self.file))
-        values = self[name]
-        labels = spread(pa.array(values), lambda found: as_text(pa.array(found)).to_numpy(zero_copy_only=False))
-        return np.where(self.has_value(name), labels, "")
+        if name == ID:
+            return as_text(self._ids)
+        return scratch.converted(_spelt, self._values[name], self.has_value(name))
+
+    def declared_cells(self, name: str) -> pa.Array:
+        """A declared column as Arrow holds it, with nulls where it has no value."""
+        values = as_text(self._ids) if name == ID else self._values[name]
+        if isinstance(values, np.ndarray) and values.dtype.kind == "M":
+            return pa.array(values, mask=~self.has_value(name))
+        return scratch.converted(lambda held, has: pc.if_else(has, pa.array(held), None), values, self.has_value(name))
+
+    def lean(self) -> Self:
+        """All the points as a lean copy, which shares their arrays and is not classified."""
+        return replace(self, _sheet=None, _faults=[], placing=None)
 
     def take(self, indices: Any, lean: bool = False) -> "Points":
         """Some of the points, by positions, mask or slice. A lean copy has only the declared columns, and no faults."""
         chosen = np.arange(*indices.indices(len(self))) if isinstance(indices, slice) else np.asarray(indices)
-        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.int64)
-        chosen = np.where(chosen < 0, chosen + len(self), chosen)
+        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.int64, copy=False)
+        chosen = np.where(chosen < 0, chosen + len(self), chosen) if chosen.min(initial=0) < 0 else chosen
         return replace(
             self,
-            lines=self.lines[chosen],
-            _ids=self._ids.take(chosen),
-            _values={name: values[chosen] for name, values in self._values.items()},
-            _given={name: given[chosen] for name, given in self._given.items()},
+            lines=scratch.taken(self.lines, chosen),
+            _ids=scratch.taken(self._ids, chosen),
+            _values={name: scratch.taken(values, chosen) for name, values in self._values.items()},
+            _given={name: scratch.taken(given, chosen) for name, given in self._given.items()},
             _sheet=None if lean else self._sheet,
-            _rows=self._rows[chosen],
+            _taken=None if lean else scratch.by_batch(np.copy, self._sheet_rows(chosen)),
             _faults=[] if lean else self._faults,
             placing=None if self.placing is None else self.placing.take(chosen, lean),
         )
@@ -243,15 +283,17 @@ class Points:
     def _own_faults(self) -> list[Fault]:
         if self._sheet is None or not self._faults:
             return []
+        if self._taken is None:
+            return self._faults
         held = np.zeros(len(self._sheet), dtype=bool)
-        held[self._rows] = True
+        held[self._taken] = True
         return within(self._faults, held)
 
     @property
     def invalid(self) -> Mask:
-        if self._sheet is None:
+        if self._sheet is None or not self._faults:
             return np.zeros(len(self), dtype=bool)
-        return faulty(self._faults, len(self._sheet))[self._rows]
+        return np.asarray(self._own(faulty(self._faults, len(self._sheet))))
 
     @property
     def problem_count(self) -> int:
@@ -268,20 +310,30 @@ class Points:
         """The original cells of some points, as text."""
         import pandas as pd
 
-        sheet, chosen = self._whole_sheet, self.take(rows)._rows
-        columns = [as_text(cells.take(chosen)).to_pylist() for cells in sheet.cells]
+        sheet, chosen = self._whole_sheet, self.take(rows)._taken
+        assert chosen is not None
+        columns = [as_text(scratch.taken(cells, chosen)).to_pylist() for cells in sheet.cells]
         return pd.DataFrame(dict(enumerate(columns)), dtype=object).set_axis(sheet.headers, axis=1)
+
+
+def _objects(cells: pa.Array) -> Values:
+    return spread(cells, lambda texts: np.array(texts, dtype=object))
+
+
+def _spelt(values: Any, has_value: Mask) -> pa.Array:
+    coded = pa.array(values).dictionary_encode(null_encoding="encode")
+    return pc.if_else(has_value, as_text(coded.dictionary).take(coded.indices), "")
 
 
 def _open(source: TableSource, product: Product, options: ReadOptions) -> tuple[TableSource, ReadOptions]:
     """The source, and its options: those of a user's files do not apply to the samples."""
     if not isinstance(source, str | Path):
         return source, options
-    file = open_file(source)
+    file = open_long(source)
     if file.path not in (product.sample_points, product.sample_book):
         return file, options
     label = product.workspace.label(file.path)
-    return File(label, file.path, file.data), ReadOptions(valuation_date=options.valuation_date)
+    return replace(file, name=label, part=""), ReadOptions(valuation_date=options.valuation_date)
 
 
 def _rounded_ids(sheet: Sheet, position: int) -> tuple[list[Fault], list[str]]:
@@ -290,7 +342,7 @@ def _rounded_ids(sheet: Sheet, position: int) -> tuple[list[Fault], list[str]]:
     if pa.types.is_floating(ids.type):
         rounded = as_mask(pc.greater_equal(pc.abs(ids), LONG_ID))
     elif pa.types.is_string(ids.type):
-        rounded = as_mask(pc.match_substring_regex(ids, r"^\d(?:[.,]\d+)?[eE]\+\d\d$"))
+        rounded = tested(ids, pc.match_substring_regex, r"^\d(?:[.,]\d+)?[eE]\+\d\d$")
         if sheet.name and position in sheet.stored_numbers:
             rounded = rounded | (np.abs(sheet.stored_numbers[position]) >= LONG_ID)
     else:
@@ -320,7 +372,7 @@ def read_points(
     add_line_numbers(sheet, own)
     positions = locate(sheet, columns, own_headers)
     sheet.witnesses = [positions[c.name] for c in columns if c.name in positions and c.type in NUMBER_TYPES]
-    records = Records()
+    records = Records(as_cells=True)
     derived = derive(sheet, product.columns, positions, records)
     absent = [c for c in product.columns if c.name not in positions and c.name not in derived]
     kept = [position for name in keep if (position := sheet.find(name)) is not None]
@@ -372,7 +424,7 @@ def read_points(
         _headers={name: sheet.headers[positions[name]] for name in names if name in positions},
         _defaulted=frozenset(column.name for column in absent if column.default not in ("none", "absent")),
         _sheet=sheet,
-        _rows=np.arange(len(sheet)),
+        _taken=None,
         _faults=records.faults,
         headers_read=frozenset({id_header, *records.used}),
         _mapped=mapped,
