@@ -33,7 +33,7 @@ def earlier(tmp_path):
     "step",
     [
         "pyarrow.csv.write_csv",
-        "pyarrow.parquet.write_table",
+        "pyarrow.parquet.ParquetWriter.write_table",
         "fairmark.outputs.pages.Path.replace",
         "xlsxwriter.workbook.Workbook._store_workbook",
         "fairmark.outputs.folder._write_manifest",

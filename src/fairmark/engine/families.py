@@ -4,16 +4,18 @@ A product that has such points defines the cell `family`, which gives the same n
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from math import ceil
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fairmark import scratch
 from fairmark.engine.job import Job
 from fairmark.engine.live import lend
 from fairmark.errors import InputError, Problem
-from fairmark.inputs.classes.placing import classes_of
+from fairmark.inputs import Points
+from fairmark.inputs.classes.placing import by_class, classes_of
 from fairmark.kit.feed import Feed
 
 Rows: TypeAlias = NDArray[np.int64]
@@ -22,22 +24,22 @@ CELL = "family"
 
 def families(job: Job) -> Rows | None:
     """The number of the family of each of a job's points, or None if every point stands alone."""
-    points, readable = job.classified, np.flatnonzero(~job.classified.invalid)
-    if len(readable) < 2:
+    points, readable = job.classified, ~job.classified.invalid
+    if readable.sum() < 2:
         return None
     # The cell looks across classes, and so at the points' columns alone. Any point's assumptions will do.
-    first = Feed(job.assumptions, points.take(readable[:1], lean=True))
+    first = Feed(job.assumptions, points.take([readable.argmax()], lean=True))
     with lend(job.model, job.product.space, first) as space:
         if CELL not in space.cells:
             return None
-    feed = Feed(first.assumptions, replace(points.take(readable, lean=True), placing=None))
+    feed = Feed(first.assumptions, points.lean() if readable.all() else points.lean().take(readable))
     with lend(job.model, job.product.space, feed) as space:
         found = space.cells[CELL]()
     if np.bincount(found).max() == 1:
         return None
-    numbers = -1 - np.arange(len(points))
+    numbers = np.arange(-1, -1 - len(points), -1)
     numbers[readable] = found
-    _require_one_class(job, numbers)
+    _require_one_class(job, numbers := scratch.kept(numbers))
     return numbers
 
 
@@ -70,6 +72,16 @@ def cut(order: Rows, size: Callable[[Rows], int], family: Rows | None) -> list[R
         piece, order = np.split(order, [family_end(order, size(order), family)])
         pieces.append(piece)
     return pieces
+
+
+def windows(points: Points, rows: Rows, family: Rows | None, most: int) -> list[Rows]:
+    """Rows in pieces of one class and of about equal size, each from one stretch of the file, with families whole."""
+    order = rows if family is None else rows[np.argsort(family[rows], kind="stable")]
+
+    def size(left: Rows) -> int:
+        return ceil(len(left) / ceil(len(left) / most))
+
+    return [piece for held in by_class(points, order) for piece in cut(scratch.kept(held), size, family)]
 
 
 def family_end(order: Rows, place: int, family: Rows | None) -> int:

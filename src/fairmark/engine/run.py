@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairmark.engine.accounts import account_for_inputs, refuse_warnings
+from fairmark import scratch
+from fairmark.engine.accounts import account_for_inputs, idle_columns, refuse_warnings
 from fairmark.engine.blocks import Breach, breaches, measure, node_of, run_checks
 from fairmark.engine.calls import CellCall
 from fairmark.engine.edits import edits_read, unread_edit_warnings
@@ -14,6 +15,7 @@ from fairmark.engine.faults import not_finite
 from fairmark.engine.job import Job
 from fairmark.engine.live import lend, parameters_read
 from fairmark.engine.manifest import make_manifest
+from fairmark.engine.point_table import PointTable
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import CHUNK, Screened, screen
 from fairmark.engine.steps import steps_note
@@ -58,15 +60,18 @@ def _projection(book: Any, feed: Feed) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _points(book: Any, feed: Feed, job: Job, screened: Screened) -> pd.DataFrame:
+def _points(book: Any, feed: Feed, job: Job, screened: Screened) -> PointTable:
     values = feed.totals.points
-    columns = {"point_id": screened.points.ids} | {name: values[name] for name in ("bel", "mvm", "fair_value")}
-    columns |= {"mvm_allocated": book.mvm_allocated()} | values
+    columns = {"point_id": screened.points.label_cells("point_id")} | {
+        name: values[name] for name in ("bel", "mvm", "fair_value")
+    }
+    allocated = np.broadcast_to(book.mvm_allocated(), len(screened.points))
+    columns |= {"mvm_allocated": scratch.kept(allocated)} | values
     if job.group_by:
-        columns["group"] = screened.points.labels(job.group_by)
-    for name, carried in screened.points.carried.items():
+        columns["group"] = screened.points.label_cells(job.group_by)
+    for name, carried in screened.points.carried_cells().items():
         columns[f"input_{name}" if name in columns else name] = carried
-    return pd.DataFrame(columns, copy=False)
+    return PointTable(columns)
 
 
 def _worded(found: dict[str, Breach]) -> list[str]:
@@ -172,7 +177,7 @@ def run_job(job: Job, compute: Compute | None = None) -> Valuation:
         used = gathered.edits_read | edits_read(book, gathered.edits)
         warnings += unread_edit_warnings((product, book), gathered.edits, used)
     _on_own_class(job, gathered.totals, book_read, [summary, projection], screened.rejected)
-    warnings += unread_warnings(job, read) + _stale_basis_warnings(job)
+    warnings += unread_warnings(job, read) + idle_columns(job, read) + _stale_basis_warnings(job)
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")

@@ -1,5 +1,6 @@
 """Cutting a book into blocks that fit in memory, and streaming them through workers."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,17 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark.engine.blocks import Block, BlockResult, Plan, value_block
-from fairmark.engine.families import cut, family_end
+from fairmark.engine.families import cut, family_end, windows
 from fairmark.engine.screening import Screened
 from fairmark.engine.workers import open_workers
 from fairmark.errors import InputError
-from fairmark.inputs.classes.placing import by_class
 
 BLOCK_BYTES = 500e6
 """What the cached values of one block may take."""
 
 ARRAY_POINTS, ARRAY_VALUES = 25_000, 100_000
 """Longer arrays fall out of the processor's cache. Shorter ones pay modelx's cost per cell too often."""
+
+WINDOW = 250_000
+"""Points are sorted by term within stretches of so many, so that a long file is worked through from start to end."""
 
 GUESSED_BYTES = 8 * 150
 """Memory for each point, step and scenario, until a first block has measured it."""
@@ -53,18 +56,16 @@ def _fit(steps: int, bytes_per_step: float, scenarios: int) -> int:
     return max(1, int(min(by_memory, ARRAY_POINTS, ARRAY_VALUES / scenarios)))
 
 
-def _longest_first(book: Screened) -> NDArray[np.int64]:
-    """The rows by falling term. Those of a family stand side by side, at the term of the longest."""
-    if book.families is None:
-        return np.argsort(-book.steps.astype(np.int16), kind="stable")
-    return np.lexsort((book.families, -book.steps))
+def _longest_first(book: Screened, rows: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Some rows by falling term. Those of a family, which all have the term of the longest, stay side by side."""
+    return rows[np.argsort(-book.steps[rows].astype(np.int16), kind="stable")]
 
 
 def stream(
     plan: Plan, book: Screened, groups: NDArray[np.int64], compute: Compute
 ) -> Iterator[tuple[NDArray[np.int64], BlockResult]]:
     """Value the book class by class, longest terms first, and yield each block's rows and result in a fixed order."""
-    classes = by_class(book.points, _longest_first(book))
+    parts = windows(book.points, np.arange(len(book.points)), book.families, WINDOW)
     done = 0
     passing: tuple[str, ...] = ()
 
@@ -85,15 +86,15 @@ def stream(
 
     labels = sum(map(len, book.points.book_labels.values()))
     bytes_per_step = float(GUESSED_BYTES * book.scenarios + LABEL_BYTES * labels)
-    is_large = len(classes) > MANY_CLASSES or any(size(order) < len(order) for order in classes)
+    is_large = len(parts) > MANY_CLASSES or any(size(_longest_first(book, rows)) < len(rows) for rows in parts)
     with open_workers(plan, compute.workers if is_large else 1, compute.scheduler) as value_all:
         if is_large and not compute.block_size:
             # A block from the middle of the book shows what the formulas really hold. It runs while workers start.
-            largest = max(range(len(classes)), key=lambda number: len(classes[number]))
-            order = classes[largest]
+            largest = max(range(len(parts)), key=lambda number: len(parts[number]))
+            order = _longest_first(book, parts[largest])
             middle = family_end(order, len(order) // 2, book.families) % len(order)
             taken = slice(middle, family_end(order, middle + size(order[middle:]), book.families))
-            rows, classes[largest] = by_group(order[taken]), np.delete(order, taken)
+            rows, parts[largest] = by_group(order[taken]), np.delete(order, taken)
             probe = block(rows, measure=True)
             result = value_block(plan, probe)
             passing = result.passing
@@ -101,7 +102,13 @@ def stream(
                 bytes_per_step = max(result.bytes_held / (len(rows) * (probe.steps + 1)), 1.0)
             report(rows)
             yield rows, result
-        pieces = [by_group(rows) for order in classes for rows in cut(order, size, book.families)]
-        for rows, result in zip(pieces, value_all(map(block, pieces)), strict=True):
-            report(rows)
+        due: deque[NDArray[np.int64]] = deque()
+
+        def blocks() -> Iterator[Block]:
+            for rows in (rows for part in parts for rows in cut(_longest_first(book, part), size, book.families)):
+                due.append(by_group(rows))
+                yield block(due[-1])
+
+        for result in value_all(blocks()):
+            report(rows := due.popleft())
             yield rows, result

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairmark.engine.families import cut, families
+from fairmark import scratch
+from fairmark.engine.families import families, windows
 from fairmark.engine.faults import row_problem
 from fairmark.engine.job import Job
 from fairmark.engine.live import cells_named, lend
 from fairmark.errors import SHOWN_PROBLEMS, InputError, Problem, nearest
 from fairmark.inputs import Points
-from fairmark.inputs.classes.placing import by_class
 from fairmark.kit.feed import Feed
 from fairmark.kit.rules import Rule
 
@@ -88,7 +88,7 @@ def _apply_rules(job: Job, feed: Feed, labels: dict[str, set[str]]) -> tuple[Any
 def _longest_of_family(steps: NDArray[np.int64], family: NDArray[np.int64]) -> NDArray[np.int64]:
     longest = np.zeros(family.max() + 1, dtype=np.int64)
     np.maximum.at(longest, family, steps)
-    return longest[family]
+    return scratch.taken(longest, family)
 
 
 def screen(job: Job) -> Screened:
@@ -96,18 +96,15 @@ def screen(job: Job) -> Screened:
     points, limit = job.classified, None if job.skip_invalid else SHOWN_PROBLEMS
     problems, count = points.problems(limit), points.problem_count
     valid = ~points.invalid
-    steps, sizes, scenarios = np.zeros(len(points), dtype=np.int64), np.zeros(len(points)), 1
-    readable = np.flatnonzero(valid)
-    if len(readable) > REHEARSED_FROM:
+    if valid.sum() > REHEARSED_FROM:
         with suppress(InputError):  # the point's faults are told below, with the others
-            _apply_rules(job, Feed(job.assumptions, points.take(readable[:1], lean=True)), {})
+            _apply_rules(job, Feed(job.assumptions, points.take([valid.argmax()], lean=True)), {})
     family = families(job)
+    steps, sizes, scenarios = scratch.zeros(len(points), np.int64), scratch.zeros(len(points)), 1
     labels: dict[str, set[str]] = {}
-    waiting = readable if family is None else readable[np.argsort(family[readable], kind="stable")]
-    while len(waiting):
-        for rows in (
-            np.sort(rows) for held in by_class(points, waiting) for rows in cut(held, lambda _: CHUNK, family)
-        ):
+    waiting = valid.copy()
+    while waiting.any():
+        for rows in map(np.sort, windows(points, np.flatnonzero(waiting), family, CHUNK)):
             feed = Feed(job.assumptions, points if len(rows) == len(points) else points.take(rows, lean=True))
             steps[rows], sizes[rows], scenarios, rules = _apply_rules(job, feed, labels)
             for rule in rules:
@@ -120,17 +117,21 @@ def screen(job: Job) -> Screened:
         if family is None or not job.skip_invalid:
             break
         # What is left of a family must be fit to value without those set aside.
-        waiting = waiting[valid[waiting] & np.isin(family[waiting], family[waiting[~valid[waiting]]])]
+        waiting &= valid & np.isin(family, family[waiting & ~valid])
     problems.sort(key=lambda problem: problem.line or 0)
     if count and not (job.skip_invalid and valid.any()):
         raise InputError(problems[:SHOWN_PROBLEMS], count)
-    kept = np.flatnonzero(valid)
+    kept = points
+    if count:
+        rows = scratch.kept(np.flatnonzero(valid))
+        kept, steps, sizes = points.take(rows), scratch.taken(steps, rows), scratch.taken(sizes, rows)
+        family = None if family is None else scratch.taken(family, rows)
     book_labels = {name: tuple(sorted(found)) for name, found in labels.items()}
     return Screened(
-        points=replace(points.take(kept) if count else points, book_labels=book_labels),
-        steps=steps[kept] if family is None else _longest_of_family(steps[kept], family[kept]),
+        points=replace(kept, book_labels=book_labels),
+        steps=steps if family is None else _longest_of_family(steps, family),
         scenarios=scenarios,
-        book_size=float(sizes[kept].sum()),
+        book_size=float(sizes.sum()),
         rejected=_rejected(points, np.flatnonzero(~valid), problems) if job.skip_invalid else None,
-        families=None if family is None else family[kept],
+        families=family,
     )

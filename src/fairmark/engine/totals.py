@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from fairmark import scratch
 from fairmark.engine.blocks import BlockResult, Breach, Plan
 from fairmark.engine.calls import CellCall
 from fairmark.engine.edits import Edit, find_edits, refuse_reductions
@@ -49,17 +51,19 @@ def _in_natural_order(names: list[str]) -> list[str]:
 def group_points(points: Points, column: str | None) -> tuple[list[str], NDArray[np.int64]]:
     """The groups' names in order, and the number of each point's group. With no column there are no names."""
     if column is None:
-        return [], np.zeros(len(points), dtype=np.int64)
-    codes, found = pd.factorize(points.labels(column))
-    labels = [str(label) or BLANK_GROUP for label in found]
+        return [], scratch.repeated(np.zeros(1, dtype=np.int64), len(points))
+    cells = points.label_cells(column)
+    found = pc.unique(cells)
+    labels = pc.if_else(pc.equal(found, ""), BLANK_GROUP, found)
     if len(labels) > MAX_GROUPS:
         raise InputError(f"{column} has {len(labels):,} groups, and the limit is {MAX_GROUPS:,}. Use a coarser column.")
-    if TOTAL in labels:
-        row = int(np.argmax(codes == labels.index(TOTAL)))
+    if TOTAL in labels.to_pylist():
+        row = pc.index(cells, TOTAL).as_py()
         message = f"{TOTAL} is the name of the last row of the results. Give the group another name."
-        raise InputError(Problem(message, points.file, int(points.lines[row]), str(points.ids[row]), column))
-    names = _in_natural_order(list(set(labels)))
-    return names, pd.Index(names).get_indexer(pd.Index(labels)).astype(np.int64)[codes]
+        raise InputError(Problem(message, points.file, int(points.lines[row]), points.id_of(row), column))
+    names = _in_natural_order(sorted(set(labels.to_pylist())))
+    numbers = pc.index_in(labels, pa.array(names, pa.string())).to_numpy().astype(np.int64)
+    return names, scratch.by_batch(lambda held: numbers[pc.index_in(held, found).to_numpy()], cells)
 
 
 def _require_room(column: str, groups: int, dates: int, result: BlockResult) -> None:
@@ -81,9 +85,10 @@ def _require_room(column: str, groups: int, dates: int, result: BlockResult) -> 
 def _add_points(columns: dict[str, NDArray[Any]], rows: NDArray[np.int64], result: BlockResult, count: int) -> None:
     for name, values in result.points.items():
         kind = np.dtype(object) if values.dtype.kind in "OUT" else values.dtype
-        held = columns[name] if name in columns else np.zeros(count, dtype=kind)
+        held = columns[name] if name in columns else scratch.zeros(count, kind)
         columns[name] = held = held.astype(np.result_type(held.dtype, kind), copy=False)
         held[rows] = values
+        scratch.release()
 
 
 def _add_sums(totals: Totals, result: BlockResult) -> None:
@@ -101,18 +106,25 @@ def _add_sums(totals: Totals, result: BlockResult) -> None:
         totals.values[name][result.groups] += sums
 
 
-def _leaders(points: Points, groups: NDArray[np.int64], weights: NDArray[np.float64]) -> list[int]:
-    """For each group, a point of the class with the most weight, or among equals with the most points."""
+def _leaders(points: Points, groups: NDArray[np.int64], margins: NDArray[np.float64]) -> list[int]:
+    """For each group, a point of the class with the most margin, or among equals with the most points."""
     assert points.placing is not None
-    kinds, examples = combined([groups, points.placing.classes], len(groups))
-    order = np.lexsort((-np.bincount(kinds), -np.bincount(kinds, weights), groups[examples]))
-    return [int(row) for row in examples[order][np.unique(groups[examples][order], return_index=True)[1]]]
+    classes, found = points.placing.classes, []
+    for batch in scratch.batches(len(groups)):
+        kinds, examples = combined([groups[batch], classes[batch]], len(groups[batch]))
+        found.append((examples + batch.start, np.bincount(kinds), np.bincount(kinds, np.abs(margins[batch]))))
+    rows, counts, weights = map(np.concatenate, zip(*found, strict=True))
+    kinds, examples = combined([groups[rows], classes[rows]], len(rows))
+    rows = rows[examples]
+    order = np.lexsort((-np.bincount(kinds, counts), -np.bincount(kinds, weights), groups[rows]))
+    return [int(row) for row in rows[order][np.unique(groups[rows][order], return_index=True)[1]]]
 
 
 def gather(job: Job, book: Screened, compute: Compute, calls: tuple[CellCall, ...] = ()) -> Gathered:
     """Value every block, or with `calls` evaluate just those cells, and put the results together."""
     names, groups = group_points(book.points, job.group_by)
-    counts = np.append(np.bincount(groups)[: len(names)], len(groups))
+    sizes = [np.bincount(groups[rows], minlength=len(names))[: len(names)] for rows in scratch.batches(len(groups))]
+    counts = np.append(np.sum(sizes, axis=0), len(groups))
     gathered = Gathered(totals := Totals((*names, TOTAL), counts, horizon=0))
     plan = Plan(job.model, job.product.space, job.assumptions, book.book_size, calls, find_edits(job.model))
     refuse_reductions(plan.edits)
@@ -132,8 +144,9 @@ def gather(job: Job, book: Screened, compute: Compute, calls: tuple[CellCall, ..
             gathered.breaches[message] = Breach(earlier.count + breach.count, first.line, first.first)
     refuse_mixing(plan, book, totals.points, gathered.edits_read)
     if book.points.placing is not None:
-        weights = np.abs(totals.points["mvm"]) if not calls else np.zeros(len(groups))
-        rows = [*(_leaders(book.points, groups, weights) if names else ()), *_leaders(book.points, groups * 0, weights)]
+        nil = scratch.repeated(np.zeros(1, dtype=np.int64), len(groups))
+        margins = nil if calls else totals.points["mvm"]
+        rows = [*(_leaders(book.points, groups, margins) if names else ()), *_leaders(book.points, nil, margins)]
         totals.leaders = book.points.take(rows, lean=True)
     if names:
         for sums in totals.series.values():

@@ -1,30 +1,35 @@
 """What a run returns: its tables and its manifest."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from fairmark.engine.job import Job
+from fairmark.engine.point_table import LoadedOnUse, PointTable
 from fairmark.kit.feed import Totals
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Valuation:
     """The values of a book, by group, by point and by date."""
 
     summary: pd.DataFrame
-    points: pd.DataFrame = field(repr=False)
-    projection: pd.DataFrame = field(repr=False)
-    manifest: dict[str, Any] = field(repr=False)
-    exhibits: dict[str, pd.DataFrame] = field(repr=False)
+    points: LoadedOnUse = LoadedOnUse()  # noqa: RUF009
+    """A DataFrame, which is made when it is first asked for. Writing the results does not ask."""
+    projection: pd.DataFrame
+    manifest: dict[str, Any]
+    exhibits: dict[str, pd.DataFrame]
     """The product's further tables."""
-    rejected: pd.DataFrame | None = field(repr=False)
+    rejected: pd.DataFrame | None
     """The points left out, where the run was allowed to skip them."""
-    job: Job = field(repr=False)
-    totals: Totals = field(repr=False)
-    parameters_read: frozenset[str] = field(default=frozenset(), repr=False)
+    job: Job
+    totals: Totals
+    parameters_read: frozenset[str] = frozenset()
     """The parameters that a formula read, both bare and as basis.name."""
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(summary={self.summary!r})"
 
     @property
     def warnings(self) -> list[str]:
@@ -34,7 +39,16 @@ class Valuation:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, by the name of its file."""
+        return {name: self.table(name) for name in self.stored_tables}
+
+    @property
+    def stored_tables(self) -> dict[str, pd.DataFrame | PointTable]:
+        """Every table as it is held, which leaves the points where they are."""
         rejected = {} if self.rejected is None else {"rejected": self.rejected}
-        return (
-            {"summary": self.summary, "points": self.points, "projection": self.projection} | self.exhibits | rejected
-        )
+        main = {"summary": self.summary, "points": vars(self)["points"], "projection": self.projection}
+        return main | self.exhibits | rejected
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One table, which is empty if the run has none of that name."""
+        held = self.stored_tables.get(name, pd.DataFrame())
+        return self.points if isinstance(held, PointTable) else held

@@ -106,7 +106,7 @@ def _by_year(values: pd.DataFrame, steps: int, unit: str) -> tuple[pd.DataFrame,
 
 
 def _draw(chart: Declared, results: "Results") -> charts.Chart | None:
-    table = results.tables.get(chart.table, pd.DataFrame())
+    table = results.table(chart.table)
     across = chart.table == "summary"
     if table.empty or not {*chart.columns, *[chart.x] * (not across)} <= set(table.columns):
         return None
@@ -136,7 +136,7 @@ def _draw(chart: Declared, results: "Results") -> charts.Chart | None:
 
 def _scr_charts(results: "Results") -> list[Declared]:
     """The SCR by the modules that have any capital, where the run has such a table."""
-    table = results.tables.get(SCR_TABLE, pd.DataFrame())
+    table = results.table(SCR_TABLE)
     held = {name: label for name, label in SCR_PARTS.items() if name in table and (table[name].abs() > 1e-9).any()}
     note = "The parts add up to the SCR at the start of each year."
     chart = Declared("SCR by module", SCR_TABLE, "stack", "year", YEARS, "", [*held], [*held.values()], note=note)

@@ -41,7 +41,7 @@ class Results(Valuation):
 
         return results_html(self)
 
-    def _sheets(self) -> dict[str, pd.DataFrame]:
+    def _sheets(self, tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
         """The workbook's tables: the results, then what a reader needs beside them."""
         about = [
             *(("Warning", warning) for warning in self.warnings),
@@ -49,7 +49,17 @@ class Results(Valuation):
             *(("Check that holds", name) for name in self.manifest["checks"]),
         ]
         notes = {"notes": pd.DataFrame(about, columns=["subject", "note"])}
-        return {"summary": self.summary} | notes | self.tables | {"assumptions": parameter_table(self.job)}
+        return {"summary": self.summary} | notes | tables | {"assumptions": parameter_table(self.job)}
+
+    def _write_workbook(self, path: Path) -> None:
+        from fairmark.outputs.workbook import too_long, write_workbook
+
+        # Of a table that no sheet can hold, only the length is told.
+        tables = {name: pd.DataFrame(index=range(len(table))) for name, table in self.stored_tables.items()}
+        shown = {name: self.table(name) for name in tables if name not in too_long(tables)}
+        percent = {name: percent_columns(self, name) for name in shown}
+        for warning in write_workbook(path, self._sheets(tables | shown), percent, ["summary"]):
+            warnings.warn(warning, FairmarkWarning, stacklevel=3)
 
     def write(self, folder: str | Path, *, xlsx: bool = False, parquet: bool = False) -> Path:
         """Write the tables and the report as a folder, which appears whole or not at all.
@@ -57,15 +67,11 @@ class Results(Valuation):
         `xlsx` adds a workbook of all the tables, and `parquet` each table in that form.
         """
         with result_folder(Path(folder), self.manifest) as staged:
-            for name, table in self.tables.items():
+            for name, table in self.stored_tables.items():
                 write_csv(table, staged / f"{name}.csv")
                 if parquet:
                     write_parquet(table, staged / f"{name}.parquet")
             write_report(self, staged / REPORT)
             if xlsx:
-                from fairmark.outputs.workbook import write_workbook
-
-                percent = {name: percent_columns(self, name) for name in self.tables}
-                for warning in write_workbook(staged / WORKBOOK, self._sheets(), percent, ["summary"]):
-                    warnings.warn(warning, FairmarkWarning, stacklevel=2)
+                self._write_workbook(staged / WORKBOOK)
         return Path(folder)

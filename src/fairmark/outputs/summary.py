@@ -32,7 +32,7 @@ def percent_columns(results: "Results", table: str) -> set[str]:
     declared = {name for chart in charts if chart.unit in ("share", "rate") for name in chart.columns}
     named = {
         str(name)
-        for name, column in results.tables[table].select_dtypes("float").items()
+        for name, column in results.table(table).select_dtypes("float").items()
         if _PERCENT_WORDS.intersection(str(name).split("_")) and not column.abs().max() > _LARGEST_RATIO
     }
     return {"profit_margin", *declared, *named}

@@ -2,17 +2,26 @@
 
 import csv
 import io
+import os
 import re
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from fairmark import scratch
+from fairmark.engine.point_table import PointTable
 from fairmark.formula_guard import FORMULA, GUARDED
 
+MOST_THREADS = 4
 _NUMBER = r"^[+\-]?(\d+\.?\d*|\.\d+)([eE][+\-]?\d+)?$"
 # From 3.1, pandas reads every digit unasked, and warns if it is asked to.
 _EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
@@ -29,7 +38,7 @@ def _is_text(column: Any) -> bool:
     return bool(pa.types.is_string(column.type) or pa.types.is_large_string(column.type))
 
 
-def _array(column: "pd.Series[Any]") -> Any:
+def _array(column: Any) -> Any:
     """A column for pyarrow. One that mixes text and numbers becomes text."""
     try:
         array = pa.array(column, from_pandas=True)
@@ -38,31 +47,63 @@ def _array(column: "pd.Series[Any]") -> Any:
     return array.cast(array.type.value_type) if pa.types.is_dictionary(array.type) else array
 
 
-def _columns(frame: pd.DataFrame) -> list[Any]:
-    return [_array(frame.iloc[:, position]) for position in range(frame.shape[1])]
+def _columns(table: pd.DataFrame | PointTable) -> list[Any]:
+    """The columns, whole. Numbers that are already in an array stay there until their batch is written."""
+    if isinstance(table, pd.DataFrame):
+        return [_array(table.iloc[:, position]) for position in range(table.shape[1])]
+    return [_array(c) if isinstance(c, np.ndarray) and c.dtype.hasobject else c for c in table.columns.values()]
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
+def _batches(columns: list[Any], length: int) -> Iterator[list[Any]]:
+    for rows in scratch.batches(length):
+        yield [_array(column[rows]) if isinstance(column, np.ndarray) else column[rows] for column in columns]
+
+
+def _needs_quotes(columns: list[Any], length: int) -> bool:
+    texts = [column for column in columns if not isinstance(column, np.ndarray) and _is_text(column)]
+    cells = (column for batch in _batches(texts, length) for column in batch)
+    return any(pc.any(pc.match_substring_regex(column, '[",\r\n]')).as_py() for column in cells)
+
+
+def write_csv(frame: pd.DataFrame | PointTable, path: Path) -> None:
     """Write a table without its index. A blank measure is an empty field."""
-    columns = [_as_text(column) if _is_text(column) else column for column in _columns(frame)]
-    quoted = any(pc.any(pc.match_substring_regex(column, '[",\r\n]')).as_py() for column in columns if _is_text(column))
+    columns = _columns(frame)
     names = _as_text(pa.array([str(name) for name in frame.columns], pa.string())).to_pylist()
     header = io.StringIO()
     csv.writer(header, lineterminator="\n").writerow(names)
-    options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="needed" if quoted else "none")
-    with path.open("wb") as file:
+    style = "needed" if _needs_quotes(columns, len(frame)) else "none"
+
+    def text(batch: list[Any]) -> Any:
+        guarded, lines = [_as_text(c) if _is_text(c) else c for c in batch], pa.BufferOutputStream()
+        options = pyarrow.csv.WriteOptions(include_header=False, quoting_style=style)
+        pyarrow.csv.write_csv(pa.table(guarded, names=names), lines, options)
+        return lines.getvalue()
+
+    # Spelling out numbers is most of the work, and Arrow lets several threads do it at once.
+    threads, waiting = min(os.cpu_count() or 1, MOST_THREADS), deque[Future[Any]]()
+    with path.open("wb") as file, ThreadPoolExecutor(threads) as pool:
         file.write(header.getvalue().encode())
-        pyarrow.csv.write_csv(pa.table(columns, names=names), file, options)
+        if len(frame) <= scratch.BATCH_ROWS:
+            file.writelines(map(text, _batches(columns, len(frame))))
+            return
+        for batch in _batches(columns, len(frame)):
+            waiting.append(pool.submit(text, batch))
+            if len(waiting) > threads:
+                file.write(waiting.popleft().result())
+        file.writelines(each.result() for each in waiting)
 
 
-def write_parquet(frame: pd.DataFrame, path: Path) -> None:
+def write_parquet(frame: pd.DataFrame | PointTable, path: Path) -> None:
     """Write a table without its index, with its text as it is."""
     import pyarrow.parquet as pq
 
     given = [str(name) for name in frame.columns]
     # No reader of Parquet accepts a name twice, so a repeat is numbered as pandas would number it in the CSV.
     names = [f"{name}.{given[:at].count(name)}" if name in given[:at] else name for at, name in enumerate(given)]
-    pq.write_table(pa.table(_columns(frame), names=names), path)
+    parts = (pa.table(batch, names=names) for batch in _batches(_columns(frame), len(frame)))
+    with pq.ParquetWriter(path, (first := next(parts)).schema) as writer:
+        for part in chain([first], parts):
+            writer.write_table(part)
 
 
 def read_csv(path: Path, text: tuple[str, ...] = ("group", "point_id")) -> pd.DataFrame:
