@@ -142,7 +142,7 @@ def test_a_bad_chart_is_refused_before_the_run(workspace, tmp_path, entry, messa
 def test_the_demo_has_one_page_that_links_to_each_report(workspace, tmp_path):
     kept = ["gi_runoff", "term_life"]
     for folder in (workspace / "assumptions").glob("*/"):
-        if folder.name not in kept:
+        if folder.name not in kept and (folder / "product.toml").exists():
             shutil.rmtree(folder)
     done = cli("demo", "--workspace", workspace, "--out", tmp_path / "demo")
     assert done.status == 0 and f"Report: {tmp_path / 'demo' / 'report.html'}" in done.out

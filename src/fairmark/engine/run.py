@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fairmark import scratch
-from fairmark.engine.accounts import account_for_inputs, idle_columns, refuse_warnings
+from fairmark.engine.accounts import account_for_inputs, idle_columns, refuse_warnings, with_other_sex
 from fairmark.engine.blocks import Breach, breaches, measure, node_of, run_checks
 from fairmark.engine.calls import CellCall
 from fairmark.engine.edits import edits_read, unread_edit_warnings
@@ -177,7 +177,7 @@ def run_job(job: Job, compute: Compute | None = None) -> Valuation:
         used = gathered.edits_read | edits_read(book, gathered.edits)
         warnings += unread_edit_warnings((product, book), gathered.edits, used)
     _on_own_class(job, gathered.totals, book_read, [summary, projection], screened.rejected)
-    warnings += unread_warnings(job, read) + idle_columns(job, read) + _stale_basis_warnings(job)
+    warnings += unread_warnings(job, with_other_sex(read)) + idle_columns(job, read) + _stale_basis_warnings(job)
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")

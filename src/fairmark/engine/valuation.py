@@ -15,10 +15,13 @@ class Valuation:
     """The values of a book, by group, by point and by date."""
 
     summary: pd.DataFrame
+    """A DataFrame with a row for each group, and then the total."""
     points: LoadedOnUse = LoadedOnUse()  # noqa: RUF009
-    """A DataFrame, which is made when it is first asked for. Writing the results does not ask."""
+    """A DataFrame with a row for each model point. It is put in memory when you first ask for it."""
     projection: pd.DataFrame
+    """A DataFrame with a row for each group and date."""
     manifest: dict[str, Any]
+    """The record of what was asked for and what answered it."""
     exhibits: dict[str, pd.DataFrame]
     """The product's further tables."""
     rejected: pd.DataFrame | None
