@@ -162,3 +162,12 @@ def test_currencies_are_never_added(triangle, raa):
     done = triangle(pd.concat([long(raa, lob="motor", ccy="EUR"), long(raa, lob="fire", ccy="JPY")]))
     points = pd.read_csv(done.folder / "model_points.csv")
     assert dict(zip(points["segment"], points["currency"], strict=True)) == {"motor": "EUR", "fire": "JPY"}
+
+
+def test_rows_that_stop_at_their_latest_amount(triangle, raa):
+    lines = [line.rstrip(",") + "\n" for line in wide(raa, raa["lag"]).to_csv(index=False).splitlines()]
+    assert triangle("".join(lines)).total[:2] == RAA
+    lost = "".join(lines).replace("4285.0,", "")
+    assert "origin 1982, year 9 of payment: there is no amount" in triangle(lost).err
+    assert "of the header's 11 fields" in triangle("".join(lines).replace("8269.0,", "")).err
+    assert "of the header's 11 fields" in triangle(lost, "--missing-as-zero").err

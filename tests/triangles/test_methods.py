@@ -160,6 +160,23 @@ def test_a_young_line_is_warned_of_and_takes_its_own_tail(sample, tmp_path):
     assert done.tables["future_years"].query("segment == 'new'")["year"].max() == 3 + 6
 
 
+def test_a_decision_on_one_origin_overrides_a_range_and_an_amount_needs_its_segment(sample):
+    frame = pd.read_csv(sample("raa"))
+    done = study(frame, judgement=decide(("1990", "", "reserve", "5"), ("1989..1990", "", "reserve", "7")))
+    assert done.tables["reserves"]["reserve"][8:10].tolist() == pytest.approx([7, 5])
+    with pytest.raises(fairmark.InputError, match="segment: the file has several segments"):
+        study(pd.concat([frame.assign(lob="a"), frame.assign(lob="b")]), judgement=decide(("1990", "", "reserve", "5")))
+
+
+def test_a_release_of_case_reserves_is_no_recovery_of_payments(sample):
+    layout, rows = Layout(incurred="incurred"), [("", "", "tail", "0.99"), ("", "", "tail_years", "2")]
+    stated, filed = study(sample("mcl"), layout, Tail(0.99, 2)), study(sample("mcl"), layout, judgement=decide(*rows))
+    assert (len(filed.tables["factors"]), len(filed.tables["paid_factors"])) == (6 + 2, 6)
+    pd.testing.assert_frame_equal(stated.tables["future_years"], filed.tables["future_years"])
+    with pytest.raises(fairmark.InputError, match="incurred claims are 0 throughout"):
+        study(pd.read_csv(sample("mcl")).assign(incurred=0), layout)
+
+
 def test_a_tail_under_one(sample, cl, tmp_path):
     done = study(sample("raa"), tail=Tail.parse("0.97", 4))
     np.testing.assert_allclose(
@@ -194,6 +211,15 @@ def test_a_factor_selected_in_the_file_or_in_the_cell(sample, cl, workspace):
     pd.testing.assert_frame_equal(
         study(sample("raa"), workspace=workspace).tables["reserves"], filed.tables["reserves"]
     )
+
+
+@pytest.mark.parametrize(
+    "source", ["def pattern():\n    return np.full(10, 0.1)", "def payments(t):\n    return 0 * latest()"]
+)
+def test_an_edit_that_cannot_reach_the_reserve_names_the_cell_to_edit(sample, workspace, source):
+    write_formula(workspace, "TriangleFactors", source)
+    with pytest.raises(fairmark.FairmarkError, match=r"edit .*link_factors"):
+        study(sample("raa"), workspace=workspace)
 
 
 def test_a_selected_factor_stands_in_for_one_that_the_data_lack():

@@ -136,3 +136,22 @@ def test_names_that_start_like_formulas_survive(triangle, sample, tmp_path):
     summary = read_csv(tmp_path / "run" / "summary.csv")[:-1]
     assert summary["mvm"].tolist() == pytest.approx([excess(*done.total[:2])] * len(names))
     assert sorted(summary["group"]) == sorted(names)
+
+
+def test_each_currency_has_its_errors_converted(triangle, sample):
+    raa, options = pd.read_csv(sample("raa")), {"margin": "solvency2", "curve": SLOPED}
+    one = total(value(triangle(raa), **options))[["bel", "mvm"]]
+    done = triangle(pd.concat([raa.assign(currency="EUR"), raa.assign(currency="JPY", values=150 * raa["values"])]))
+    with pytest.raises(fairmark.InputError, match="several currencies"):
+        value(done, **options)
+    both = value(done, exchange_rates=pd.DataFrame({"currency": ["EUR", "JPY"], "rate": [1, 1 / 150]}), **options)
+    assert (total(both)[["bel", "mvm"]].tolist(), both.warnings) == (pytest.approx(2 * one.to_numpy()), [])
+
+
+def test_claims_are_paid_in_mid_year_and_the_date_travels(triangle, sample):
+    undated = value(triangle(sample("genins")), curve=0.03, valuation_date="2026-06-30")
+    assert (total(undated)["bel"], undated.warnings) == (pytest.approx(17_381_602, abs=0.5), [])
+    done = triangle(sample("genins"), "--as-at", "2010-12-31")
+    curves = pd.DataFrame({"date": ["2009-12-31", "2010-12-31"], "term": 30, "spot": [0.05, 0.03]})
+    assert total(value(done, curve=curves))["bel"] == pytest.approx(17_381_602, abs=0.5)
+    assert "are those of 2010-12-31" in value(done, curve=0.03, valuation_date="2011-03-31").warnings[0]

@@ -126,6 +126,15 @@ def _clear_markers(sheet: Sheet, columns: list[int], wide: bool) -> None:
         trailing &= sheet.blank(column)
 
 
+def _allow_short_rows(sheet: Sheet, columns: list[int]) -> None:
+    """A row of a wide triangle may stop at its latest amount, if nothing but periods would follow."""
+    has_whole_row = sum(len(fault.rows) for fault in sheet.faults) < len(sheet)
+    if has_whole_row and columns == list(range(columns[0], len(sheet.headers))):
+        counts = [fault.details.to_numpy() for fault in sheet.faults]
+        stop = [bool(((columns[0] < fields) & (fields < len(sheet.headers))).all()) for fields in counts]
+        sheet.faults = [fault for fault, stops_early in zip(sheet.faults, stop, strict=True) if not stops_early]
+
+
 def _amounts(sheet: Sheet, columns: list[int], further: list[int], faults: list[Fault]) -> Floats:
     """Rows by columns, and then by the further columns."""
     _clear_markers(sheet, columns, wide=len(columns) > 1)
@@ -194,6 +203,8 @@ def read_cells(sheet: Sheet, layout: Layout, further: Mapping[str, str] | None =
     others = {name: sheet.position(header) for name, header in (further or {}).items()}
     taken = [origin, *segments, *others.values(), *(column for column in (development, currency) if column is not None)]
     columns = _value_columns(sheet, layout, development, taken)
+    if development is None and not (segments or layout.missing_as_zero):  # or else a lost cell could go unnoticed
+        _allow_short_rows(sheet, columns)
     names, faults = _segments(sheet, segments)
     amounts = _amounts(sheet, columns, list(others.values()), faults)
     kept = _origin_rows(sheet, origin, amounts[:, : len(columns)])

@@ -22,9 +22,9 @@ def _cells(model: ModelText) -> dict[str, str]:
     """The source of each cell of the space, its own or inherited, in the order in which the space has them."""
     found: dict[str, str] = {}
     for folder in (*reversed(model.bases(SPACE)), SPACE):
-        text, tree = model.files[f"{folder}/{ROOT}"].decode(), model.parse(f"{folder}/{ROOT}")
+        lines, tree = model.files[f"{folder}/{ROOT}"].splitlines(), model.parse(f"{folder}/{ROOT}")
         cells = (node for node in tree.body if isinstance(node, ast.FunctionDef) and node.name != "_formula")
-        found |= {cell.name: str(ast.get_source_segment(text, cell)) for cell in cells}
+        found |= {cell.name: b"\n".join(lines[cell.lineno - 1 : cell.end_lineno]).decode() for cell in cells}
     return found
 
 

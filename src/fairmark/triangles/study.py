@@ -126,8 +126,9 @@ def _input(sheet: Sheet) -> dict[str, Any]:
 
 
 def _valuation_inputs(assumptions: Assumptions, day: date | None, warnings: Sequence[str]) -> dict[str, pd.DataFrame]:
-    rows = [(name, value) for name, value in PARAMETERS.items() if name in assumptions]
-    rows += [("carried_columns", LABELS), *[("valuation_date", str(day))] * bool(day)]
+    dates = dict.fromkeys(("valuation_date", "reserves_date"), str(day)) if day else {}
+    rows = [(name, value) for name, value in (PARAMETERS | dates).items() if name in assumptions]
+    rows.append(("carried_columns", LABELS))
     carried = {f"assumptions/{WARNINGS}": warnings_table("fairmark triangle", warnings)} if warnings else {}
     return {"assumptions/parameters": pd.DataFrame(rows, columns=["name", "value"]), **carried}
 

@@ -105,3 +105,13 @@ def require_one_age() -> "Rule":
     return kit.Rule(holds, "disagrees with years_developed. Give one of the two.", "months_developed")
 
 
+def warn_input_reserves_of_another_date() -> "Rule":
+    """Unpaid claims and their ages are taken to be those of the valuation date."""
+    estimated, today = parameter("reserves_date"), parameter("valuation_date")
+    message = (
+        f"The unpaid claims are those of {estimated}, and were not rolled to the valuation date, {today}. "
+        "Reserve again at that date, or if the points are up to date change reserves_date."
+    )
+    return kit.Rule(estimated is None or today is None or estimated == today, message)
+
+

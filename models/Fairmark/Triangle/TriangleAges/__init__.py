@@ -68,7 +68,7 @@ def earned_share() -> "Vector":
 
 def accident_age() -> "Vector":
     """The average age of each origin's accidents at the valuation date, in months."""
-    return months_developed() - accident_month()[np.minimum(months_developed(), len(accident_shares()))]
+    return np.subtract(months_developed(), accident_month()[np.minimum(months_developed(), len(accident_shares()))])
 
 
 def accident_age_at_age() -> "Array":

@@ -114,7 +114,7 @@ def has_exposure() -> "Mask":
 def is_needed() -> "Array":
     """For each step, whether an origin with anything to project has still to pass it."""
     is_ahead = months_at_age()[1 : amounts().shape[1]] > months_developed()[:, None]
-    return (is_ahead & has_exposure()[:, None]).any(axis=0)
+    return np.count_nonzero(is_ahead & has_exposure()[:, None], axis=0) > 0
 
 
 def average_factors() -> "Array":
