@@ -162,7 +162,7 @@ def test_a_young_line_is_warned_of_and_takes_its_own_tail(sample, tmp_path):
 
 def test_a_decision_on_one_origin_overrides_a_range_and_an_amount_needs_its_segment(sample):
     frame = pd.read_csv(sample("raa"))
-    done = study(frame, judgement=decide(("1990", "", "reserve", "5"), ("1989..1990", "", "reserve", "7")))
+    done = study(frame, judgement=decide(("1990.0", "", "reserve", "5"), ("1989..1990", "", "reserve", "7")))
     assert done.tables["reserves"]["reserve"][8:10].tolist() == pytest.approx([7, 5])
     with pytest.raises(fairmark.InputError, match="segment: the file has several segments"):
         study(pd.concat([frame.assign(lob="a"), frame.assign(lob="b")]), judgement=decide(("1990", "", "reserve", "5")))

@@ -61,8 +61,13 @@ def own_totals() -> "Names":
 
 
 def own_book_lines() -> "Names":
-    """The book adds the release of capital to profit, and needs each group's mean and volumes."""
-    return "capital_release", "net_claims_value", *volume_lines()
+    """The book adds the release of capital to profit, and needs each group's mean."""
+    return "capital_release", "net_claims_value"
+
+
+def own_capital_lines() -> "Names":
+    """The book works out the standard formula from each group's volumes."""
+    return volume_lines()
 
 
 def own_book_totals() -> "Names":

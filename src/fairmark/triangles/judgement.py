@@ -116,6 +116,8 @@ def _rows(segment: Segment, origin: str) -> Integers:
 
     def find(name: str) -> int:
         found = [*np.flatnonzero(segment.ids == name), *segment.cells["row"][segment.cells["origin"] == name]]
+        if not found and (label := read_label(name)):  # another spelling, such as 2019.0 or Q1 2019
+            found = [row for row, origin in enumerate(segment.ids) if read_label(origin) == label]
         if not found:
             raise _UnusableError("origin", f"there is no origin {shown(name)}. {_choices(segment.ids.tolist())}")
         return int(found[0])
@@ -244,7 +246,8 @@ def read_judgement(source: TableSource, options: ReadOptions) -> Judgement:
             problems.append(Problem(unclear[at] if is_unclear else message, sheet.file, line, column=column))
             continue
         item = "ultimate" if decision.item == "reserve" else decision.item
-        first = seen.setdefault((decision.segment, decision.origin, decision.development, item, decision.claims), line)
+        periods = (str(read_label(text) or text) for text in (decision.origin, decision.development))
+        first = seen.setdefault((decision.segment, *periods, item, decision.claims), line)
         if first != line:
             problems.append(Problem(f"line {first} has decided this already. Keep one.", sheet.file, line))
         decisions.append(decision)
