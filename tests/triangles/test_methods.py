@@ -206,19 +206,34 @@ def test_a_factor_selected_in_the_file_or_in_the_cell(sample, cl, workspace):
     fitted = cl.DevelopmentConstant(pattern, style="ldf").fit_transform(cl.load_sample("raa"))
     filed = study(sample("raa"), judgement=decide(("", "24", "factor", "1.5")))
     np.testing.assert_allclose(ultimates(filed), cl.Chainladder().fit(fitted).ultimate_.values.ravel())
-    source = "def link_factors():\n    return np.where(np.arange(9) == 1, 1.5, segment().factors)"
-    write_formula(workspace, "TriangleFactors", source)
-    pd.testing.assert_frame_equal(
-        study(sample("raa"), workspace=workspace).tables["reserves"], filed.tables["reserves"]
-    )
+    for start in ("segment().factors", "average_factors()", "average_factors().tolist()"):
+        write_formula(
+            workspace, "TriangleFactors", f"def link_factors():\n    f = {start}\n    f[1] = 1.5\n    return f"
+        )
+        edited = study(sample("raa"), workspace=workspace)
+        for name in ("reserves", "factors"):
+            pd.testing.assert_frame_equal(edited.tables[name], filed.tables[name])
+
+
+def test_a_tail_selected_in_the_cell(sample, workspace):
+    write_formula(workspace, "TriangleTail", "def tail_factors():\n    return np.array([1.05])")
+    edited, stated = study(sample("raa"), workspace=workspace), study(sample("raa"), tail=Tail(1.05, 1))
+    for name, table in stated.tables.items():
+        pd.testing.assert_frame_equal(edited.tables[name], table)
+    assert "tail_factors" in edited.manifest["notes"]["Tail"]
 
 
 @pytest.mark.parametrize(
-    "source", ["def pattern():\n    return np.full(10, 0.1)", "def payments(t):\n    return 0 * latest()"]
+    "source",
+    [
+        "def pattern():\n    return np.full(10, 0.1)",
+        "def payments(t):\n    return 0 * latest()",
+        "def link_factors():\n    return np.array([3, 1.7])",
+    ],
 )
 def test_an_edit_that_cannot_reach_the_reserve_names_the_cell_to_edit(sample, workspace, source):
     write_formula(workspace, "TriangleFactors", source)
-    with pytest.raises(fairmark.FairmarkError, match=r"edit .*link_factors"):
+    with pytest.raises(fairmark.FairmarkError, match="link_factors"):
         study(sample("raa"), workspace=workspace)
 
 
@@ -262,4 +277,4 @@ def test_a_workspace_of_the_first_release_keeps_its_own_cells(sample, tmp_path):
     assert pd.read_csv(tmp_path / "t" / "reserves.csv")["ultimate"].iloc[-1] == pytest.approx(1.1 * 213_122.23)
     inputs = [tmp_path / "t" / "model_points.csv", "--assumptions", tmp_path / "t" / "assumptions"]
     assert cli("run", "gi_runoff", *inputs, *options, tmp_path / "run").status == 0
-    assert "fairmark init" in cli("triangle", sample("raa"), "--last", 3, *options, tmp_path / "t").err
+    assert "fairmark upgrade" in cli("triangle", sample("raa"), "--last", 3, *options, tmp_path / "t").err

@@ -67,7 +67,7 @@ def _is_plain(segment: Segment) -> bool:
 def _fit_factors(segments: Sequence[Segment], size: int, plain: bool) -> None:
     developed = _developed(segments, size)
     for segment, factors in zip(segments, developed.ldf_.values[:, 0, 0], strict=True):
-        segment.factors = np.nan_to_num(factors[: segment.amounts.shape[1] - 1])
+        segment.fitted_factors = np.nan_to_num(factors[: segment.amounts.shape[1] - 1])
     if plain:
         mack = _chainladder().MackChainladder().fit(developed)
         # Its own total_mack_std_err_ adds these two, but fails under pandas 3.1.

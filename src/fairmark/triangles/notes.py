@@ -47,6 +47,8 @@ def _method(results: Sequence[Reserved], used: Sequence[str]) -> str:
 
 
 def _tail(results: Sequence[Reserved]) -> str:
+    if any(not np.array_equal(each.tail, each.triangle.tail) for result in results for each in result.developments):
+        return "as the edited cell tail_factors gives it"
     tails = {result.segment.name: result.segment.projected.tail_choice for result in results}
     if len(set(tails.values())) > 1:
         return "by segment, as the judgement file gives it"

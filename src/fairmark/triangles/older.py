@@ -50,7 +50,7 @@ def triangle_model(workspace: Workspace, segments: Sequence[Segment]) -> ModelTe
     if not all(map(_is_plain, segments)):
         raise InputError(
             f"The workspace {workspace.root} reserves only annual paid triangles, at a year's end, by chain ladder. "
-            "Make a new workspace with fairmark init, and copy your edits into it."
+            "Bring it up to date with fairmark upgrade, or make a new one with fairmark init."
         )
     packaged = _cells(ModelText.read(packaged_workspace().model_dir))
     added = "".join(f"{source}\n\n\n" for name, source in packaged.items() if name not in own)

@@ -42,6 +42,7 @@ class Development:
     """NaN for a step that has none."""
     is_selected: Mask
     factors: Floats
+    tail: Floats
     to_ultimate: Floats
     sigmas: Floats
     is_short: Mask
@@ -119,9 +120,10 @@ def _development(triangle: Segment, space: Any) -> Development:
         included=space.is_included(),
         excluded=space.is_excluded(),
         residuals=np.where(space.has_residual(), space.residuals(), np.nan),
-        averages=np.where(space.has_factor(), space.average_factors(), np.nan),
+        averages=np.where(space.has_factor(), space.weighted_factors(), np.nan),
         is_selected=space.is_selected(),
         factors=space.factors(),
+        tail=space.tail_factors(),
         to_ultimate=space.to_ultimate(),
         sigmas=space.sigmas(),
         is_short=space.is_short(),

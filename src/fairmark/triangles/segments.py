@@ -56,7 +56,7 @@ class Segment:
     last: int = 0
     tail_choice: Tail | None = None
     tail: Floats = field(default_factory=lambda: np.empty(0))
-    factors: Floats = field(default_factory=lambda: np.empty(0))
+    fitted_factors: Floats = field(default_factory=lambda: np.empty(0))
     """chainladder's averages of all the link ratios."""
     mack_se: float | None = None
     """chainladder's error of the total with no tail, where it can read the triangle as it stands."""
@@ -78,6 +78,11 @@ class Segment:
     def paid(self) -> Floats:
         """The name under which older workspaces read the amounts."""
         return self.amounts
+
+    @property
+    def factors(self) -> Floats:
+        """chainladder's averages, as a copy that a formula may change."""
+        return self.fitted_factors.copy()
 
     @property
     def step_months(self) -> int:

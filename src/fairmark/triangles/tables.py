@@ -57,7 +57,7 @@ def _years(result: Reserved) -> Columns:
 
 def _factors(development: Development) -> Columns:
     triangle, steps = development.triangle, np.arange(len(development.factors))
-    months, in_tail = triangle.first_months + triangle.step_months * steps, np.zeros(len(triangle.tail))
+    months, in_tail = triangle.first_months + triangle.step_months * steps, np.zeros(len(development.tail))
     counts = (development.included & np.isfinite(development.ratios)).sum(axis=0)
     columns = {
         "segment": np.full(len(steps), triangle.name),

@@ -117,10 +117,14 @@ def is_needed() -> "Array":
     return np.count_nonzero(is_ahead & has_exposure()[:, None], axis=0) > 0
 
 
+def weighted_factors() -> "Array":
+    """The volume-weighted average of each step's link ratios, and 1 where there is none."""
+    return np.where(has_factor(), kit.ratio(closing().sum(axis=0), opening().sum(axis=0)), 1.0)
+
+
 def average_factors() -> "Array":
-    """The volume-weighted average of each step's link ratios, and 1 where there is none or it differs by rounding."""
-    average = kit.ratio(closing().sum(axis=0), opening().sum(axis=0))
-    return np.where(has_factor() & (abs(average - 1) > kit.TOLERANCE), average, 1.0)
+    """The factor that each step has unless one is selected: its weighted average, or 1 if that differs by rounding."""
+    return np.where(abs(weighted_factors() - 1) > kit.TOLERANCE, weighted_factors(), 1.0)
 
 
 def link_factors() -> "Array":
@@ -130,7 +134,7 @@ def link_factors() -> "Array":
 
 def is_selected() -> "Array":
     """For each step, whether its factor is the actuary's own, by the judgement file or by an edit."""
-    return ~np.isnan(segment().selected_factors) | (abs(link_factors() - average_factors()) > kit.ROUNDING)
+    return ~np.isnan(segment().selected_factors) | (abs(link_factors() - weighted_factors()) > kit.ROUNDING)
 
 
 def link_volumes() -> "Array":
@@ -263,7 +267,7 @@ def check_factors() -> "Mask":
     """Each average of all a step's link ratios is chainladder's. To select another factor, edit link_factors."""
     whole = segment().known[:, :-1] & segment().known[:, 1:]
     is_as_read = (opening() == segment().amounts[:, :-1] * whole) & (closing() == segment().amounts[:, 1:] * whole)
-    holds = kit.agree([average_factors()], [segment().factors]) | ~is_as_read.all(axis=0) | ~has_factor()
+    holds = kit.agree([weighted_factors()], [segment().factors]) | ~is_as_read.all(axis=0) | ~has_factor()
     return np.full(len(age()), holds.all())
 
 

@@ -53,6 +53,13 @@ def refuse_no_incurred_claims() -> "Rule":
     return kit.Rule((paid_to_date() == 0) | amounts().any(), message)
 
 
+def refuse_edited_factors() -> "Rule":
+    """An edit to link_factors must give each step of this segment a factor above nil."""
+    steps = amounts().shape[1] - 1
+    message = f"the cell link_factors must give a factor above 0 for each of this triangle's {steps} steps. Edit it."
+    return kit.Rule(np.shape(link_factors()) == (steps,) and bool(np.greater(link_factors(), 0).all()), message)
+
+
 def refuse_no_development() -> "Rule":
     """A triangle with one age has no factors."""
     message = "no origin with payments is any older, so there are no factors. Use a market pattern."

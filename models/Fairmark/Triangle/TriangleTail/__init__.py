@@ -35,8 +35,8 @@ def varying_steps() -> "Array":
 
 def factor_trend() -> "Array":
     """Slope and intercept, by step, of the logarithm of the factors' excess over 1. Nil without two such factors."""
-    steps = np.flatnonzero(link_factors() > 1)
-    return np.polyfit(steps, np.log(link_factors()[steps] - 1), 1) if len(steps) > 1 else np.zeros(2)
+    steps = np.flatnonzero(np.greater(link_factors(), 1))
+    return np.polyfit(steps, np.log(factors()[steps] - 1), 1) if len(steps) > 1 else np.zeros(2)
 
 
 def tail_has_trend() -> bool:

@@ -103,7 +103,7 @@ def warn_payments_that_cancel() -> "Rule":
 
 def last_year_factor() -> float:
     """The development in the last year of age that the triangle shows."""
-    return float(link_factors()[-12 // segment().step_months :].prod())
+    return float(np.prod(link_factors()[-12 // segment().step_months :]))
 
 
 def warn_still_developing() -> "Rule":
