@@ -206,7 +206,7 @@ def test_a_factor_selected_in_the_file_or_in_the_cell(sample, cl, workspace):
     fitted = cl.DevelopmentConstant(pattern, style="ldf").fit_transform(cl.load_sample("raa"))
     filed = study(sample("raa"), judgement=decide(("", "24", "factor", "1.5")))
     np.testing.assert_allclose(ultimates(filed), cl.Chainladder().fit(fitted).ultimate_.values.ravel())
-    for start in ("segment().factors", "average_factors()", "average_factors().tolist()"):
+    for start in ("segment().factors", "average_factors().copy()", "average_factors().tolist()"):
         write_formula(
             workspace, "TriangleFactors", f"def link_factors():\n    f = {start}\n    f[1] = 1.5\n    return f"
         )
