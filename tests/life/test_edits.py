@@ -27,7 +27,7 @@ BASIS = {
     "margin": "cost_of_capital",
 }
 # Settings that make a product quick, or leave its lapses to the table, where it has them.
-OPTIONAL = {"scenarios": 50, "dynamic_lapse": 0, "lapse_volatility": 0, "surrender_wait": 0}
+OPTIONAL = {"scenarios": 50, "dynamic_lapse": 0, "lapse_volatility": 0, "rate_volatility": 0, "surrender_wait": 0}
 STRESSES = ["mortality", "longevity", "lapse_up", "lapse_down", "mass_lapse", "expense", "catastrophe"]
 BENEFITS = ["death_benefit_pp", "surrender_value_pp", "maturity_benefit_pp", "annuities_pp"]
 

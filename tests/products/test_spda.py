@@ -50,11 +50,13 @@ def test_values_and_capitals_match_a_separate_calculation():
         values = flows(path[:, None]).sum(axis=0)
         return np.quantile(values, 0.995) - values.mean()
 
-    forward = SLOPED_PRICES[:8] / SLOPED_PRICES[1:9] - 1
-    adverse = rates[:, np.argsort(central(rates))[4970:4980]].mean(axis=1)
-    capitals = excess(forward), excess(adverse), max(central(adverse, 1), central(adverse, -1)) - central(adverse)
+    forward, ranked = SLOPED_PRICES[:8] / SLOPED_PRICES[1:9] - 1, np.argsort((1 + rates).prod(axis=0))
+    paths = forward, rates[:, ranked[20:30]].mean(axis=1), rates[:, ranked[4970:4980]].mean(axis=1)
+    shocks = [central(path, direction) - central(path) for path in paths for direction in (1, -1)]
+    capitals = excess(forward), max(map(excess, paths)), max(shocks)
     bel = np.cumsum(flows(rates).mean(axis=1)[::-1])[::-1] / SLOPED_PRICES[:8]
 
+    overrides |= {"capital_runoff": "proportional"}
     for method, capital in zip(METHODS, capitals, strict=True):
         results = fairmark.run("spda", point(IN_FORCE), overrides=overrides | {"capital_method": method})
         margin = 0.06 * capital * (bel / bel[0] * SLOPED_PRICES[1:9]).sum()

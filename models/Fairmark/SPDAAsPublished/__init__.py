@@ -28,17 +28,17 @@ def lowest_chance() -> float:
 
 
 def account_growth(rates: str, t: int) -> "Paths":
-    """Expenses come off the account's growth, even where that takes it below the guarantee."""
-    return 1 + np.maximum(guaranteed_rate()[:, None], market_rate(rates, t) - spread()[:, None]) - expense_rate()
-
-
-def lapse_limits() -> "tuple[float | None, float]":
-    """With no floor, about one lapse rate in six is negative."""
-    return None, 1
+    """What 1 of account grows to in step t. Expenses come off it, even where that takes it below the guarantee."""
+    return (1 + crediting_rate(rates, t) - np.reshape(expense_rate(), (-1, 1))) ** np.reshape(step_share(t), (-1, 1))
 
 
 def insurer_expense_rate() -> float:
     """Expenses are never counted as outgo, which understates the liability."""
     return 0.0
+
+
+def lapse_limits() -> "tuple[float | None, float]":
+    """With no floor, about one lapse rate in six is negative."""
+    return None, 1
 
 

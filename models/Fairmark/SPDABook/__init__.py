@@ -36,7 +36,9 @@ def own_notes() -> "dict[str, str]":
         f"at a cost of {mvm_on(method)[-1]:,.{places}f}"
         for method in lapse_methods()
     }
-    caveat = "a percentile of risk-neutral scenarios, not a real-world probability. The shock is applied on it too"
+    caveat = (
+        "the worst of three. The low and high are percentiles of risk-neutral scenarios, not a real-world probability"
+    )
     source = caveat if parameter("adverse_path") is None else f"from {parameter('adverse_path').file}"
     return scenario_notes() | methods | {"Adverse path": source}
 
@@ -46,9 +48,15 @@ def exhibits() -> "Names":
     return "rate_fan", *scenario_exhibits()
 
 
+def mvm_on(method: str) -> "Vector":
+    """The cost-of-capital margin on a method's capital: the points' own, less the benefit of diversification."""
+    pooled, alone = (cost_of_capital(f"{cell}:{method}", 0) for cell in ("lapse_capital", "standalone_capital"))
+    return total_of(f"mvm_on:{method}") * kit.ratio(pooled, alone, otherwise=1)
+
+
 def lapse_capital(method: str, t: int) -> "Vector":
     """The group's capital by one of the three methods."""
-    return diversified(f"{method}_capital", t)
+    return diversified(f"lapse_capital:{method}", t)
 
 
 def martingale_ratio(t: int) -> "Draws":
@@ -76,5 +84,10 @@ def warn_first_rate() -> "Rule":
         "The first rate of the scenario file is taken as today's, yet it differs between scenarios. If the file "
         "starts a year from now, add time 0 to it.",
     )
+
+
+def standalone_capital(method: str, t: int) -> "Vector":
+    """The sum of the points' own capital by one of the three methods."""
+    return total(f"lapse_capital:{method}", t)
 
 

@@ -64,7 +64,8 @@ def normal_draws(stream: str, t: int) -> "Draws":
     generator = np.random.default_rng(stream_key(stream, t))
     if not is_antithetic():
         return generator.standard_normal(scenario_count())
-    return np.outer(generator.standard_normal((scenario_count() + 1) // 2), [1, -1]).ravel()[: scenario_count()]
+    pairs = generator.standard_normal((scenario_count() + 1) // 2).repeat(2)[: scenario_count()]
+    return np.where(np.arange(scenario_count()) % 2, -pairs, pairs)
 
 
 def poisson_draws(stream: str, mean: float, t: int) -> "Draws":

@@ -49,6 +49,11 @@ def plain(value: Any) -> Any:
     return [plain(entry) for entry in value] if isinstance(value, list | tuple) else str(value)
 
 
+def points_first(value: Any, shape: str) -> tuple[Any, str]:
+    """A value and its shape. A vector with a row for each scenario, as the variant "simulated" has, becomes paths."""
+    return (value.T, "Paths") if shape == "Vector" and getattr(value, "ndim", 0) == 2 else (value, shape)
+
+
 @dataclass(frozen=True)
 class Lens:
     """Picks one row, of the `rows` that cells hold, and the mean or one scenario."""
@@ -63,6 +68,7 @@ class Lens:
             value, shape = value.holds, "Mask"
         if not isinstance(value, np.ndarray) or not value.ndim:
             return plain(value), False
+        value, shape = points_first(value, shape)
         stochastic = shape in _STOCHASTIC
         if stochastic:
             value = self._one_of_scenarios(value)

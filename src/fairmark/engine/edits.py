@@ -148,7 +148,10 @@ def in_use(space: Any, edits: Iterable[Edit]) -> list[Edit]:
 
 def _values(space: Any, edit: Edit) -> Iterator[Any]:
     for owner in (space, *space.itemspaces.values()):
-        yield from owner.cells[edit.cell]._impl.data.values()
+        values = owner.cells[edit.cell]._impl.data.values()
+        if owner is not space and "simulated" in str(getattr(owner, "stress", "")).split():  # a row for each scenario
+            values = [value[0] if np.shape(value)[:-1] == (space.scenario_count(),) else value for value in values]
+        yield from values
 
 
 def edits_read(space: Any, edits: Iterable[Edit]) -> set[Edit]:

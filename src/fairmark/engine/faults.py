@@ -140,6 +140,8 @@ def _in_row(node: Any, row: int, rows: int) -> Any:
     value = np.asarray(node.value if isinstance(node.value, int | float | np.number | np.ndarray) else [])
     if value.dtype.kind not in "if":
         return np.empty(0)
+    if value.ndim == 2 and shape_of(node.obj).split()[0] == "Vector":  # a row for each scenario
+        value = value.T
     return value[row] if value.shape[:1] == (rows,) and shape_of(node.obj) not in ("Array", "Draws") else value
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fairmark.audit.values import Lens, main_shape, shown
+from fairmark.audit.values import Lens, main_shape, points_first, shown
 from fairmark.engine.faults import MAY_BE_BLANK
 from fairmark.errors import FairmarkError, InputError
 from fairmark.ide.amounts import amounts
@@ -77,6 +77,7 @@ class Sight:
         rows = 1 if in_book else len(self.holding.feed.points)
         if isinstance(value, Rule):
             value, shape = np.asarray(value.holds), "Mask"
+        value, shape = points_first(value, shape)
         row = 0 if rows == 1 else self.row
         if row is None and shape in _BY_POINT and isinstance(value, np.ndarray) and value.shape[:1] == (rows,):
             if cell.name not in self._amounts:

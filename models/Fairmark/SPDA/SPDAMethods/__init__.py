@@ -33,13 +33,13 @@ def opening_capital(method: str) -> "Vector":
     return lapse_capital(method, 0)
 
 
-def mvm_on(method: str) -> "Vector":
-    """The cost-of-capital margin on a method's capital: on the run's regime if it has one."""
-    return cost_of_capital(f"lapse_capital:{method}", 0)
-
-
 def method_measures() -> "Names":
     """Each method's capital, and then its margin."""
     return tuple(f"{cell}:{method}" for cell in ("opening_capital", "mvm_on") for method in lapse_methods())
+
+
+def mvm_on(method: str) -> "Vector":
+    """The cost-of-capital margin on a method's capital: on the run's regime if it has one."""
+    return cost_of_capital(f"lapse_capital:{method}", 0)
 
 

@@ -3,11 +3,7 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""The best estimate, and the expected flows and balances behind it.
-
-Each scenario is weighted by its discount factor over the curve's, so that discounting an expected amount on the curve
-gives its market value.
-"""
+"""The best estimate in each scenario, its intrinsic and time value, and the expected accounts."""
 
 from modelx.serialize.jsonvalues import *
 
@@ -28,30 +24,45 @@ def central_lapses() -> bool:
 
 
 def expected_lapses() -> str:
-    """The lapses behind the best estimate."""
+    """The lapses behind the best estimate: "central" or "random"."""
     return "central" if central_lapses() else "random"
 
 
-def scenario_weights(t: int) -> "Draws":
-    """The weight of each scenario in the expectation of an amount due at t."""
-    return path_discount(t) / discount_factor(t) / scenario_count()
+def unspread_value() -> "Vector":
+    """The part of the best estimate that belongs to no scenario. Only an edit to a total can leave one."""
+    if totals_follow_contract():
+        return zeros()
+    return bel(0) - path_values("simulated", expected_lapses()).mean(axis=1)
 
 
 def scenario_values() -> "Paths":
     """Value today of each scenario's outgo."""
-    return path_values("simulated", expected_lapses())
+    values = path_values("simulated", expected_lapses()) + unspread_value()[:, None]
+    return values + np.zeros(scenario_count())
+
+
+def in_force_mean(line: str, t: int) -> "Vector":
+    """The mean of this space's named cell of paths at t, over the policies that the best estimate has in force."""
+    best = unstressed()
+    total = (best.weighted_policies("start", t + 1) * kit.line(_space, line, t)).sum(axis=1)
+    return kit.ratio(policy_count() * total, best.pols_if(t))
+
+
+def policy_values(t: int) -> "Paths":
+    """Value at t of the later outgo of one policy in force, in each scenario and under this space's stress."""
+    return value_paths("simulated", expected_lapses(), t)
+
+
+def bel_pp(t: int) -> "Vector":
+    """Best-estimate liability at t of one policy in force. A stress starts at t, in every scenario."""
+    return in_force_mean("policy_values", t) if t < last_step() else zeros()
 
 
 def account_balance(t: int) -> "Vector":
-    """Expected accounts in force."""
+    """Expected accounts in force at t, as at the run's date."""
     if t >= last_step():
         return zeros()
-    return account_paths("simulated", expected_lapses(), t) @ scenario_weights(t) if t else size()
-
-
-def credited_balance(t: int) -> "Vector":
-    """Expected accounts at the end of year t, with their interest and before anyone leaves."""
-    return credited_paths(t) @ scenario_weights(t) if 0 < t <= last_step() else zeros()
+    return policy_count() * expected_amount("opening_account_pp", "start", t + 1) * carry(t) if t else size()
 
 
 def intrinsic_value() -> "Vector":
@@ -65,7 +76,7 @@ def time_value() -> "Vector":
 
 
 def opening_assets() -> "Vector":
-    """The insurer holds the accounts."""
+    """Assets at the valuation date: the accounts."""
     return size()
 
 
@@ -79,49 +90,26 @@ def account_value_reserve(t: int) -> "Vector":
     return account_balance(t)
 
 
-def credited_paths(t: int) -> "Paths":
-    """The accounts at the end of year t in each scenario, with their interest and before anyone leaves."""
-    return account_paths("simulated", expected_lapses(), t - 1) * account_growth("simulated", t)
+def check_bel_per_policy() -> "Mask":
+    """The liability is that of one policy, which the stresses revalue, times the policies.
+
+    Edit a contract cell such as death_benefit_pp, and not bel or bel_pp. A total such as claims may be edited too, if
+    it stays in proportion to the deaths and lapses, and is nil outside the term: multiply by is_covered(t).
+    """
+    if totals_follow_contract():
+        return kit.agree([bel(0)], [pols_valued(0) * bel_pp(0)], scale=turnover())
+    path, steps = along("forward"), range(1, horizon() + 1)
+    costs = (path.outgo_on("start", t) + path.closing_outgo_pp(t) * step_discount(t) for t in steps)
+    paid = (pols_exposed(t) * cost * discount_factor(t - 1) for t, cost in enumerate(costs, 1))
+    return kit.agree([path.bel(0)], paid, scale=turnover())
 
 
-def opening_balance(t: int) -> "Vector":
-    """Expected accounts at the start of year t, as a base for amounts that are paid at its end."""
-    if not 0 < t <= last_step():
-        return zeros()
-    return (account_paths("simulated", expected_lapses(), t - 1) * scenario_weights(t)).sum(axis=1)
-
-
-def expected_lapse_prob(t: int) -> "Vector":
-    """Chance that a survivor of year t surrenders at its end, with each scenario weighted by its accounts."""
-    if not 0 < t <= last_step():
-        return zeros()
-    leaving = (leaving_rate("simulated", expected_lapses(), t) * credited_paths(t)) @ scenario_weights(t)
-    central = leaving_rate("forward", "central", t)[:, 0]
-    return np.where(credited_balance(t) > 0, kit.ratio(leaving, credited_balance(t)), central) * may_lapse(t)
-
-
-def account_pp(t: int) -> "Vector":
-    """Expected account of one policy at t, with its interest and before anyone leaves."""
-    return kit.ratio(unstressed().credited_balance(t), unstressed().pols_exposed(t)) if t else account_value()
-
-
-def account_expense_pp(t: int) -> "Vector":
-    """Expenses of year t on the opening account of one policy."""
-    return insurer_expense_rate() * kit.ratio(unstressed().opening_balance(t), unstressed().pols_exposed(t))
-
-
-def late_expense_share(t: int) -> "Vector | float":
-    """The share of year t's expenses that follows the account, and so is paid at the year's end."""
-    if "per_policy" in variants():
-        return 0.0
-    return 1 - kit.ratio(variant("per_policy").expenses_pp(t), expenses_pp(t), otherwise=1)
-
-
-def risk_adjusted_value(t: int) -> "Vector":
-    """The risk-adjusted liability for the accounts that the best estimate expects at t."""
-    adjusted = on_basis("risk_adjusted")
-    for_policies = pols_if(t) * adjusted.bel_pp(t)
-    for_accounts = account_balance(t) * kit.ratio(adjusted.bel(t), adjusted.account_balance(t))
-    return np.where(adjusted.account_balance(t) > 0, for_accounts, for_policies)
+def warn_unspread_value() -> "Rule":
+    """A total is a mean over the scenarios, so an edit to it cannot see an option in them."""
+    message = (
+        "an edited total gives a best estimate that is over 0.1% from its value scenario by scenario. "
+        "Make the edit in a contract cell such as death_benefit_pp, which is valued in each scenario."
+    )
+    return kit.Rule(abs(unspread_value()) <= 0.001 * turnover(), message)
 
 
