@@ -255,8 +255,8 @@ class Points:
         """A declared column as Arrow holds it, with nulls where it has no value."""
         values = as_text(self._ids) if name == ID else self._values[name]
         if isinstance(values, np.ndarray) and values.dtype.kind == "M":
-            return pa.array(values, mask=~self.has_value(name))
-        return scratch.converted(lambda held, has: pc.if_else(has, pa.array(held), None), values, self.has_value(name))
+            return pa.array(np.ascontiguousarray(values), mask=~self.has_value(name))
+        return scratch.converted(lambda held, has: pc.if_else(has, _cells(held), None), values, self.has_value(name))
 
     def lean(self) -> Self:
         """All the points as a lean copy, which shares their arrays and is not classified."""
@@ -320,8 +320,12 @@ def _objects(cells: pa.Array) -> Values:
     return spread(cells, lambda texts: np.array(texts, dtype=object))
 
 
+def _cells(values: Any) -> pa.Array:
+    return pa.array(np.ascontiguousarray(values)) if isinstance(values, np.ndarray) else values
+
+
 def _spelt(values: Any, has_value: Mask) -> pa.Array:
-    coded = pa.array(values).dictionary_encode(null_encoding="encode")
+    coded = _cells(values).dictionary_encode(null_encoding="encode")
     return pc.if_else(has_value, as_text(coded.dictionary).take(coded.indices), "")
 
 
