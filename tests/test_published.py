@@ -1,6 +1,7 @@
 """Every published figure, through the code behind `fairmark validate`."""
 
 import re
+from collections import defaultdict
 
 import pytest
 from support import cli, write_formula
@@ -71,3 +72,28 @@ def test_the_papers_inputs_are_used_whatever_the_workspace_holds(workspace):
     assert fairmark.evaluate("gi_runoff", workspace=workspace)["bel(0)"].item() != before
     done = validate(workspace)
     assert done.status == 0 and "MISS" not in done.out
+
+
+def test_each_figure_is_counted_once_by_its_kind():
+    found = fairmark.validate(["spda", "term_life"])
+    counts, rows = found.counts.set_index("source"), figures("term_life")
+    assert found.passed and counts.loc["spda", "calculated"] == 0 and counts.loc["spda", "fitted"] > 0
+    assert counts.loc["total"].sum() == len(rows) + len(figures("spda"))
+    calculated = sum(not figure.counts_as for figure in rows)
+    assert calculated < len(rows) and f"meet {calculated} distinct" in found.headline
+
+
+def test_a_repeat_has_an_original_and_no_calculated_figure_repeats_another():
+    recipes = [recipe for name in recipe_names() for recipe in read_recipes(name)["recipe"]]
+    calls = defaultdict(set)
+    for task in (task for recipe in recipes for task in tasks(recipe) if task.figure.kind == "calculated"):
+        figure = task.figure
+        calls[figure.source, task.expression, *task.names.values(), figure.t, figure.value].add(figure)
+    # The sources print a few equal values for unlike inputs, and only those in the same table can be such.
+    assert [
+        same for same in calls.values() if len({figure.table for figure in same}) > 1 and min(f.value for f in same)
+    ] == []
+    for rows in map(figures, sources()):
+        assert {figure.counts_as for figure in rows} <= {"", "input", "repeat"}
+        originals = {figure.value for figure in rows if figure.counts_as != "repeat"}
+        assert [figure for figure in rows if figure.value not in originals] == []

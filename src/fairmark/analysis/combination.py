@@ -1,10 +1,8 @@
 """Joining the result folders of several runs into one company view."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +17,7 @@ from fairmark.engine.model_text import ModelText
 from fairmark.engine.totals import TOTAL
 from fairmark.errors import InputError, Problem
 from fairmark.inputs import BEST_ESTIMATE, Column, find_workspace, read_sheet, read_table
+from fairmark.inputs.formats.reader import TableSource
 from fairmark.kit.arrays import correlation_matrix
 from fairmark.kit.feed import Feed, Totals
 from fairmark.kit.rules import Refusal
@@ -62,18 +61,20 @@ class Combined:
     manifest: dict[str, Any]
 
 
-def _correlations(path: str, runs: Sequence[Run]) -> tuple[list[str], NDArray[np.float64], str]:
+def _correlations(path: TableSource, runs: Sequence[Run]) -> tuple[list[str], NDArray[np.float64], str]:
     """Each run's name in the file, which is its folder's or else its product's; their matrix; and the file's hash."""
-    sheet = read_sheet(path, None, [name for run in runs for name in (run.folder.name, run.manifest["product"])])
+    sheet = read_sheet(path, None, [name for run in runs for name in (run.name, run.manifest["product"])])
     key, *headers = sheet.headers
     columns = [Column(key, "text"), *(Column(name, "rate", minimum=-1, maximum=1) for name in headers)]
     table = read_table(sheet, columns, key=[key])
     if sorted(table[key]) != sorted(headers):
         raise sheet.error(f"the rows are {', '.join(table[key])}, and the columns differ. Name both alike.")
-    names = [name if (name := run.folder.resolve().name) in headers else run.manifest["product"] for run in runs]
+    names = [run.name if run.label or run.name in headers else run.manifest["product"] for run in runs]
     for run, name in zip(runs, names, strict=True):
         if name not in headers or names.count(name) > 1:
-            remedy = f"Add a row and a column named {run.folder.resolve().name}."
+            remedy = f"Add a row and a column named {run.name}."
+            if run.place is None and names.count(name) > 1:
+                remedy = "Give the runs as a dictionary, each under a name of its own."
             raise InputError(Problem(f"the run {run.folder} has no row of its own. {remedy}", sheet.file))
     try:
         whole = correlation_matrix(table, headers, key)
@@ -127,11 +128,8 @@ def _projection(space: Any, names: Sequence[str], totals: Totals, stride: int) -
     return pd.DataFrame(keys | columns)
 
 
-def combine(folders: Sequence[Path], correlation: str, workspace: PathLike | None = None) -> Combined:
+def combine(runs: Sequence[Run], correlation: TableSource, workspace: PathLike | None = None) -> Combined:
     """Diversify the capital of several runs at every date, and charge each for its part."""
-    if len(folders) < 2 or len({folder.resolve() for folder in folders}) < len(folders):
-        raise InputError("Name at least two result folders, each once.")
-    runs = [Run.read(folder) for folder in folders]
     names, matrix, digest = _correlations(correlation, runs)
     if len({run.setting("valuation_date") for run in runs} - {None}) > 1:
         raise InputError("The runs have different valuation dates, so they are not one company. Run them at one date.")
@@ -162,17 +160,18 @@ def combine(folders: Sequence[Path], correlation: str, workspace: PathLike | Non
     summary.insert(1, "points", np.append(counts, counts.sum()))
     if any(rejected := [run.manifest["rejected"] for run in runs]):
         summary["rejected"] = [*rejected, sum(rejected)]
+    file = "DataFrame" if isinstance(correlation, pd.DataFrame) else str(correlation)
     manifest = new_manifest(
         "combination",
         runs={
             name: {
-                "folder": str(run.folder.resolve()),
+                "folder": run.place,
                 "margin": run.manifest["margin"],
-                "sha256": hashlib.sha256((run.folder / "projection.csv").read_bytes()).hexdigest(),
+                "sha256": run.digest("projection"),
             }
             for name, run in zip(names, runs, strict=True)
         },
-        correlation={"file": correlation, "sha256": digest, "matrix": matrix.tolist()},
+        correlation={"file": file, "sha256": digest, "matrix": matrix.tolist()},
         formulas={"sha256": model.digest},
         steps_per_year=min(steps),
         warnings=warnings,

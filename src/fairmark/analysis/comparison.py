@@ -9,7 +9,7 @@ import pandas as pd
 from fairmark.analysis.analysis_of_change import FORMULAS, POINTS, Side, Stage, Values, analyse_change
 from fairmark.analysis.differences import Differences, differences
 from fairmark.analysis.recorded import Recorded
-from fairmark.engine.job import PathLike
+from fairmark.engine.job import Job, PathLike
 from fairmark.engine.run import READER_OPTIONS
 from fairmark.engine.schedule import Compute
 from fairmark.errors import InputError
@@ -25,6 +25,16 @@ class Comparison:
     differences: Differences
     steps: pd.DataFrame
     warnings: list[str]
+
+
+class _Held(Side):
+    """A run in memory, which still holds all that it used."""
+
+    def __init__(self, record: Recorded, job: Job) -> None:
+        self.folder, self.manifest = record.folder, record.manifest
+        self.values = Values.of(record.table("summary"), record.table("points"))
+        self.product, self.assumptions = job.product, job.assumptions
+        self.files = {FORMULAS: job.model, POINTS: job.points}
 
 
 def _changed(found: Differences) -> list[str]:
@@ -66,11 +76,15 @@ def _table(start: Values, stages: list[Stage]) -> pd.DataFrame:
 def compare(
     folder_a: Path, folder_b: Path, workspace: PathLike | None = None, compute: Compute | None = None
 ) -> Comparison:
+    """Compare two result folders."""
+    return compare_records((Recorded.read(folder_a, workspace), Recorded.read(folder_b, workspace)), compute)
+
+
+def compare_records(records: tuple[Recorded, Recorded], compute: Compute | None = None) -> Comparison:
     """Step from run A to run B through formulas, each changed assumption, and the points."""
-    records = Recorded.read(folder_a, workspace), Recorded.read(folder_b, workspace)
     if len(products := {record.manifest["product"] for record in records}) > 1:
         raise InputError(f"The runs are of different products, {' and '.join(sorted(products))}. Compare runs of one.")
-    a, b = (Side(record) for record in records)
+    a, b = (_Held(record, record.job_held) if record.job_held else Side(record) for record in records)
     found = differences(a.manifest, b.manifest)
     changed = _changed(found)
     stages, warnings = analyse_change(a, b, changed, compute or Compute()) if changed else ([Stage([], b.values)], [])

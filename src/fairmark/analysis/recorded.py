@@ -1,8 +1,9 @@
 """A run as its folder records it: its tables, and its inputs where they can still be found."""
 
+import hashlib
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import chdir, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,7 +27,7 @@ from fairmark.inputs import (
 )
 from fairmark.manifest import new_manifest
 from fairmark.outputs.folder import MANIFEST, read_manifest
-from fairmark.outputs.ownership import recorded_inputs
+from fairmark.outputs.ownership import file_hash, recorded_inputs
 from fairmark.outputs.tables import read_csv
 from fairmark.printable import quoted
 
@@ -90,27 +91,53 @@ def _reading_in(folder: Path) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Recorded:
-    """A folder that `fairmark run` wrote, and the workspace to use in place of its own."""
+    """A folder that `fairmark run` wrote, or a run in memory, and the workspace to use in place of its own."""
 
     folder: Path
     manifest: dict[str, Any]
     workspace: PathLike | None = None
+    tables: Mapping[str, pd.DataFrame] | None = None
+    """Its tables, if they are in memory."""
+    job_held: Job | None = None
+    """The job of a run that is only in memory, whose `folder` is then a mere name."""
+    label: str = ""
+    """A name that the user gave it."""
 
     @classmethod
     def read(cls, folder: Path, workspace: PathLike | None = None) -> Self:
         """Open a folder, and refuse one of another kind."""
-        manifest = read_manifest(folder)
+        return cls.of(folder, read_manifest(folder), workspace)
+
+    @classmethod
+    def of(cls, folder: Path, manifest: dict[str, Any], workspace: PathLike | None = None) -> Self:
+        """A folder whose manifest has been read."""
         if manifest.get("kind") != "run":
             raise InputError(f"{folder} holds a {manifest.get('kind')}, not one run. Name a folder from fairmark run.")
         if key := _missing(manifest, SHAPE) or _missing(_with_optional(manifest), OPTIONAL_SHAPE):
             raise InputError(f"{folder / MANIFEST} is damaged at {key}. Run the valuation again.")
         return cls(folder, manifest, workspace)
 
+    @property
+    def place(self) -> str | None:
+        """The full path of its folder, if it has one."""
+        return None if self.job_held else str(self.folder.resolve())
+
+    @property
+    def name(self) -> str:
+        """What it goes by among other runs."""
+        return self.label or (Path(self.place).name if self.place else str(self.folder))
+
+    def digest(self, name: str) -> str:
+        """The hash of one of its tables: of the file, or of the text of a table in memory."""
+        if self.tables is None:
+            return file_hash(self.folder / f"{name}.csv")
+        return hashlib.sha256(self.tables[name].to_csv(index=False).encode()).hexdigest()
+
     def table(self, name: str, *figures: str) -> pd.DataFrame:
         """One of its tables, in which the columns named must be whole."""
         path = self.folder / f"{name}.csv"
         try:
-            table = read_csv(path)
+            table = read_csv(path) if self.tables is None else self.tables[name]
             is_whole = len(table) and table[list(figures)].astype(float).notna().all(axis=None)
         except (OSError, ValueError, KeyError) as error:
             raise InputError(f"{path} cannot be read ({error}). Run the valuation again.") from None
@@ -120,7 +147,7 @@ class Recorded:
 
     def inputs(self) -> list[Path]:
         """The folder, and the files that its run read, where they are now."""
-        paths = [self.folder]
+        paths = [Path(self.place)] if self.place else []
         for path in recorded_inputs(self.manifest):
             with suppress(InputError):
                 paths.append(self._now(path))
@@ -146,6 +173,8 @@ class Recorded:
 
     @cached_property
     def _choice(self) -> Choice:
+        if self.job_held and not self.workspace:  # the user has just run its formulas
+            return Choice(self.job_held.product.workspace)
         return choose_workspace(self.manifest, self.workspace)
 
     def product(self) -> Product:
@@ -176,6 +205,8 @@ class Recorded:
         if not isinstance(value, str):
             return value
         if kind := IN_MEMORY.fullmatch(value):
+            if self.job_held:
+                return self.job_held.overrides[key]
             basis, _, name = key.rpartition(".")
             if name in self.manifest["inputs"]["tables"]:
                 raise InputError(f"{key} was given as a {kind[1]}, which {self.folder} does not hold.")
@@ -194,6 +225,8 @@ class Recorded:
     def points(self, product: Product, assumptions: Assumptions) -> Points:
         """What the run's model-point file holds now."""
         request, path = self.manifest["request"], self.manifest["inputs"]["points"]["path"]
+        if path is None and self.job_held:
+            return self.job_held.points
         if path is None:
             raise InputError(f"The points were given as a DataFrame, which {self.folder} does not hold.")
         file = self._now(str(product.sample_points.parent / request["sample"]) if request["sample"] else path)

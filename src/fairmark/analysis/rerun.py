@@ -26,6 +26,7 @@ class Repeat:
     mismatches: list[str]
     note: str = ""
     """Which workspace the run used, where its formulas were not run."""
+    summary: pd.DataFrame | None = None
 
 
 def _mismatches(name: str, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
@@ -51,8 +52,12 @@ def _mismatches(name: str, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str
 
 
 def rerun(folder: Path, workspace: PathLike | None = None, compute: Compute | None = None) -> Repeat:
-    """Value a folder's request again with the files as they are now."""
-    record = Recorded.read(folder, workspace)
+    """Repeat the run of a result folder."""
+    return repeat(Recorded.read(folder, workspace), compute)
+
+
+def repeat(record: Recorded, compute: Compute | None = None) -> Repeat:
+    """Value a run's request again with the files as they are now."""
     note = record.workspace_note()
     if note and not record.has_its_formulas():
         raise InputError(note)
@@ -67,4 +72,4 @@ def rerun(folder: Path, workspace: PathLike | None = None, compute: Compute | No
     except FairmarkError as error:
         return Repeat(changes, [f"The run now fails: {error}"], note)
     mismatches = [line for name in TABLES for line in _mismatches(name, record.table(name), tables[name])]
-    return Repeat(changes, mismatches, note)
+    return Repeat(changes, mismatches, note, tables["summary"])

@@ -78,7 +78,12 @@ def _section(name: str, table: pd.DataFrame, base: Results) -> Section:
     return Section("Shocks", [opening, *items, changed])
 
 
-def _manifest(base: Results, shocks: Shocks | None) -> dict[str, Any]:
+def study_sections(base: Results, tables: Mapping[str, pd.DataFrame]) -> list[Item]:
+    """The tables and charts of the whole book."""
+    return [_section(name, table, base) for name, table in tables.items()]
+
+
+def study_manifest(base: Results, shocks: Shocks | None) -> dict[str, Any]:
     """The base's record, with the table of shocks and any other file that a shock reads among the inputs."""
     record = {name: value for name, value in base.manifest.items() if name not in ("format_version", "kind")}
     if shocks:
@@ -90,18 +95,15 @@ def _manifest(base: Results, shocks: Shocks | None) -> dict[str, Any]:
     return new_manifest("sensitivities", **record)
 
 
-def write_study(folder: Path, base: Results, tables: Mapping[str, pd.DataFrame], shocks: Shocks | None) -> list[str]:
-    """Write the tables and their page, and give the warnings."""
-    manifest = _manifest(base, shocks)
+def write_study(folder: Path, base: Results, tables: Mapping[str, pd.DataFrame], manifest: dict[str, Any]) -> None:
+    """Write the tables and their page."""
     rejected = {} if base.rejected is None else {"rejected": base.rejected}
-    sections = [_section(name, table, base) for name, table in tables.items()]
     with result_folder(folder, manifest) as staged:
         for name, table in {**tables, **rejected}.items():
             write_csv(table, staged / f"{name}.csv")
-        items = [*alerts(base.job, manifest), *sections, *record_sections(base.job, manifest)]
+        items = [*alerts(base.job, manifest), *study_sections(base, tables), *record_sections(base.job, manifest)]
         subtitle = f"The whole book. The base has its margin by {manifest['margin']}"
         write_page(staged / REPORT, f"{manifest['title']}: sensitivities", items, subtitle)
-    return list(manifest["warnings"])
 
 
 def show_study(base: Results, tables: Mapping[str, pd.DataFrame]) -> None:

@@ -1,6 +1,7 @@
 """The `fairmark` command. Each module in `commands` holds the function of the same name.
 
-Those modules import the engine inside their functions, so that help is quick.
+A command calls the public function of its name, and prints the result. It imports the engine only then, so that help
+is quick.
 """
 
 import atexit

@@ -1,18 +1,18 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from fairmark.errors import InputError
 
-if TYPE_CHECKING:
-    from fairmark.engine.job import Job
-
 RESULTS = Path("results")
 
 ProductName = Annotated[str, typer.Argument(metavar="PRODUCT", help="A folder name under assumptions/.")]
+ProductOrRun = Annotated[
+    str, typer.Argument(metavar="PRODUCT", help="A folder name under assumptions/, or the result folder of a run.")
+]
 PointsFile = Annotated[
     str | None, typer.Argument(metavar="[POINTS]", help="Model-point file. By default, the sample contract.")
 ]
@@ -56,17 +56,3 @@ def parse_settings(settings: list[str] | None) -> dict[str, str]:
         if values.setdefault(name, value) != value:
             raise InputError(f"--set gives {name} twice, as {values[name]} and as {value}. Give one.")
     return values
-
-
-def files_read(job: "Job") -> list[str | Path | None]:
-    """The inputs of a job, which nothing that it writes may replace."""
-    return [job.points.path, *job.assumptions.files]
-
-
-def job_from(
-    product: str, points: str | None, layers: list[str] | None, settings: list[str] | None, **more: Any
-) -> "Job":
-    """The job that the shared options describe. `more` goes to `make_job`."""
-    from fairmark.engine.job import make_job
-
-    return make_job(product, points, assumptions=layers, overrides=parse_settings(settings), **more)

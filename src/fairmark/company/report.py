@@ -136,12 +136,19 @@ def _sections(company: Company, tables: Tables) -> list[Item]:
     ]
 
 
-def write(company: Company, folder: Path) -> None:
-    """Write the tables, the page and the manifest, whole or not at all."""
-    items: list[Item] = [*map(Notice, company.manifest["warnings"]), Facts(_notes(company))]
+def page_items(company: Company) -> list[Item]:
+    """The notes, tables and charts of the first companies."""
+    items: list[Item] = [Facts(_notes(company))]
     shown = {name: _sections(company, tables) for name, tables in _companies(company)}
     for name, sections in shown.items():
         items += [Section(name, sections)] if len(shown) > 1 else sections
+    return items
+
+
+def write(company: Company, folder: Path) -> None:
+    """Write the tables, the page and the manifest, whole or not at all."""
+    items = [*map(Notice, company.manifest["warnings"]), *page_items(company)]
+    shown = [name for name, _ in _companies(company)]
     with result_folder(folder, company.manifest) as staged:
         for name, table in company.tables.items():
             write_csv(table, staged / f"{name}.csv")

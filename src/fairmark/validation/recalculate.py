@@ -1,7 +1,7 @@
 """Working a recipe file through a workspace's cells."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -21,7 +21,7 @@ from fairmark.errors import FairmarkError
 from fairmark.inputs import Assumptions, load_assumptions, packaged_workspace
 from fairmark.inputs.formats.reader import package_path
 from fairmark.kit.feed import Feed
-from fairmark.validation.recipes import Figure, Task, published_folder, read_recipes, tasks
+from fairmark.validation.recipes import Figure, Task, figures, published_folder, read_recipes, recipe_names, tasks
 
 
 @dataclass(frozen=True)
@@ -113,3 +113,16 @@ def recalculate(name: str, workspace: PathLike | None = None, sources: Sequence[
                 yield from (Outcome(task.figure, case, error=str(error)) for task in todo)
             else:
                 yield from (Outcome(task.figure, case, value) for task, value in zip(todo, values, strict=True))
+
+
+def outcomes(
+    wanted: Sequence[str], workspace: PathLike | None = None, progress: Callable[[int, int], None] | None = None
+) -> list[Outcome]:
+    """The outcomes of every figure of some sources, in their order. One that no recipe covers has no computed value."""
+    found, names = defaultdict(list), recipe_names()
+    for done, name in enumerate(names, start=1):
+        for outcome in recalculate(name, workspace, wanted):
+            found[outcome.figure].append(outcome)
+        if progress:
+            progress(done, len(names))
+    return [each for source in wanted for figure in figures(source) for each in found[figure] or [Outcome(figure)]]

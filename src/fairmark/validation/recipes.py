@@ -35,7 +35,9 @@ from typing import Any
 
 from fairmark.inputs import packaged_workspace
 
-INDEPENDENT = "independent"
+CALCULATED, INDEPENDENT = "calculated", "independent"
+KINDS = (CALCULATED, "repeat", "input", "fitted", INDEPENDENT)
+"""What meeting a figure shows. Only the first is evidence from a source that no other figure gives."""
 
 
 def published_folder() -> Path:
@@ -56,6 +58,13 @@ class Figure:
     tolerance: float | None
     status: str
     note: str
+    counts_as: str = ""
+    """`repeat` where the source has printed the same number before, and `input` where it only restates an input."""
+
+    @property
+    def kind(self) -> str:
+        """One of KINDS: its status if that is one, or else what its row says, or else calculated."""
+        return self.status if self.status in KINDS else self.counts_as or CALCULATED
 
 
 @dataclass(frozen=True)
@@ -82,6 +91,7 @@ def figures(source: str) -> tuple[Figure, ...]:
                 tolerance=float(row["tolerance"]) if row["tolerance"] else None,
                 status=row.get("status", INDEPENDENT),
                 note=row["note"],
+                counts_as=row.get("counts_as", ""),
             )
             for line, row in enumerate(csv.DictReader(file), start=2)
         )
@@ -100,6 +110,12 @@ def recipe_names() -> list[str]:
 def read_recipes(name: str) -> dict[str, Any]:
     """One recipe file."""
     return tomllib.loads((published_folder() / "recipes" / f"{name}.toml").read_text("utf-8"))
+
+
+def errata() -> dict[str, list[str]]:
+    """What each source got wrong, for those that have any errata."""
+    files = {file["recipe"][0]["figures"]: file for file in map(read_recipes, recipe_names())}
+    return {source: files[source]["errata"] for source in sources() if files.get(source, {}).get("errata")}
 
 
 def tasks(recipe: dict[str, Any]) -> Iterator[Task]:

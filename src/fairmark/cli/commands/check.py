@@ -1,5 +1,6 @@
 """`fairmark check`."""
 
+import fairmark
 from fairmark.cli import options
 
 
@@ -7,19 +8,23 @@ def check(
     product: options.ProductName,
     points: options.PointsFile = None,
     assumptions: options.Layers = None,
-    settings: options.Settings = None,
+    overrides: options.Settings = None,
     margin: options.Margin = None,
     workspace: options.Workspace = None,
     group_by: options.GroupBy = None,
     strict: options.Strict = False,
 ) -> None:
     """Check the inputs, and value nothing."""
-    from fairmark.engine.run import check_job
     from fairmark.outputs import terminal
 
-    more = {"margin": margin, "group_by": group_by, "strict": strict, "workspace": workspace}
-    job = options.job_from(product, points, assumptions, settings, **more)
-    valid, warnings = check_job(job)
-    count = len(valid)
-    terminal.warn(warnings)
-    terminal.say(f"{job.points.file}: {count:,} point{'s' * (count != 1)} and the assumptions are valid.")
+    checked = fairmark.check(
+        product,
+        points,
+        assumptions=assumptions,
+        overrides=options.parse_settings(overrides),
+        margin=margin,
+        group_by=group_by,
+        strict=strict,
+        workspace=workspace,
+    )
+    terminal.say(str(checked))

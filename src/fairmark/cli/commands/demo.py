@@ -28,9 +28,10 @@ def demo(out: options.Out = None, workers: options.Workers = 1, workspace: optio
             with terminal.progress_bar(product.name) as progress:
                 results = Results.of(job, Compute(workers, progress=progress))
             results.write(staged / product.name)
-            terminal.warn(f"{product.name}: {warning}" for warning in results.warnings)
             runs.append(results)
         write_demo_report(runs, staged / REPORT)
+    for warning in dict.fromkeys(warning for run in runs for warning in run.warnings):
+        terminal.warn([f"{', '.join(run.manifest['product'] for run in runs if warning in run.warnings)}: {warning}"])
     table = overview(runs)
     terminal.say("The sample books, which are synthetic\n")
     terminal.show_table(table.headings, table.rows, len(table.text))

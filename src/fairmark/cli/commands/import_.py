@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+import fairmark
 from fairmark.cli import options
 
 
@@ -39,18 +40,22 @@ def import_(
         terminal.say(f"\n{len(found)} models. To run one: fairmark import lifelib:uklib/PA_UK_S --out annuity")
         return
 
-    from fairmark.importing.imported import ASSUMPTIONS, FLOWS, PRODUCT, Request, import_model
-    from fairmark.outputs.folder import check_destination
+    from fairmark.importing.imported import ASSUMPTIONS, FLOWS, PRODUCT
     from fairmark.printable import printable, quoted
 
-    source, request = find_source(model), Request(points or (), limit, keep or (), steps_per_year, workers)
+    source = find_source(model)
     out = out or options.RESULTS / source.path.stem
-    check_destination(out, [source.path], [FLOWS, f"{ASSUMPTIONS}/parameters.csv", f"{ASSUMPTIONS}/warnings.csv"])
     typer.echo(f"Running the points of {printable(source.name)} ...", err=True)
-    with terminal.progress_bar(printable(source.path.stem)) as progress:
-        imported = import_model(source, request, progress)
-    imported.write(out)
-    terminal.warn(imported.warnings)
+    imported = fairmark.import_model(
+        model,
+        points=points,
+        limit=limit,
+        keep=keep,
+        steps_per_year=steps_per_year,
+        out=out,
+        workers=workers,
+        progress=True,
+    )
     terminal.show_notes({"Model": source.name} | imported.notes | {"Results": str(out)})
     flows, folder = (quoted((out / name).as_posix()) for name in (FLOWS, ASSUMPTIONS))
     terminal.say(

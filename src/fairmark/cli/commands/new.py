@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+import fairmark
 from fairmark.cli import options
 from fairmark.printable import quoted
 
@@ -14,10 +15,8 @@ def new(
 ) -> None:
     """Add a small working product to a workspace, for you to make your own."""
     from fairmark.inputs import find_workspace
-    from fairmark.scaffold import add_product
 
-    found = find_workspace(workspace)
-    formulas, assumptions, points = map(found.label, add_product(found, name))
+    formulas, assumptions, points = map(find_workspace(workspace).label, fairmark.new(name, workspace=workspace))
     where = f" --workspace {quoted(workspace)}" if workspace else ""
     print(
         f"Added {name}, which starts as a term assurance.\n"

@@ -1,9 +1,11 @@
 """`fairmark sensitivities`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import fairmark
 from fairmark.cli import options
 
 ShockFile = Annotated[
@@ -18,13 +20,13 @@ Margins = Annotated[
 
 
 def sensitivities(
-    product: options.ProductName,
+    product: options.ProductOrRun,
     points: options.PointsFile = None,
-    shock_file: ShockFile = None,
+    shocks: ShockFile = None,
     margins: Margins = False,
     out: options.Out = None,
     assumptions: options.Layers = None,
-    settings: options.Settings = None,
+    overrides: options.Settings = None,
     margin: options.Margin = None,
     group_by: options.GroupBy = None,
     skip_invalid: options.SkipInvalid = False,
@@ -34,28 +36,26 @@ def sensitivities(
     workspace: options.Workspace = None,
 ) -> None:
     """Value a model-point file under a table of shocks."""
-    from fairmark.analysis.sensitivities import Study
-    from fairmark.analysis.sensitivities_report import MARGINS, SHOCKS, show_study, write_study
-    from fairmark.analysis.shocks import read_shocks
-    from fairmark.engine.run import require_valued
-    from fairmark.engine.schedule import Compute
+    from fairmark.analysis.sensitivities_report import MARGINS, SHOCKS, show_study
     from fairmark.outputs import terminal
-    from fairmark.outputs.folder import check_destination
 
-    more = {"margin": margin, "group_by": group_by, "skip_invalid": skip_invalid, "workspace": workspace}
-    job = options.job_from(product, points, assumptions, settings, **more)
-    require_valued(job)
-    shocks = None if margins and shock_file is None else read_shocks(job, shock_file)
-    out = out or options.RESULTS / f"{job.product.name}_{SHOCKS if shocks else MARGINS}"
-    shocked = (
-        [str(shocks.file.path), *(name for each in shocks.shocks for name in each.assumptions.files)] if shocks else []
+    out = out or options.RESULTS / f"{Path(product).name}_{MARGINS if margins and shocks is None else SHOCKS}"
+    found = fairmark.sensitivities(
+        product,
+        points,
+        shocks=shocks,
+        margins=margins,
+        assumptions=assumptions,
+        overrides=options.parse_settings(overrides),
+        margin=margin,
+        group_by=group_by,
+        skip_invalid=skip_invalid,
+        workspace=workspace,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        block_size=block_size,
+        progress=True,
     )
-    check_destination(out, [*options.files_read(job), *shocked])
-    methods = job.assumptions.parameters["margin"].choices if margins else [margin]
-    with terminal.progress_bar(product, runs=len(methods) + (len(shocks.shocks) if shocks else 0)) as progress:
-        study = Study.of(job, Compute(workers, scheduler, block_size, progress))
-        tables = {SHOCKS: study.shocked(shocks.shocks)} if shocks else {}
-        tables |= {MARGINS: study.margins()} if margins else {}
-    terminal.warn(write_study(out, study.base, tables, shocks))
-    show_study(study.base, tables)
+    show_study(found.base, found.tables)
     terminal.show_folder(out)

@@ -1,14 +1,12 @@
 """`fairmark triangle`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
+import fairmark
 from fairmark.cli import options
-
-if TYPE_CHECKING:
-    from fairmark.triangles.study import Study
 
 
 def _file(*names: str, **settings: Any) -> Any:
@@ -73,7 +71,7 @@ def triangle(
         str | None, _method(metavar="FACTOR", help="A factor such as 1.05, or exponential or inverse_power.")
     ] = None,
     tail_years: Annotated[int, _method(metavar="N", help="Years over which the tail is paid.")] = 10,
-    settings: Annotated[
+    overrides: Annotated[
         list[str] | None,
         _file("--set", metavar="NAME=VALUE", help="Set decimal_mark, encoding, date_order or valuation_date."),
     ] = None,
@@ -83,71 +81,48 @@ def triangle(
     workspace: options.Workspace = None,
 ) -> None:
     """Turn claims triangles into reserves, errors and model points."""
-    from fairmark.outputs.folder import check_destination
-    from fairmark.triangles.request import Layout, Tail
-    from fairmark.triangles.study import study
-
     out = out or options.RESULTS / "triangle"
-    check_destination(out, [file, incurred, judgement])
-    layout = Layout(
-        origin,
-        development,
-        values,
-        segments=tuple(segment or ()),
+    done = fairmark.triangle(
+        file,
+        origin=origin,
+        development=development,
+        values=values,
+        incurred=incurred,
+        segment=segment,
         cumulative=cumulative,
         development_as=development_as,
-        as_at=int(as_at) if as_at and as_at.isdecimal() else as_at,
-        missing_as_zero=missing_as_zero,
-        incurred=incurred,
-        premium=premium,
-        premium_basis=premium_basis,
         origin_as=origin_as,
         year_end=year_end,
         cover_months=cover_months,
-        is_paid=paid,
-    )
-    done = study(
-        file,
-        layout,
-        Tail.parse(tail, tail_years),
+        as_at=as_at,
+        missing_as_zero=missing_as_zero,
+        paid=paid,
         method=method,
+        premium=premium,
+        premium_basis=premium_basis,
         loss_ratio=loss_ratio,
         last=last,
         judgement=judgement,
+        tail=tail,
         tail_years=tail_years,
-        settings=options.parse_settings(settings),
+        overrides=options.parse_settings(overrides),
         skip_invalid=skip_invalid,
         workspace=workspace,
+        out=out,
     )
-    done.write(out)
     _show(done, out)
 
 
-def _show(done: "Study", out: Path) -> None:
+def _show(done: "fairmark.Reserves", out: Path) -> None:
+    from fairmark.api.reserving import reserve_notes, reserve_table
     from fairmark.outputs import terminal
-    from fairmark.outputs.figures import amount
     from fairmark.printable import quoted
-    from fairmark.triangles.reserving import TOTAL
     from fairmark.triangles.study import PRODUCT
 
-    terminal.warn(done.manifest["warnings"])
-    reserves, refused = done.tables["reserves"], done.manifest["refused"]
-    rows = reserves[reserves["origin"] == TOTAL] if done.manifest["valued"] > 1 else reserves
-    shown = rows.head(terminal.SHOWN_GROUPS) if done.manifest["valued"] > 1 else rows
-    texts = {"segment": "Segment", "origin": "Origin", "currency": "Currency"}
-    figures = {"reserve": "Reserve", "mack_se": "Mack error", "one_year_se": "One-year error"}
-    figures |= {"case_reserves": "Case reserves", "ibnr": "IBNR"}
-    texts, figures = ({name: words for name, words in each.items() if name in shown} for each in (texts, figures))
-    scale = shown["reserve"].abs().max()
-    terminal.show_table(
-        [*texts.values(), *figures.values()],
-        ([*(row[n] for n in texts), *(amount(row[n], scale) for n in figures)] for row in shown.to_dict("records")),
-        text_columns=len(texts),
-    )
-    terminal.say(f"{len(rows) - len(shown):,} more segments are in reserves.csv.\n" if len(rows) > len(shown) else "")
-    reasons = f" ({', '.join(f'{kind}: {count:,}' for kind, count in refused.items())})" if refused else ""
-    counts = f"{done.manifest['valued']:,} valued, {sum(refused.values()):,} refused{reasons}"
-    terminal.show_notes({"Segments": counts} | done.manifest["notes"])
+    table = reserve_table(done)
+    terminal.show_table(table.headings, table.rows, len(table.text))
+    terminal.say(table.note and f"{table.note}\n")
+    terminal.show_notes(reserve_notes(done))
     terminal.show_folder(out)
     points, folder = (quoted((out / name).as_posix()) for name in ("model_points.csv", "assumptions"))
     terminal.say(
