@@ -68,9 +68,10 @@ def test_the_links_lead_somewhere(page):
             assert not anchor or anchor in anchors(target), link
 
 
-def test_the_readme_lists_every_page():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    assert [name(page) for page in PAGES[1:] if f"({name(page)})" not in readme] == []
+def test_the_manual_s_contents_list_every_page():
+    lists = [ROOT / "docs" / "index.md", ROOT / "docs" / "reference" / "products.md"]
+    listed = {page.parent / link for page in lists for link in re.findall(r"\]\((.*?)\)", page.read_text("utf-8"))}
+    assert [name(page) for page in PAGES[1:] if page not in {*listed, *lists}] == []
 
 
 def test_the_readme_shows_the_demo_s_real_output(tmp_path):
