@@ -220,7 +220,8 @@ def arrange(cells: Cells, layout: Layout, cumulative: bool) -> Reading:
     grid, reading = _grid(cells, table, time), Reading(cumulative, time)
     _warn_of_origins(cells, grid, layout)
     filled = grid.table.dropna(subset="value")
-    dated_by = f"line {filled['line'][filled['time'].idxmax()]} shows payments up to {cells.timeline.when(time)}"
+    latest_line = filled["line"].to_numpy()[filled["time"].to_numpy().argmax()]
+    dated_by = f"line {latest_line} shows payments up to {cells.timeline.when(time)}"
     for name, part in grid.table[grid.table["segment"].isin(filled["segment"])].groupby("segment", sort=False):
         segment = _triangle(cells, part, grid, reading, layout.missing_as_zero)
         if not layout.missing_as_zero and _missing(segment, cumulative).any():

@@ -116,7 +116,7 @@ def _scatter(title: str, at: Floats, development: Development, x_title: str) -> 
     cells = np.argwhere(np.isfinite(development.residuals) & development.included)
     x, y = at[*cells.T], development.residuals[*cells.T]
     means = [(float(each), float(y[x == each].mean())) for each in np.unique(x)]
-    shown = np.argsort(-abs(y))[:CHARTED_RESIDUALS] if len(y) <= CHARTED_RESIDUALS else []
+    shown = np.arange(len(y) if len(y) <= CHARTED_RESIDUALS else 0)
     tips = [f"{triangle.ids[row]}, from {triangle.heading(step)}" for row, step in cells[shown]]
     marks = [Mark([(x[i], y[i])], charts.COLOURS[0], tip, filled=False) for i, tip in zip(shown, tips, strict=True)]
     legend = [("Link ratio", charts.COLOURS[0])] * bool(marks) + [("Mean", charts.COLOURS[1])]
@@ -147,7 +147,7 @@ def _table(frame: pd.DataFrame, file: str, total: bool = True) -> Table:
     size = float(np.nanmax(abs(amounts.to_numpy()), initial=0))
     scales = dict.fromkeys(amounts, 100 * size if size >= 1_000 else size)
     table = Table.of(frame, total=total, scales=scales, limit=len(frame) if total else 200, file=file)
-    headings = [HEADINGS.get(name, heading) for name, heading in zip(frame, table.headings, strict=True)]
+    headings = [HEADINGS.get(str(name), heading) for name, heading in zip(frame, table.headings, strict=True)]
     return Table(headings, table.rows, table.text, table.total, table.note)
 
 

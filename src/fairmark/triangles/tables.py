@@ -65,7 +65,7 @@ def _factors(development: Development) -> Columns:
         "factor": development.factors,
         "sigma": development.sigmas,
         "link_ratios": np.append(counts, in_tail).astype(int),
-        "development": np.array([triangle.heading(step) for step in steps], dtype=object),
+        "development": np.array([triangle.heading(step) for step in range(len(steps))], dtype=str),
         "from_month": months,
         "average": np.append(development.averages, in_tail * np.nan),
     }
