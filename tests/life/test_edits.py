@@ -122,7 +122,8 @@ def test_an_amount_added_to_a_contract_cell_is_valued_with_and_without_stress(sp
         stressed = space.policy_count() * space.under_stress("mortality").bel_pp(0)
         return np.array([space.bel(0), stressed])
 
-    with scaled(space, ["initial_commission", "renewal_commission"], 0):
+    buys_no_units = edited(space, {"premium_charge"}.intersection(space.cells), "1.0")
+    with scaled(space, ["initial_commission", "renewal_commission"], 0), buys_no_units:
         before, expected = values(), [value_of_one_more(space, cell, deaths) for deaths in (1, 1.15)]
         with edited(space, [cell], "x + 7"):
             np.testing.assert_allclose(values() - before, 7 * np.array(expected), rtol=1e-6, atol=1e-6)

@@ -77,6 +77,7 @@ def test_every_date_agrees_with_a_plain_calculation(later_dates, basis):
         "curve": SLOPED,
         "later_dates": later_dates,
         "mortality_factor": basis.mortality,
+        "risk_adjusted.mortality_factor": 0.8945,
         "surrender_rate": basis.surrender,
         "transfer_rate": basis.transfer,
         "transfer_charge": basis.transfer_charge,

@@ -24,14 +24,14 @@ def gompertz(last_age):
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
-        ({"retirement_age": 50}, "retirement_age: 50 is not above age_at_entry"),
-        ({"age_at_entry": 120, "retirement_age": 1}, "retirement_age: 1 is not above age_at_entry"),
+        ({"retirement_age": 49}, "retirement_age: 49 is below age_at_entry"),
+        ({"age_at_entry": 120, "retirement_age": 1}, "retirement_age: 1 is below age_at_entry"),
         ({"age_at_entry": 20}, "age_at_entry: 20 needs a rate below the first age"),
         ({"duration": 62, "unit_fund": 2000}, "duration: 62 takes the life past the end"),
         ({"duration": 61, "unit_fund": 2000, "sex": "F"}, "duration: 61 takes the life past the end"),
         ({"retirement_age": 115}, "retirement_age: 115 is past the end"),
-        ({"lump_sum_fraction": 0.6}, "lump_sum_fraction: 0.6 is above 0.5"),
-        ({"duration": 15, "annuity_in_payment": 100}, "annuity_in_payment: 100 is given, but retirement is not"),
+        ({"lump_sum_fraction": 1.2}, "lump_sum_fraction: 1.2 is above 1"),
+        ({"duration": 14, "annuity_in_payment": 100}, "annuity_in_payment: 100 is given, but retirement is not"),
         ({"duration": 20, "unit_fund": 0}, "unit_fund: 0 leaves an annuity in payment with no amount"),
     ],
 )

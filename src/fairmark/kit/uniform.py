@@ -176,18 +176,13 @@ def _any(value: Any, *axes: Any, **options: Any) -> Any:
     return np.bool_(single(value)) if type(single(value)) in _SCALARS else np.any(value, *axes, **options)
 
 
-def _array_equal(left: Any, right: Any, *more: Any, **options: Any) -> bool:
-    is_itself = left is right and type(left) is ndarray and left.ndim == 1 and _is_finite(left)
-    return is_itself or np.array_equal(left, right, *more, **options)
-
-
 class _Numpy(SimpleNamespace):
     def __getattr__(self, name: str) -> Any:
         setattr(self, name, found := getattr(np, name))
         return found
 
 
-NUMPY = _Numpy(where=_where, any=_any, array_equal=_array_equal)
+NUMPY = _Numpy(where=_where, any=_any)
 """numpy, with the functions that uniform vectors can shorten."""
 
 _define_operators()

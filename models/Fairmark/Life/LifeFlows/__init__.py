@@ -76,7 +76,7 @@ def claims(t: int) -> "Vector":
 
 def claims_loading(event: str, t: int) -> "Vector | float":
     """Claims for each 1 of the benefits of step t that are paid on a "death", or on "survival". Unedited, it is 1."""
-    if np.array_equal(claims(t), benefits(t)):
+    if np.all(claims(t) == benefits(t)):
         return 1.0
     tried = contract().variant(event)
     if event == "survival":
