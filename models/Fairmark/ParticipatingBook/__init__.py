@@ -11,6 +11,7 @@ _formula = None
 
 _bases = [
     ".Participating.ParticipatingStudy",
+    ".Participating.ParticipatingSCR",
     ".Scenarios.ScenarioTests",
     ".Scenarios.EquityReturns",
     ".Book"
@@ -23,8 +24,20 @@ _spaces = []
 # ---------------------------------------------------------------------------
 # Cells
 
+def risk_mean(t: int) -> "Vector":
+    """The value of the group's benefits, which is the mean of their distribution."""
+    return total("risk_mean", t)
+
+
+def fitted_margin() -> "Vector":
+    """Today's margin as the group's fitted shape measures it. The points move as one, so their quantiles add up."""
+    if margin() != "percentile":
+        return mvm(0)
+    return mvm(0) - total("percentile_margin", 0) + percentile_excess("liability_sd", 0)
+
+
 def liability_sd(t: int) -> "Vector":
-    """One fund drives every point, so their standard deviations are added."""
+    """Standard deviation of the group's benefits. One fund drives every point, so theirs are added."""
     return total("liability_sd", t)
 
 
@@ -46,9 +59,10 @@ def own_notes() -> "dict[str, str]":
 
 
 def exhibits() -> "Names":
-    """The real-world tables, and the tests of the scenarios."""
+    """The real-world tables, the tests of the scenarios, and any table of the SCR."""
     by_year = "reserve_adequacy", "solvency_probability", "solvency_mean", "solvency_variance"
-    return "shortfall_distribution", *by_year, *(("default_grid",) if grid_markets() else ()), *scenario_exhibits()
+    grid = ("default_grid",) if grid_markets() else ()
+    return "shortfall_distribution", *by_year, *grid, *scenario_exhibits(), *scr_exhibits()
 
 
 def sd_source() -> str:
@@ -67,6 +81,31 @@ def mvm(t: int) -> "Vector":
 def scenario_lines() -> "Names":
     """Each scenario also gives the value of the accounts that it pays, and an estimate of the default option."""
     return "simulated_accounts", "default_option_values"
+
+
+def net_full_capital(risk: str, t: int) -> "Vector":
+    """Summed capital for one stress, after the cut in terminal bonuses."""
+    return total(f"net_full_capital:{risk}", t)
+
+
+def net_proportional_capital(risk: str, t: int) -> "Vector":
+    """Summed capital for one stress after the cut in terminal bonuses, where each point's runs off with its driver."""
+    return total(f"net_proportional_capital:{risk}", t)
+
+
+def future_bonus_value(t: int) -> "Vector":
+    """Value at t of the group's terminal bonuses."""
+    return total("future_bonus_value", t)
+
+
+def fund_return(market: str, t: int) -> "Draws":
+    """The fund's simple return in year t from today, as the martingale test takes it."""
+    return yearly_return(market, t)
+
+
+def fund_index(market: str, t: int) -> "Draws":
+    """What 1 in the fund today has become after t years."""
+    return fund_index(market, t - 1) * (1 + fund_return(market, t)) if t else np.ones(scenario_count())
 
 
 def martingale_ratio(t: int) -> "Draws":
@@ -105,12 +144,12 @@ def default_probability_unloaded(market: str) -> "VectorOrBlank":
 
 
 def default_probability_loaded(market: str) -> "VectorOrBlank":
-    """The same share, with the solvency loading paid in."""
+    """The share of the accounts that is expected to meet a default at maturity, with the solvency loading paid in."""
     return average(f"default_probability_loaded:{market}")[:, 0]
 
 
 def default_probability() -> "VectorOrBlank":
-    """That share on the chosen real-world model, with the assets as they are."""
+    """The share of the accounts that is expected to meet a default, on the chosen real-world model."""
     return default_probability_unloaded(real_world_model())
 
 

@@ -24,22 +24,24 @@ def shortfall_bands() -> int:
 
 
 def shortfall_values() -> "Paths":
-    """Value today, for one policy, of the benefits that its assets fail to meet."""
-    total = np.zeros((len(zeros()), scenario_count()))
-    for t in payment_steps():
-        held = assets()[:, None] * fund_index("risk_neutral", t)
+    """Value today, for one policy, of the benefits that its assets fail to meet. A top-up on death is not from them."""
+    total, gross = np.zeros((len(zeros()), scenario_count())), before_reinsurance()
+    for t in range(1, last_step() + 1):
         for event in outcomes():
-            weight = survival(t - 1) * outcome_prob(event, t) * discount_factor(t) * (owed_share(event, t) > 0)
+            share = gross.linked_share(event, t)
+            fixed = gross.fixed_outgo_pp(event, t) / carry(t) if gross.has_fixed_amounts() else zeros()
+            weight = survival(t - 1) * outcome_prob(event, t) * policy_discount(t) * ((share > 0) | (fixed > 0))
             if weight.any():
-                owed = owed_share(event, t)[:, None] * account_paths("risk_neutral", t)
-                total = total + weight[:, None] * np.maximum(owed - held, 0)
+                owed = share[:, None] * account_paths("risk_neutral", t) + fixed[:, None]
+                total += weight[:, None] * np.maximum(owed - asset_paths("risk_neutral", t), 0)
     return total
 
 
 def deficit_error() -> "Paths":
     """The control variate: the value of benefits less assets, less what it is known to be."""
-    known = np.asarray(sum(expected_deficit(t) * payment_weight(t) for t in payment_steps()))
-    return sum(deficit_paths(t) * payment_weight(t)[:, None] for t in payment_steps()) - known[:, None]
+    weights = {t: before_reinsurance().payment_weight(t) for t in before_reinsurance().payment_steps()}
+    known = np.asarray(sum(expected_deficit(t) * weight for t, weight in weights.items()))
+    return sum(deficit_paths(t) * weight[:, None] for t, weight in weights.items()) - known[:, None]
 
 
 def default_option_pp() -> "Vector":
@@ -63,13 +65,13 @@ def default_option_se() -> "VectorOrBlank":
 
 
 def contract_value() -> "Vector":
-    """What the contract is worth to the policyholder, who bears the default."""
-    return bel(0) - default_option()
+    """What the contract is worth to the policyholder: benefits less premiums to come, and less the default option."""
+    return bel_gross(0) - pv_expenses() - pv_commissions() - default_option()
 
 
 def solvency_loading() -> "VectorOrBlank":
     """The default option as a share of today's account, which for a new policy is its premium."""
-    return kit.ratio(default_option_pp(), benefit_account(), otherwise=np.nan)
+    return kit.ratio(default_option_pp(), opening_account_pp(), otherwise=np.nan)
 
 
 def funded_assets(funding: str) -> "Vector":
@@ -77,15 +79,27 @@ def funded_assets(funding: str) -> "Vector":
     return assets() + default_option_pp() if funding == "loaded" else assets()
 
 
+def premiums_worth(market: str) -> "Paths":
+    """The assets today that would grow to as much, by maturity, as the premiums to come."""
+    return at_maturity(f"premium_assets:{market}") / at_maturity(f"fund_index:{market}")
+
+
 def assets_needed(market: str) -> "Paths":
-    """The assets today that would just meet one policy's account at maturity."""
-    fund = np.cumprod([1 + fund_return(market, t) for t in range(1, last_step() + 1)], axis=0)[steps_left() - 1]
-    return benefit_account()[:, None] * account_growth(market, 0, last_step()) / fund
+    """The assets today that, with the premiums to come, would just meet one policy's account at maturity."""
+    if market == real_world_model() or has_regular_premiums() or is_simulated().any():
+        owed = at_maturity(f"account_paths:{market}") - at_maturity(f"premium_assets:{market}")
+    else:  # the same account, without holding it at every date in every market
+        owed = benefit_account()[:, None] * account_growth(market, 0, last_step())
+    return owed / at_maturity(f"fund_index:{market}")
 
 
 def shortfall_probability(market: str, funding: str, share: float) -> "Vector":
     """Chance that at maturity the assets miss the account by more than a share of it."""
-    return (assets_needed(market) > funded_assets(funding)[:, None] / (1 - share - kit.ROUNDING)).mean(axis=1)
+    held = funded_assets(funding)[:, None]
+    if has_regular_premiums():
+        held = held + (share + kit.ROUNDING) * premiums_worth(market)
+    is_short = assets_needed(market) > held / (1 - share - kit.ROUNDING)
+    return np.array([np.count_nonzero(point) for point in is_short]) / scenario_count()
 
 
 def default_probability_unloaded(market: str) -> "Vector":
@@ -94,7 +108,7 @@ def default_probability_unloaded(market: str) -> "Vector":
 
 
 def default_probability_loaded(market: str) -> "Vector":
-    """The same chance, with the solvency loading paid in."""
+    """Chance that a policy held to maturity is not paid in full, with the solvency loading paid in."""
     return shortfall_probability(market, "loaded", 0)
 
 
@@ -124,7 +138,7 @@ def model_risk_loading() -> "Vector":
 
 
 def model_risk_loading_loaded() -> "Vector":
-    """The same, on top of the solvency loading."""
+    """The extra assets for the risk of jumps, on top of the solvency loading. May be negative."""
     return jump_loading("loaded")
 
 

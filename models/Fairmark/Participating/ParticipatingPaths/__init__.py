@@ -32,17 +32,19 @@ def account_paths(market: str, t: int) -> "Paths":
     """The account at t, before any payment. It stands still after maturity."""
     if t == 0:
         return np.broadcast_to(benefit_account()[:, None], (len(zeros()), scenario_count()))
-    return account_paths(market, t - 1) * account_growth(market, t - 1, t)
+    if not has_regular_premiums():
+        return account_paths(market, t - 1) * account_growth(market, t - 1, t)
+    return (account_paths(market, t - 1) + premium_credited_pp(t)[:, None]) * account_growth(market, t - 1, t)
 
 
 def deficit_paths(t: int) -> "Paths":
     """The account less the assets, on risk-neutral paths."""
-    return account_paths("risk_neutral", t) - assets()[:, None] * fund_index("risk_neutral", t)
+    return account_paths("risk_neutral", t) - asset_paths("risk_neutral", t)
 
 
 def expected_deficit(t: int) -> "Vector":
     """What the deficit is known to average, since the assets earn the forward rates."""
-    return account_pp(t) - assets() / discount_factor(t)
+    return account_pp(t) - assets_pp(t)
 
 
 def control_slope(payoff: str, control: str) -> "Vector":
@@ -65,25 +67,30 @@ def maturity_steps() -> "list[int]":
 
 
 def final_deficit() -> "Paths":
-    """The deficit at each point's maturity."""
-    return np.asarray(sum(deficit_paths(t) * (t == steps_left()[:, None]) for t in maturity_steps()))
+    """The account less the assets at each point's maturity."""
+    return at_maturity("deficit_paths")
 
 
 def final_deficit_error() -> "Paths":
-    """That deficit less its known mean."""
+    """The deficit at maturity less its known mean."""
     known = np.asarray(sum(expected_deficit(t) * (t == steps_left()) for t in maturity_steps()))
     return final_deficit() - known[:, None]
 
 
 def bonus_paths() -> "Paths":
     """The terminal bonus: a share of what the assets have earned beyond the account."""
+    if not terminal_bonus_share().any():
+        return np.zeros((len(zeros()), scenario_count()))
     return terminal_bonus_share()[:, None] * np.maximum(-final_deficit(), 0)
+
+
+def has_bonus() -> "Mask":
+    """Whether any scenario pays the policy a terminal bonus."""
+    return np.asarray(bonus_paths().any(axis=1))
 
 
 def controlled_bonus() -> "Paths":
     """The terminal bonus with less noise, and the same true mean."""
-    if not terminal_bonus_share().any():
-        return np.zeros((len(zeros()), scenario_count()))
-    return controlled("bonus_paths", "final_deficit_error")
+    return controlled("bonus_paths", "final_deficit_error") if has_bonus().any() else bonus_paths()
 
 

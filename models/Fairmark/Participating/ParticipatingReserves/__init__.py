@@ -37,13 +37,27 @@ def downside_share() -> float:
 
 
 def price_to_maturity(t: int) -> "Vector":
-    """Value at t of 1 due at maturity."""
-    return maturity_price() / discount_factor(t)
+    """Value on the policy's date t of 1 due at maturity."""
+    return maturity_price() / policy_discount(t)
+
+
+def premiums_to_come_pp(t: int) -> "Vector":
+    """Value at t of the regular premiums from then on, for a policy that stays to maturity."""
+    if t >= last_step() or not has_regular_premiums():
+        return zeros()
+    return premium_credited_pp(t + 1) + premiums_to_come_pp(t + 1) / forward_growth(t + 1)
+
+
+def static_target_pp() -> "Vector":
+    """Every premium from issue, rolled up to maturity at the static rate."""
+    years = np.arange(1, term().max() + 1)
+    regular = kit.look_up(np.cumsum((1 + static_rate()) ** years), term() - 1)
+    return premium() * (1 + static_rate()) ** term() + premium_pp() * regular
 
 
 def static_reserve_pp(t: int) -> "Vector":
-    """The premium, rolled up over the whole term at the static rate and discounted to t."""
-    return premium() * (1 + static_rate()) ** term() * price_to_maturity(t)
+    """The static reserve of one policy: its target discounted to t, less the premiums to come."""
+    return static_target_pp() * price_to_maturity(t) - premiums_to_come_pp(t)
 
 
 def last_reset(t: int) -> int:
@@ -53,7 +67,7 @@ def last_reset(t: int) -> int:
 
 def recent_return(market: str, reset: int) -> "Draws":
     """The fund's mean return since the reset before."""
-    return np.mean([fund_return(market, reset - back) for back in range(reset_interval())], axis=0)
+    return np.asarray(sum(fund_return(market, reset - back) for back in range(reset_interval()))) / reset_interval()
 
 
 def recent_credit(market: str, reset: int) -> "Paths":
@@ -77,26 +91,35 @@ def assumed_rate(market: str, rule: int, reset: int) -> "Paths":
 
 def dynamic_target(market: str, rule: int, reset: int) -> "Paths":
     """The benefit at maturity that a rule expects, from one reset to the next."""
-    rate = assumed_rate(market, rule, reset) if reset else static_rate()
-    return account_paths(market, reset) * (1 + rate) ** np.maximum(steps_left() - reset, 0)[:, None]
+    growth = 1 + (assumed_rate(market, rule, reset) if reset else static_rate())
+    if not has_regular_premiums():
+        return account_paths(market, reset) * growth ** np.maximum(steps_left() - reset, 0)[:, None]
+    target = account_paths(market, reset)
+    for t in range(reset + 1, last_step() + 1):
+        target = np.where(is_covered(t)[:, None], (target + premium_credited_pp(t)[:, None]) * growth, target)
+    return target
+
+
+def mean_target_pp(reset: int) -> "Vector":
+    """The expected target of the chosen rule, on the risk-neutral paths that the cash flows follow."""
+    return dynamic_target("risk_neutral", dynamic_rule(), reset).mean(axis=1)
 
 
 def static_reserve(t: int) -> "Vector":
     """The static reserve of the policies in force."""
-    return pols_if(t) * static_reserve_pp(t)
+    return pols_if(t) * static_reserve_pp(t) * carry(t)
 
 
 def dynamic_reserve(t: int) -> "Vector":
-    """The expected dynamic reserve of the policies in force, on the risk-neutral paths that the cash flows follow."""
+    """The expected dynamic reserve of the policies in force: its target discounted to t, less the premiums to come."""
     if t >= last_step():
         return zeros()
-    target = dynamic_target("risk_neutral", dynamic_rule(), last_reset(t)).mean(axis=1)
-    return pols_if(t) * target * price_to_maturity(t)
+    return pols_if(t) * (mean_target_pp(last_reset(t)) * price_to_maturity(t) - premiums_to_come_pp(t)) * carry(t)
 
 
 def retrospective_reserve(t: int) -> "Vector":
     """The expected accounts of the policies in force."""
-    return pols_if(t) * account_pp(t)
+    return pols_if(t) * account_pp(t) * carry(t)
 
 
 def opening_assets() -> "Vector":
@@ -105,7 +128,7 @@ def opening_assets() -> "Vector":
 
 
 def pv_premiums() -> "Vector":
-    """Today's account, which stands for the single premium, and the value of any later premiums."""
-    return size() + present_value("premiums")
+    """Today's account, which stands for the premiums already paid, and the value of those to come."""
+    return policy_count() * benefit_account() + present_value("premiums")
 
 

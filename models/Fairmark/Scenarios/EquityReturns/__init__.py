@@ -120,16 +120,11 @@ def risk_neutral_return(t: int) -> "Draws":
     return (1 + forward_rate(t)) * np.exp(volatility() * normal_draws("equity", t) - volatility() ** 2 / 2) - 1
 
 
-def fund_return(market: str, t: int) -> "Draws":
-    """The simple return of year t. The markets share their normal numbers, so that they differ by little noise."""
+def yearly_return(market: str, t: int) -> "Draws":
+    """The simple return of year t from today. The markets share their normal numbers, and so differ by little noise."""
     if market == "risk_neutral":
         return risk_neutral_return(t)
     log_return = log_drift(market) + diffusion_volatility(market) * normal_draws("equity", t)
     return np.expm1(log_return + jumps(t) if jump_variance(market) else log_return)
-
-
-def fund_index(market: str, t: int) -> "Draws":
-    """What 1 in the fund today has become."""
-    return fund_index(market, t - 1) * (1 + fund_return(market, t)) if t else np.ones(scenario_count())
 
 
