@@ -155,7 +155,8 @@ def test_a_cap_on_the_credit_is_simulated_only_where_it_bites(workspace):
         "def account_growth(market, start, end):\n"
         "    growth = np.ones((len(zeros()), scenario_count()))\n"
         "    for t in range(start + 1, end + 1):\n"
-        "        credit = np.maximum(guaranteed_rate()[:, None], participation_rate()[:, None] * fund_return(market, t))\n"
+        "        shared = participation_rate()[:, None] * fund_return(market, t)\n"
+        "        credit = np.maximum(guaranteed_rate()[:, None], shared)\n"
         "        growth = growth * (1 + np.minimum(credit, 0.06) * is_covered(t)[:, None])\n"
         "    return growth",
     )
@@ -179,6 +180,17 @@ def test_a_floor_in_a_contract_cell_is_valued_and_its_time_value_is_missed_aloud
     write_formula(workspace, "ParticipatingValue", "def account_pp(t):\n    return benefit_account() * 1.05**t")
     with pytest.raises(FormulaError, match="only restates account_growth"):
         fairmark.run("participating", book, overrides=COSTS, workspace=workspace)
+
+
+def test_a_charge_on_the_fund_is_not_undone_by_the_control_variate(workspace):
+    charged = "def fund_return(market, t):\n    return 0.9 * (1 + yearly_return(market, t)) - 1"
+    write_formula(workspace, "ParticipatingFund", charged)
+    book, overrides = pd.DataFrame([BONUS | {"term": 1}]), {"curve": 0.03, "scenarios": 20_000}
+    cells = ["default_option()", "default_option_se()", "bonus_value()", "bel_se()"]
+    values = fairmark.evaluate("participating", book, cells, overrides=overrides, workspace=workspace).to_numpy()[0]
+    d1 = np.log(0.9) / 0.15 + 0.075
+    call = 90 * norm.cdf(d1) - 100 * norm.cdf(d1 - 0.15)
+    assert (abs(values[::2] - [call + 10, 0.8 * call]) < 4 * values[1::2]).all()
 
 
 def test_each_restated_cell_names_a_cell_that_exists():

@@ -9,7 +9,7 @@ from dateutil.relativedelta import relativedelta
 from participating_loops import BASIS, price, simulate
 from scipy.stats import norm
 from stochastic import MORTALITY, live, scenario_table, warned
-from support import SLOPED, cli, total
+from support import SLOPED, cli
 
 import fairmark
 from fairmark.errors import InputError
@@ -175,6 +175,16 @@ def test_a_first_year_needs_no_account_or_assets():
 def test_terms_with_no_meaning_are_refused(changes, message):
     with pytest.raises(InputError, match=message):
         fairmark.evaluate("participating", one(**changes), overrides={"scenarios": 2})
+
+
+def test_a_rate_of_surrender_and_its_charge_may_differ_by_point():
+    book, overrides = pd.DataFrame(POINTS[-2:] + POINTS[:2]), OVERRIDES | {"scenarios": 20}
+    cells, own = ["bel(0)", "mvm(1)", "default_option()"], {"base_lapse": 0.2, "surrender_charge": 0.3}
+    mixed = book.assign(**{name: [BASIS[name], value] * 2 for name, value in own.items()})
+    values = fairmark.evaluate("participating", mixed, cells, overrides=overrides)
+    for rows, changes in [(slice(0, None, 2), {}), (slice(1, None, 2), own)]:
+        alone = fairmark.evaluate("participating", book[rows], cells, overrides=overrides | changes)
+        np.testing.assert_allclose(values[rows], alone, atol=1e-9)
 
 
 def test_monthly_steps_are_refused():

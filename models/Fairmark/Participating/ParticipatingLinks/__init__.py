@@ -85,6 +85,17 @@ def extreme_scenarios(t: int) -> "Whole":
     return np.array([normal_draws("equity", t).argmin(), normal_draws("equity", t).argmax()])
 
 
+def is_fund_lognormal() -> bool:
+    """Whether the fund has the lognormal returns that average the forward rates, and not those of a file or an edit."""
+    for t in range(1, last_step() + 1):
+        spread = (zeros() + step_volatility(t))[:, None]
+        shock = np.exp(spread * normal_draws("equity", t)[extreme_scenarios(t)] - spread**2 / 2)
+        growth = fund_growth("risk_neutral", t)[..., extreme_scenarios(t)]
+        if not (kit.agree([growth], [forward_growth(t)[:, None] * shock]).all(axis=1) | ~is_covered(t)).all():
+            return False
+    return scenario_file() is None
+
+
 def has_closed_form() -> "Mask":
     """Whether the account follows the rule and the returns that Black's formula assumes.
 
@@ -118,12 +129,15 @@ def restated_cells() -> "dict[str, str]":
     """The cells that only work out what another states, each with the cell to edit."""
     closed_form = "option_forward", "option_strike", "option_score", "option_payoff", "is_option", "expected_growth"
     means = "account_pp", "mean_growth", "account_factor", "year_end_factor", "expected_deficit", "simulated_accounts"
+    bonus = "bonus_pp", "bonus_value", "bonus_weight", "bonus_factor", "controlled_bonus"
     restating = {
         "account_growth": (*closed_form, *means, "growth_variance", "factor_variance", "account_slope"),
-        "fund_return": ("fund_growth", "fund_index", "asset_paths", "assets_pp", "premium_assets"),
-        "bonus_paths": ("bonus_pp", "bonus_value", "bonus_weight", "bonus_factor", "controlled_bonus"),
+        "fund_return": ("fund_growth", "fund_index", "asset_paths", "assets_pp", "premium_assets", "step_volatility"),
+        "bonus_paths": (*bonus, "deficit_paths", "final_deficit", "restarted_surplus"),
         "least_death_benefit_pp": ("death_top_up_paths", "death_top_up_pp", "death_guarantee"),
+        "maturity_benefit_pp": ("account_and_bonus_pp",),
         "surrender_value_pp": ("paid_share", "linked_share", "payment_weight"),
+        "return_to_date": ("growth_to_date",),
         "lapse_rate": ("survival", "outcome_prob"),
         "discount_factor": ("policy_discount", "forward_growth", "maturity_price"),
     }

@@ -55,8 +55,8 @@ def control_slope(payoff: str, control: str) -> "Vector":
 
 
 def controlled(payoff: str, control: str) -> "Paths":
-    """A payoff less the noise that it shares with a control whose true mean is nil. A file is taken as it is."""
-    if scenario_file() is not None or scenario_count() < 2:
+    """A payoff less the noise that it shares with a control. Only on our lognormal fund is that known to average nil."""
+    if scenario_count() < 2 or not is_fund_lognormal():
         return kit.line(_space, payoff)
     return kit.line(_space, payoff) - control_slope(payoff, control)[:, None] * kit.line(_space, control)
 
