@@ -77,18 +77,18 @@ def purchases() -> "Timeline":
 def holdings(t: int) -> "Array":
     """By point and date from t, the value at t of the units that are put in then, grossed up for earlier charges."""
     amounts = purchases()[:, t:] + fund_space().fund_pp(t)[:, None] * (fund_dates()[t:] == t)
-    return amounts * discount_matrix()[t, fund_dates()[t:]] / charge_index()[:, t:]
+    return amounts * prices_at(t)[fund_dates()[t:]] / charge_index()[:, t:]
 
 
 def forward_fund(t: int) -> "Array":
     """By point and date after t, the forward price at t of the fund then."""
     held = np.maximum(np.cumsum(holdings(t), axis=1)[:, :-1], 0)
-    return held * charge_index()[:, t + 1 :] / discount_matrix()[t, fund_dates()[t + 1 :]]
+    return held * charge_index()[:, t + 1 :] / prices_at(t)[fund_dates()[t + 1 :]]
 
 
 def fund_variance(t: int) -> "Array":
     """By point and date after t, the log variance of a lognormal with the fund's mean and variance."""
-    spread = np.reshape(volatility(), (-1, 1)) ** 2 * (fund_years()[:, t:] - fund_years()[:, [t]])
+    spread = np.reshape(volatility(), (-1, 1)) ** 2 * (fund_years()[:, t:] - fund_years()[:, t : t + 1])
     held = np.cumsum(holdings(t), axis=1)
     square = np.cumsum(holdings(t) * (2 * held - holdings(t)) * np.exp(-spread), axis=1)
     return np.log(np.maximum(kit.ratio(square, held**2)[:, :-1] * np.exp(spread[:, 1:]), 1))
@@ -123,6 +123,8 @@ def black_death_puts(t: int) -> "Array":
 
 def black_fund_put(t: int) -> "Vector":
     """The top-up that is expected at t for the fund at retirement, by Black's formula."""
+    if t >= last_retirement():
+        return zeros()
     place = np.arange(len(zeros())), np.maximum(retirement_date() - t - 1, 0)
     return kit.black_put(forward_fund(t)[place], retirement_strike(), fund_variance(t)[place]) * is_deferred(t)
 
@@ -180,7 +182,7 @@ def death_weights(t: int) -> "Array":
     """By point and step after t, the value at t of 1 paid on a death then, for a policy in force at t."""
     steps = fund_dates()[t + 1 :]
     staying = np.cumprod(np.column_stack([zeros() + 1, survival_rates()[:, steps[:-1]]]), axis=1)
-    return staying * amounts("death_prob", last_retirement() + 1)[:, steps] * discount_matrix()[t, steps]
+    return staying * amounts("death_prob", last_retirement() + 1)[:, steps] * prices_at(t)[steps]
 
 
 def guaranteed_opening_pp(t: int) -> "Vector":
@@ -195,6 +197,8 @@ def guaranteed_closing_pp(t: int) -> "Vector":
 
 def top_up_value(t: int) -> "Vector":
     """Value at t of adding 1 to the fund at retirement, for a policy in force at t."""
+    if t >= horizon():
+        return zeros()
     opening = value_of("guaranteed_opening_pp", horizon(), "discount_matrix")[:, t]
     closing = value_of("guaranteed_closing_pp", horizon(), "closing_prices")[:, t]
     return kit.ratio(opening + closing, contract().retirement_strike())
@@ -243,8 +247,15 @@ def bel_se() -> "Vector":
 
 def death_value_pp(t: int) -> "Vector":
     """Value at t of what a death in the next step costs, with its guarantee."""
+    if t >= last_retirement():
+        return zeros()
     if not guaranteed_death_benefit().any():
         return unit_death_value_pp(t)
     return unit_death_value_pp(t) + death_puts(t)[:, 0] * discount_matrix()[t, t + 1]
+
+
+def prices_at(t: int) -> "Array":
+    """For each date, the value at t of 1 due then. Past the projection, the last date's prices hold."""
+    return discount_matrix()[min(t, horizon())]
 
 

@@ -78,7 +78,7 @@ def payment_share(t: int) -> "Vector":
 
 def retirement_price(t: int) -> "Vector":
     """Value at t of 1 due at retirement."""
-    return kit.look_up(discount_matrix()[t], np.maximum(retirement_date(), t))
+    return kit.look_up(prices_at(t), np.maximum(retirement_date(), t))
 
 
 def cash_price() -> "Vector":
@@ -89,7 +89,7 @@ def cash_price() -> "Vector":
 def break_even_rate(t: int) -> "Vector":
     """The rise in the short rate at retirement above which cash is worth more than the annuity."""
     convexity = (rate_sensitivities() * rate_deviation(t)[:, None]) ** 2 / 2
-    coupons = annuity_coupons("payment_share") * discount_matrix()[t] / retirement_price(t)[:, None]
+    coupons = annuity_coupons("payment_share") * prices_at(t) / retirement_price(t)[:, None]
     return kit.break_even(coupons * np.exp(-convexity), rate_sensitivities(), cash_price())
 
 
@@ -102,6 +102,8 @@ def starting_annuity_pp(t: int) -> "Vector":
 
 def retirement_value(t: int) -> "Vector":
     """Value at t of 1 paid at retirement, if the policy is then in force."""
+    if t > last_retirement():
+        return zeros()
     return value_of("is_retiring", last_retirement() + 1, "discount_matrix")[:, t]
 
 
@@ -111,7 +113,7 @@ def cash_option_pp(t: int) -> "Vector":
         return zeros()
     deviation, sensitivities = rate_deviation(t)[:, None], rate_sensitivities()
     score = kit.standard_score(-break_even_rate(t)[:, None], deviation)
-    costs = annuity_coupons("annuity_opening_share") * discount_matrix()[t] / retirement_price(t)[:, None]
+    costs = annuity_coupons("annuity_opening_share") * prices_at(t) / retirement_price(t)[:, None]
     saved = (costs * kit.normal_cdf(score - sensitivities * deviation)).sum(axis=1)
     takes_cash = kit.normal_cdf(score[:, 0])
     value = starting_annuity_pp(t) * (cash_price() * takes_cash - saved)
