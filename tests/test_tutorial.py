@@ -11,7 +11,8 @@ assert any("death_benefit_pp" in line for line in change.differences)
 assert abs(fairmark.explain(after, point="TL-0002", cell="claims(1)").value / trail.value - 1.25) < 1e-12
 from IPython.core.completer import provisionalcompleter
 with provisionalcompleter():
-    assert {"read_results", "rerun", "run"} <= {each.text for each in get_ipython().Completer.completions("fairmark.r", 10)}
+    offered = {each.text for each in get_ipython().Completer.completions("fairmark.r", 10)}
+assert {"read_results", "rerun", "run"} <= offered
 """
 
 

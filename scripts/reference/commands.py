@@ -36,7 +36,8 @@ def _describe(name: str, command: Any) -> Iterator[str]:
     in_python = f" In Python it is [`fairmark.{function}`](python.md#{function})." * (function in fairmark.__all__)
     yield f"## {name}"
     yield escaped(command.help) + in_python
-    yield f"```text\n{' '.join(['fairmark', name, *arguments, *['[OPTIONS]'] * (len(command.params) > len(arguments))])}\n```"
+    usage = " ".join(["fairmark", name, *arguments, *["[OPTIONS]"] * (len(command.params) > len(arguments))])
+    yield f"```text\n{usage}\n```"
     yield table(["Argument or option", "Meaning", "Default"], map(_row, command.params))
 
 

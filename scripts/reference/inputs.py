@@ -68,7 +68,7 @@ def _product(product: Product, shared: set[str]) -> Iterator[str]:
     yield "[Input formats](../../input-formats.md) explains how a file is read, and how to map your own headers."
     yield _columns(product.columns)
     yield "## Parameters"
-    yield "Set one with `--set NAME=VALUE`, or in your own `parameters.csv`. No shipped value is a current market basis."
+    yield "Set one with `--set NAME=VALUE`, or in your own `parameters.csv`. No shipped value is a market basis."
     yield _parameters(assumptions, [name for name in assumptions.parameters if name not in shared])
     yield "## Parameters that every product has"
     yield "Not every one is read by every product, or under every margin method."

@@ -1,7 +1,7 @@
 """Joining runs into one company view."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -85,7 +85,7 @@ def _records(runs: Sequence[Run] | Mapping[str, Run]) -> list[combination.Run]:
     ]
     if len(found) < 2 or len({record.place or id(record.job_held) for _, record in found}) < len(found):
         raise InputError("Name at least two runs, each once.")
-    return [combination.Run(**vars(record) | {"label": name}) for name, record in found]
+    return [replace(combination.Run(**vars(record)), label=name) for name, record in found]
 
 
 def combine(

@@ -6,6 +6,9 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 
 from fairmark.analysis.differences import differences
 from fairmark.analysis.recorded import Recorded
@@ -21,7 +24,7 @@ from fairmark.outputs.tables import read_csv
 _TEXT = ("group", "point_id", "segment", "origin", "shock", "step", "margin", "assumptions", "note", "irr_note")
 _COUNTS = ("t", "year", "points", "rejected", "line")
 # Numbers are never written in these forms, so a column with one of them holds labels, such as 007 or 1.10.
-_LABEL = r"-?0\d+|\+.*|-?\d+\.\d*0|\d{17,}"
+_LABEL = r"^(-?0\d+|\+.*|-?\d+\.\d*0|\d{16,})$"
 _RUN_TABLES = ("summary", "points", "projection", "rejected")
 
 
@@ -74,15 +77,30 @@ class SavedResults:
 Run: TypeAlias = str | Path | Results | SavedResults
 
 
+def _labels(path: Path) -> set[str]:
+    """The columns that would change if they were read as numbers."""
+    headers = list(pd.read_csv(path, nrows=0).columns)
+    options = {
+        "read_options": pyarrow.csv.ReadOptions(column_names=headers, skip_rows_after_names=1),
+        "parse_options": pyarrow.csv.ParseOptions(newlines_in_values=True),
+        "convert_options": pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(headers, pa.string())),
+    }
+    with pyarrow.csv.open_csv(path, **options) as batches:
+        return {
+            name for rows in batches for name in headers if pc.any(pc.match_substring_regex(rows[name], _LABEL)).as_py()
+        }
+
+
 def _read_table(path: Path) -> pd.DataFrame:
     """A table with its labels as they were written, and its amounts as floats even where all are whole."""
     try:
-        written = pd.read_csv(path, dtype=str, keep_default_na=False)
-        labels = [name for name in written.columns if written[name].str.fullmatch(_LABEL).any()]
-        table = read_csv(path, (*_TEXT, *labels))
+        table = read_csv(path, (*_TEXT, *_labels(path)))
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read ({error}). Run the command that wrote it again.") from None
-    return table.astype({name: float for name in table.select_dtypes("integer") if name not in _COUNTS})
+    whole = [name for name in table.select_dtypes("integer").columns if name not in _COUNTS]
+    if path.stem == "points":  # it also carries the user's own columns, such as a year of issue
+        whole = [name for name in whole if name.startswith(("bel", "mvm", "fair_value")) or not table[name].any()]
+    return table.astype(dict.fromkeys(whole, float))
 
 
 def read_results(folder: PathLike) -> SavedResults:

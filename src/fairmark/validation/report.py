@@ -72,7 +72,8 @@ def show(found: "Validation") -> None:
 
 def items(found: "Validation") -> list[Item]:
     """The counts, the first misses of each source, and the errata."""
-    shown: list[Item] = [*map(str if found.passed else Notice, _closing(found)), count_table(found.counts)]
+    shown: list[Item] = [text if found.passed else Notice(text) for text in _closing(found)]
+    shown.append(count_table(found.counts))
     for title, rows in _by_source(found.missed):
         more = [f"{len(rows) - SHOWN_ROWS:,} more are in .missed."] * (len(rows) > SHOWN_ROWS)
         shown.append(Section(f"Missed in {title}", [_table(rows.head(SHOWN_ROWS)), *more, *_notes(rows)]))

@@ -131,3 +131,5 @@ def _show(done: "fairmark.Reserves", out: Path) -> None:
         "and for capital on the one-year errors --margin cost_of_capital --set capital_method=one_year.\n"
         f"The curve is still the workspace's ({done.curve}). Give yours with --set curve=FILE."
     )
+    if "currency" in done.reserves and len(set(done.reserves["currency"])) > 1:
+        terminal.say("The segments are in several currencies. Give their rates with --set exchange_rates=FILE.")
