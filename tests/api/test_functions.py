@@ -88,6 +88,9 @@ def test_results_keep_their_formulas_and_a_folder_does_not(workspace, tmp_path):
     old = fairmark.run("gi_runoff", workspace=workspace, out=tmp_path / "old")
     assert fairmark.rerun(old) and fairmark.rerun(fairmark.read_results(tmp_path / "old"), workspace=workspace)
     assert fairmark.explain(tmp_path / "old", workspace=workspace).value == pytest.approx(total(old)["bel"])
+    for study in (fairmark.sensitivities, fairmark.calibrate):
+        with pytest.raises(fairmark.InputError, match="one of the inputs"):
+            study(tmp_path / "old", workspace=workspace, out=tmp_path / "old")
     write_formula(workspace, "GIRunoff", "def forward_rate(t):\n    return 0.0")
     write_formula(workspace, "GIRunoff", "def discount_factor(t):\n    return 1.0")
     assert fairmark.explain(old).value == pytest.approx(total(old)["bel"])

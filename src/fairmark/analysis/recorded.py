@@ -3,7 +3,7 @@
 import hashlib
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -96,8 +96,8 @@ class Recorded:
     folder: Path
     manifest: dict[str, Any]
     workspace: PathLike | None = None
-    tables: Mapping[str, pd.DataFrame] | None = None
-    """Its tables, if they are in memory."""
+    table_held: Callable[[str], pd.DataFrame] | None = None
+    """What gives each table by name, if they are in memory."""
     job_held: Job | None = None
     """The job of a run that is only in memory, whose `folder` is then a mere name."""
     label: str = ""
@@ -129,15 +129,15 @@ class Recorded:
 
     def digest(self, name: str) -> str:
         """The hash of one of its tables: of the file, or of the text of a table in memory."""
-        if self.tables is None:
+        if self.table_held is None:
             return file_hash(self.folder / f"{name}.csv")
-        return hashlib.sha256(self.tables[name].to_csv(index=False).encode()).hexdigest()
+        return hashlib.sha256(self.table_held(name).to_csv(index=False).encode()).hexdigest()
 
     def table(self, name: str, *figures: str) -> pd.DataFrame:
         """One of its tables, in which the columns named must be whole."""
         path = self.folder / f"{name}.csv"
         try:
-            table = read_csv(path) if self.tables is None else self.tables[name]
+            table = read_csv(path) if self.table_held is None else self.table_held(name)
             is_whole = len(table) and table[list(figures)].astype(float).notna().all(axis=None)
         except (OSError, ValueError, KeyError) as error:
             raise InputError(f"{path} cannot be read ({error}). Run the valuation again.") from None

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fairmark.analysis import calibration
-from fairmark.api.saved import Run, job_of
+from fairmark.api.saved import Run, folder_of, job_of
 from fairmark.api.shared import Folders, PathLike, Settings, TableLike, files_read, warn
 from fairmark.engine.job import Job
 from fairmark.engine.manifest import describe_job
@@ -98,7 +98,7 @@ def calibrate(
     """
     job = job_of(name, points, workspace, assumptions=assumptions, overrides=overrides)
     if out is not None:
-        check_destination(Path(out), files_read(job), [FILE])
+        check_destination(Path(out), [*files_read(job), folder_of(name, job)], [FILE])
     if price is not None and not math.isfinite(price):
         raise InputError(f"--price {price} is not an amount. Give the price of the whole book.")
     is_evidence = job.product.settings.get("command", "").startswith("calibrate") and price is None and not match

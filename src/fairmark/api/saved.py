@@ -134,9 +134,9 @@ def read_results(folder: PathLike) -> SavedResults:
 def recorded(run: Run, name: str, workspace: PathLike | None = None) -> Recorded:
     """A run in any form. `name` stands for the folder of one that is only in memory."""
     if isinstance(run, Results):
-        return Recorded(Path(name), run.manifest, workspace, run.tables, run.job)
+        return Recorded(Path(name), run.manifest, workspace, run.table, run.job)
     if isinstance(run, SavedResults):
-        return replace(Recorded.of(run.folder, run.manifest, workspace), tables=run.tables)
+        return replace(Recorded.of(run.folder, run.manifest, workspace), table_held=run.tables.__getitem__)
     if not isinstance(run, str | Path):
         raise InputError(f"A run is a result folder or the results of fairmark.run, not a {type(run).__name__}.")
     return Recorded.read(Path(run), workspace)
@@ -165,8 +165,18 @@ def job_of(product: Run, points: TableLike | None, workspace: PathLike | None, *
         str(product) in find_workspace(workspace).products() or not os.path.isfile(Path(product) / MANIFEST)  # noqa: PTH113
     ):
         return make_job(str(product), points, workspace=workspace, **options)
-    given = ["points"] * (points is not None) + [name for name, value in options.items() if value]
+    given = ["points"] * (points is not None)
+    given += ["overrides (--set)" if name == "overrides" else name for name, value in options.items() if value]
     given += ["workspace"] * (workspace is not None and isinstance(product, Results))
     if given:
         raise InputError(f"A run has its own inputs. Leave out {', '.join(given)}, or name the product in its place.")
-    return product.job if isinstance(product, Results) else _job_as_run(recorded(product, "the run", workspace))
+    if isinstance(product, Results):
+        return replace(product.job, strict=False) if product.job.strict else product.job
+    return _job_as_run(recorded(product, "the run", workspace))
+
+
+def folder_of(product: Run, job: Job) -> Path | None:
+    """The result folder that `job_of` took a job from, if any. It is an input, and so may not be replaced."""
+    if isinstance(product, SavedResults):
+        return product.folder
+    return None if isinstance(product, Results) or str(product) == job.product.name else Path(product)

@@ -9,7 +9,7 @@ import pandas as pd
 from fairmark.analysis.sensitivities import Study
 from fairmark.analysis.sensitivities_report import MARGINS, SHOCKS, study_manifest, study_sections, write_study
 from fairmark.analysis.shocks import Shocks, read_shocks
-from fairmark.api.saved import Run, job_of
+from fairmark.api.saved import Run, folder_of, job_of
 from fairmark.api.shared import Folders, PathLike, Settings, TableLike, files_read, progress_bar, warn
 from fairmark.engine.job import Job
 from fairmark.engine.run import require_valued
@@ -106,7 +106,7 @@ def sensitivities(
     each = table.shocks if table else []
     if out is not None:
         shocked = [table.file.path if table else None, *(name for one in each for name in one.assumptions.files)]
-        check_destination(Path(out), [*files_read(job), *shocked])
+        check_destination(Path(out), [*files_read(job), *shocked, folder_of(product, job)])
     methods = len(job.assumptions.parameters["margin"].choices) if margins else 1
     with progress_bar(progress, job.product.name, runs=methods + len(each)) as report:
         study = Study.of(job, Compute(workers, client or scheduler, block_size, report))
