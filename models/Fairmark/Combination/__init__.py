@@ -49,7 +49,7 @@ def business() -> "Labels":
 
 def charges_for_capital() -> "Mask":
     """Whether a run's margin is a cost of capital, at the user's rate or a regime's."""
-    return totals().values["charges_for_capital"]
+    return totals().values["charges_for_capital"].astype(bool)
 
 
 def companies() -> "Array":

@@ -3,7 +3,10 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""Capital by the standard formula's life stresses, each applied from a date to the policies expected in force then."""
+"""Capital by the standard formula's life stresses, each applied from a date to the policies expected in force then.
+
+It also gives the amounts behind reinsurer default and operational risk.
+"""
 
 from modelx.serialize.jsonvalues import *
 
@@ -116,7 +119,7 @@ def lasting_catastrophe_pp(t: int) -> "Vector":
 
 def year_survival_rate(t: int) -> "Vector":
     """Chance that a policy neither dies nor lapses in the year of steps after t."""
-    return np.prod([survival_rate(step) for step in range(t + 1, min(t + steps_per_year(), horizon()) + 1)], axis=0)
+    return kit.product(survival_rate(step) for step in range(t + 1, min(t + steps_per_year(), horizon()) + 1))
 
 
 def later_catastrophe_pp(t: int) -> "Vector":
@@ -148,7 +151,7 @@ def risk_adjusted_value(t: int) -> "Vector":
 
 def ever_negative() -> "Mask":
     """Where the fair value that earns the required return is below nil at any date."""
-    lowest = np.min([bel(t) + adjusted_rate_margin(t) for t in range(horizon() + 1)], axis=0)
+    lowest = kit.least(bel(t) + adjusted_rate_margin(t) for t in range(horizon() + 1))
     return lowest < -kit.TOLERANCE * (size() + turnover())
 
 

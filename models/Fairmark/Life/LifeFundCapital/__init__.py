@@ -3,7 +3,11 @@
 # It can be imported as a Python module, but functions defined herein
 # are model formulas and may not be executable as standard Python.
 
-"""The losses from expenses and from a catastrophe, at the market value that LifeFund gives."""
+"""Capital and margins at the market value that LifeFund gives.
+
+A charge on capital that follows the units is valued as they are, so that no margin today depends on their expected
+growth. The product defines forward_fund.
+"""
 
 from modelx.serialize.jsonvalues import *
 
@@ -110,5 +114,120 @@ def unit_linked_expenses(t: int) -> "Vector":
     steps = range(t + 1, min(t + steps_per_year(), last_retirement()) + 1)
     next_year = sum((running_cost_pp(step) * is_deferred(step - 1) for step in steps), zeros())
     return pols_if(t) * next_year / (1 + expense_inflation())
+
+
+def at_risk_free() -> "Space":
+    """This space on the margin's curve, with units that earn the forward rates and with every guarantee."""
+    if "risk_free" in variants() or last_retirement() == 0:
+        return on_margin_curve()
+    return on_margin_curve().variant("risk_free")
+
+
+def capital_space() -> "Space":
+    """The space in which capital is measured. A charge on capital that follows the units is valued as they are."""
+    return at_risk_free() if charges_for_capital() else _space
+
+
+def fund_reached_pp(t: int) -> "Vector":
+    """The fund at t, or at retirement if that is earlier. It is nil for an annuity that is already in payment."""
+    if t > last_retirement():
+        return fund_reached_pp(last_retirement())
+    return np.where(t <= retirement_date(), fund_pp(t), fund_reached_pp(t - 1)) if t > 0 else fund_pp(0)
+
+
+def risk_discount(t: int) -> "Vector | float":
+    """Value today of each 1 of the capital held at t. Growth of the units above the forward rates has none."""
+    if charges_for_capital():
+        return on_margin_curve().discount_factor(t)
+    return discount_factor(t) * forward_fund_share(min(t, last_retirement()))
+
+
+def forward_fund_share(t: int) -> "Vector":
+    """The fund that forward rates give by t, for each 1 of the fund that is expected."""
+    return kit.ratio(with_units().fund_reached_pp(t), fund_reached_pp(t), otherwise=1)
+
+
+def extra_charge(t: int) -> "Vector":
+    """The rise in the charge for the step after t, if units have grown as expected and not at forward rates."""
+    if margin() == "required_return":
+        return buyer_charge(t + 1) * (bel(t) - at_risk_free().bel(t))
+    extra_capital = on_margin_curve().scr(capital_runoff(), t) - risk_capital(t)
+    edited = kit.ratio(capital(t), risk_capital(t), otherwise=1)
+    return charge_rate(t + 1) * charge_share(t + 1) * extra_capital * edited
+
+
+def charge_per_fund(t: int) -> "Vector":
+    """That rise, for each 1 by which one policy's fund is then larger."""
+    return kit.ratio(extra_charge(t), fund_reached_pp(t) - at_risk_free().fund_reached_pp(t))
+
+
+def adjusted_discount_matrix() -> "Array":
+    """At [t, s], the value at t of 1 due at s + 1, at the adjusted rates of the required return."""
+    dates = np.arange(horizon())
+    prices = np.cumprod([1, *(1 / adjusted_growth(t + 1) for t in range(horizon()))])
+    if later_dates() == "unchanged_spot":
+        return np.triu(prices[abs(dates - dates[:, None]) + 1])
+    return np.triu(prices[1:] / prices[:-1, None])
+
+
+def margin_weights() -> "Array":
+    """At [t, s], the value at t of 1 of the margin's charge for the step after s."""
+    return adjusted_discount_matrix() if margin() == "required_return" else charge_weights()
+
+
+def deferred_charges_per_fund() -> "Timeline":
+    """The rise in each charge before retirement, for each 1 of fund at the charge's own date."""
+    return np.array([charge_per_fund(t) * is_deferred(t) for t in range(last_retirement())]).T
+
+
+def retired_charges_per_fund() -> "Timeline":
+    """Value at each date of the rise in the charges after retirement, for each 1 of fund at retirement."""
+    return (margin_weights() @ np.array([charge_per_fund(t) * ~is_deferred(t) for t in range(horizon())])).T
+
+
+def fund_leads(t: int) -> "Array":
+    """By point and date from t, how far the fund that is priced at t stands above today's forward fund."""
+    priced = np.column_stack([fund_pp(t), on_margin_curve().forward_fund(t)])
+    return priced - at_risk_free().amounts("fund_reached_pp", last_retirement() + 1)[:, t:]
+
+
+def fund_lead_margin(t: int) -> "Vector":
+    """What the margin at t gains because units have grown as expected until then, and not at today's forward rates.
+
+    Each later charge is taken to be linear in the fund, between its amounts on those two paths. Today this is nil.
+    """
+    if t == 0 or last_retirement() == 0:
+        return zeros()
+    lead = fund_reached_pp(t) - at_risk_free().fund_reached_pp(t)
+    if t >= last_retirement():
+        return lead * retired_charges_per_fund()[:, t]
+    at_retirement = kit.look_up(fund_leads(t), np.arange(len(zeros())), np.maximum(retirement_date() - t, 0))
+    deferred = (fund_leads(t)[:, :-1] * deferred_charges_per_fund()[:, t:]) @ margin_weights()[t, t : last_retirement()]
+    return deferred + np.where(is_deferred(t), at_retirement, lead) * retired_charges_per_fund()[:, t]
+
+
+def cost_of_capital_margin(t: int) -> "Vector":
+    """Value at t of the later charges on capital, when units earn risk-free rates from the fund expected at t."""
+    return cost_of_capital("capital", t) + fund_lead_margin(t)
+
+
+def risk_free_charge(t: int) -> "Vector":
+    """The buyer's charge for the step after t on the best estimate, when units earn today's forward rates."""
+    return buyer_charge(t + 1) * at_risk_free().bel(t)
+
+
+def risk_free_margins() -> "Timeline":
+    """The value of those charges at each date, at the adjusted rates."""
+    return (adjusted_discount_matrix() @ amounts("risk_free_charge", horizon()).T).T
+
+
+def adjusted_rate_margin(t: int) -> "Vector":
+    """The cost of a buyer's capital, when units earn risk-free rates from the fund expected at t."""
+    if t >= horizon():
+        return zeros()
+    if t > 0:
+        return risk_free_margins()[:, t] + fund_lead_margin(t)
+    spared = required_spread() * capital_ratio() - buyer_charge(1)  # by a first step that is short
+    return risk_free_margins()[:, 0] * adjusted_growth(1) / (adjusted_growth(1) + spared)
 
 

@@ -65,7 +65,7 @@ def step_sd_today(t: int) -> "Vector":
     """Standard deviation of what the step after t reveals, as its capital implies it, valued today."""
     if t >= horizon():
         return zeros()
-    return implied_sd(t) * np.sqrt(step_share(t + 1) / steps_per_year()) * risk_discount(t)
+    return implied_sd(t) * (np.sqrt(step_share(t + 1) / steps_per_year()) * risk_discount(t))
 
 
 def risk_discount(t: int) -> "Vector | float":
