@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 from support import SLOPED, SLOPED_PRICES, cli, doubts, total
+from unit_linked_reference import CHARGE, Basis, Policy
 
 import fairmark
 
@@ -13,7 +14,7 @@ TERM = pd.DataFrame(
 ).assign(premium_pp=[2600, 1500], premium_frequency=1)
 CEDED = {"reinsured_share": 0.5, "reinsurance_premium_pp": 700}
 SAVINGS = pd.DataFrame(
-    {"point_id": ["a"], "age_at_entry": 88, "sex": "M", "retirement_age": 93, "premium": 1000, "duration": 2}
+    {"point_id": ["a"], "age_at_entry": 98, "sex": "M", "retirement_age": 103, "premium": 1000, "duration": 2}
 ).assign(unit_fund=1100)
 FLOWS = pd.DataFrame(
     [
@@ -87,6 +88,19 @@ def test_unit_linked_operational_risk_is_on_expenses_until_the_annuity_starts():
     table, rows = scr(results), results.projection
     assert table["operational"][1] == pytest.approx(0.25 * 5 * 1.03**2 * rows["pols_if"][1])
     assert table["operational"][5] == pytest.approx(0.0045 * rows["bel"][5])
+
+
+def test_the_unit_linked_margin_is_charged_on_a_fund_that_earns_the_forward_rates():
+    class AtForwardRates(Policy):
+        def fund(self, s):
+            return self.known_fund * (1 - CHARGE) ** s / self.prices[s]
+
+    point = {"point_id": "a", "age_at_entry": 80, "sex": "M", "retirement_age": 90, "premium": 1000, "unit_fund": 940}
+    policy = AtForwardRates(point, Basis(), SLOPED_PRICES.tolist(), "unchanged_spot")
+    expected = sum(0.06 * policy.in_force(s) * policy.capital(s) * SLOPED_PRICES[s + 1] for s in range(policy.end))
+    options = {"margin": "solvency2", "overrides": {"curve": SLOPED}}
+    found = fairmark.evaluate("unit_linked", pd.DataFrame([point]), ["mvm(0)"], **options)
+    assert found.iloc[0, 0] == pytest.approx(expected)
 
 
 def test_a_new_product_has_every_module(workspace):

@@ -15,7 +15,7 @@ ON_CAPITAL = ["cost_of_capital", "solvency2", "solvency2_2027", "solvency_uk"]
 ON_SPREAD = ["percentile", "cte", "standard_deviation"]
 MARGINS = [*ON_CAPITAL, *ON_SPREAD, "required_return", "risk_adjusted_basis"]
 SHARES = np.array([0.1, 0.35, 0.25, 0.2, 0.1])
-OLD_AGES = pd.DataFrame({"age": range(67), "qx": [*np.geomspace(0.0005, 0.05, 66), 1]})
+OLD_AGES = pd.DataFrame({"age": range(64), "qx": [*np.geomspace(0.0005, 0.05, 63), 1]})
 LAPSES = pd.DataFrame({"policy_year": [1, 3], "lapse_rate": [0.12, 0.05]})
 LIFE = {"expense_prices": "issue", "expense_inflation": 0.03, "lapse_table": LAPSES, "operational_risk": "yes"}
 SETTINGS = {
@@ -46,7 +46,7 @@ def book(product, steps=1):
         cover = {"sum_assured": draw(5e4, 9e4, COUNT), "premium_pp": draw(100, 300, COUNT), "premium_frequency": 1}
         return points.assign(age_at_entry=40, policy_term=[5, 6, 4], duration_mth=12, premium_term=3, **cover)
     savings = {"premium": 1000, "unit_fund": draw(800, 1500, COUNT), "regular_premium": [0, 50, 0]}
-    return points.assign(age_at_entry=57, retirement_age=[62, 63, 61], duration=1, **savings)
+    return points.assign(age_at_entry=57, retirement_age=[61, 62, 60], duration=1, **savings)
 
 
 def pattern(years=0):
@@ -70,7 +70,7 @@ def projected(product, margin, steps):
     amounts = [name for name in ("policy_count", "unpaid_claims", "claims", "premiums") if name in points]
     scaled = points.assign(point_id=points["point_id"] + "x", **{name: points[name] * SCALE for name in amounts})
     state = {"term_life": ["pols_if"], "unit_linked": ["pols_if", "unit_fund_pp"]}.get(product, ["liability_sd", "bel"])
-    end = {"term_life": 5, "unit_linked": 11, "gi_runoff": 5, "cash_flows": 4}[product] * steps
+    end = {"term_life": 5, "unit_linked": 8, "gi_runoff": 5, "cash_flows": 4}[product] * steps
     cells = ["mvm(0)", f"mvm({t})", f"mvm({end})", *(f"{name}({t})" for name in state)]
     return value(product, margin, pd.concat([points, scaled]), cells, settings(product, steps))
 
