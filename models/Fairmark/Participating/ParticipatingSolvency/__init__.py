@@ -71,8 +71,9 @@ def premium_cover(reserve_name: str, t: int) -> "Paths":
 
 def solvent(reserve_name: str, funding: str, t: int) -> "Vector":
     """Chance that risk-bearing capital is positive."""
-    needed = 1 - kit.ROUNDING - (premium_cover(reserve_name, t) if has_regular_premiums() else 0)
-    is_solvent = reserve_cover(reserve_name, t) * funded_assets(funding)[:, None] > needed
+    uncovered = 1 - kit.ROUNDING - (premium_cover(reserve_name, t) if has_regular_premiums() else 0)
+    held = np.maximum(funded_assets(funding), kit.TOLERANCE)[:, None]
+    is_solvent = reserve_cover(reserve_name, t) > uncovered / held
     return np.array([np.count_nonzero(point) for point in is_solvent]) / scenario_count()
 
 
