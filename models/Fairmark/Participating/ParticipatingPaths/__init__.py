@@ -55,7 +55,7 @@ def control_slope(payoff: str, control: str) -> "Vector":
 
 
 def controlled(payoff: str, control: str) -> "Paths":
-    """A payoff less the noise that it shares with a control. Only on our lognormal fund is that known to average nil."""
+    """A payoff less the noise that it shares with a control, which is known to average nil only on our own fund."""
     if scenario_count() < 2 or not is_fund_lognormal():
         return kit.line(_space, payoff)
     return kit.line(_space, payoff) - control_slope(payoff, control)[:, None] * kit.line(_space, control)
