@@ -5,7 +5,7 @@ from nbclient import NotebookClient
 from support import ROOT
 
 CLAIMS = """
-assert (margins["after"] > margins["before"]).all() and after.summary["bel"].iloc[-1] > before.summary["bel"].iloc[-1]
+assert all(after.summary[name].iloc[-1] > before.summary[name].iloc[-1] for name in ("bel", "mvm"))
 assert list(change.steps["step"]) == ["run A", "formulas", "run B"]
 assert any("death_benefit_pp" in line for line in change.differences)
 assert abs(fairmark.explain(after, point="TL-0002", cell="claims(1)").value / trail.value - 1.25) < 1e-12
