@@ -36,7 +36,8 @@ def _run_html(manifest: Mapping[str, Any], items: list[Item], warnings: list[str
 
 def results_html(results: "Results") -> str:
     """The summary, the findings and the report's charts."""
-    items = [_summary(results.summary), Facts(findings(results)), *standard_charts(results), *own_charts(results)]
+    drawn = [*standard_charts(results), *own_charts(results)]
+    items: list[Item] = [_summary(results.summary), Facts(findings(results)), *drawn]
     return _run_html(results.manifest, items, results.warnings)
 
 
