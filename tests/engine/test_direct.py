@@ -13,9 +13,10 @@ def direct_blocks(monkeypatch):
     """The sizes of the blocks that are valued directly, when every block counts as large."""
     sizes, value = [], blocks._value_directly
 
-    def counted(formulas, plan, block, watch=False):
-        result = value(formulas, plan, block, watch)
-        sizes.extend([] if watch else [len(block.points)])
+    def counted(formulas, plan, block, learnt):
+        is_counted = learnt is not None and learnt.brief is not None
+        result = value(formulas, plan, block, learnt)
+        sizes.extend([len(block.points)] * is_counted)
         return result
 
     monkeypatch.setattr(blocks, "DIRECT_FROM", 0)
@@ -23,12 +24,13 @@ def direct_blocks(monkeypatch):
     return sizes
 
 
-@pytest.mark.parametrize("product", ["gi_runoff", "term_life", "unit_linked"])
+@pytest.mark.parametrize("product", ["gi_runoff", "term_life", "unit_linked", "spda", "participating"])
 def test_the_results_are_those_of_the_live_model_to_the_last_digit(product, direct_blocks, monkeypatch):
     options = {"margin": "solvency2_2027", "overrides": {"curve": SLOPED}, "block_size": 6}
+    options["overrides"] |= {"scenarios": 200} if product in ("spda", "participating") else {}
     direct = fairmark.run(product, sample_book(product, 12), **options)
     assert direct_blocks == [6, 6]
-    monkeypatch.setattr(blocks, "DIRECT_FROM", 10**9)
+    monkeypatch.setattr(blocks, "_value_directly", None)
     live = fairmark.run(product, sample_book(product, 12), **options)
     for name, table in live.tables.items():
         pd.testing.assert_frame_equal(direct.tables[name], table, check_exact=True)
@@ -59,7 +61,17 @@ def test_a_cell_that_looks_at_its_basis_or_stress_is_not_shared(workspace, direc
     options = {"workspace": workspace, "margin": "risk_adjusted_basis", "overrides": {"reporting_basis": "statutory"}}
     direct = fairmark.run("term_life", book, **options)
     assert direct_blocks[0] == 5
-    monkeypatch.setattr(blocks, "DIRECT_FROM", 10**9)
+    monkeypatch.setattr(blocks, "_value_directly", None)
     live = fairmark.run("term_life", book, **options)
     for name, table in live.tables.items():
         pd.testing.assert_frame_equal(direct.tables[name], table, check_exact=True)
+
+
+def test_a_second_small_run_needs_no_live_block_and_gives_the_same(monkeypatch):
+    monkeypatch.setattr(blocks, "_PROVEN", {})
+    first = fairmark.run("term_life", sample_book("term_life", 4))
+    monkeypatch.setattr(blocks, "_value_live", None)
+    second = fairmark.run("term_life", sample_book("term_life", 4))
+    for name, table in first.tables.items():
+        pd.testing.assert_frame_equal(second.tables[name], table, check_exact=True)
+    assert (second.warnings, second.parameters_read) == (first.warnings, first.parameters_read)

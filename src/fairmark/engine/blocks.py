@@ -9,10 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark.engine.calls import CellCall
-from fairmark.engine.direct import CellKey, Formulas, SharingModel, SpaceView
+from fairmark.engine.direct import DirectModel, Formulas, Learnt, SharingModel, SpaceView
 from fairmark.engine.edits import Edit, edits_read, in_use, refuse_derived_edits, refuse_wrong_shapes
 from fairmark.engine.faults import BlockFault, EndlessChain, not_finite, row_name
-from fairmark.engine.live import bytes_held, cells_named, lend, no_collection, parameters_read, values_held
+from fairmark.engine.live import (
+    KEPT_OPEN,
+    bytes_held,
+    calling_directly,
+    cells_named,
+    lend,
+    parameters_read,
+    shared_model,
+    values_held,
+)
 from fairmark.engine.memory import keep_freed_memory, passing_cells, uncached
 from fairmark.engine.model_text import ModelText
 from fairmark.errors import CheckError, FormulaError
@@ -24,14 +33,21 @@ from fairmark.kit.spaces import cell_of, heading, line, shape_of
 DIRECT_FROM = 20_000
 """Points times steps from which a block repays the trial of calling its formulas directly."""
 
+MANY_BLOCKS = 3
+"""Smaller blocks repay it from this one on."""
+
+_PROVEN: dict[tuple[str, str], Formulas] = {}
+"""Unedited products that the live model has valued in this process. Their small blocks need no graph either."""
+
 
 @dataclass
 class Direct:
     """What one process has found out about calling a plan's formulas directly. Each process finds out for itself."""
 
+    blocks: int = 0
     is_tried: bool = False
     formulas: Formulas | None = None
-    brief: frozenset[CellKey] = frozenset()
+    learnt: Learnt = field(default_factory=Learnt)
     read: set[str] = field(default_factory=set)
     edits: Sequence[Edit] = ()
     edits_read: set[Edit] = field(default_factory=set)
@@ -250,13 +266,13 @@ def _value_live(plan: Plan, block: Block) -> BlockResult:
         raise FormulaError(str(fault)) from None
 
 
-def _value_directly(formulas: Formulas, plan: Plan, block: Block, watch: bool = False) -> BlockResult:
+def _value_directly(formulas: Formulas, plan: Plan, block: Block, learnt: Learnt | None) -> BlockResult:
+    """Value a block with no dependency graph. With `learnt`, it also takes every short cut."""
     keep_freed_memory()
     direct, feed = plan.direct, Feed(plan.assumptions, block.points, plan.book_size)
     with (
-        no_collection(),
-        np.errstate(all="ignore"),
-        closing(SharingModel(formulas, feed, direct.brief, watch)) as model,
+        calling_directly(),
+        closing(SharingModel(formulas, feed, learnt) if learnt else DirectModel(formulas, feed)) as model,
     ):
         space = SpaceView(model, model.home)
         result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block)
@@ -264,8 +280,6 @@ def _value_directly(formulas: Formulas, plan: Plan, block: Block, watch: bool = 
         called = {edit for edit in direct.edits if any(values for _, values in model.values_of(edit.cell))}
         result.edits_read = direct.edits_read | called
         result.bytes_held = bytes_held(model.arrays(), len(block.points)) if block.measure else 0
-        if watch:
-            direct.brief = model.brief_cells()
     return result
 
 
@@ -288,24 +302,31 @@ def _try_direct(plan: Plan, block: Block) -> None:
     """Value a few points in the live model and directly. Only if the two agree are formulas called directly."""
     plan.direct.is_tried = True
     with lend(plan.model, plan.space, Feed(plan.assumptions, block.points, plan.book_size)) as live:
-        if live.scenario_count() > 1:  # the live model keeps its scenarios from block to block, which saves more
-            return
         family = live.family() if "family" in live.cells else np.arange(len(block.points))
         longest = int(np.argmax(live.steps_left()))
-        formulas, plan.direct.edits = Formulas(live), in_use(live, plan.edits)
+        formulas, plan.direct.edits = Formulas(live, shortcuts=True), in_use(live, plan.edits)
     sample = _part(block, np.flatnonzero(np.isin(family, family[[longest, 0, -1]])))
     with suppress(Exception):  # whatever it was, the live model will meet it again and say so
         expected = _value_live(plan, sample)
         plan.direct.edits_read, plan.direct.read = expected.edits_read, expected.read
-        if _same(expected, _value_directly(formulas, plan, sample, watch=True)):
+        if _same(expected, _value_directly(formulas, plan, sample, plan.direct.learnt)):
             plan.direct.formulas = formulas
 
 
 def value_block(plan: Plan, block: Block) -> BlockResult:
-    """Value one block: directly if it is large, and otherwise, or on any fault, in the live model."""
-    if not plan.direct.is_tried and len(block.points) * block.steps >= DIRECT_FROM:
+    """Value one block in the quickest way that is safe. After any fault, the live model values it."""
+    direct = plan.direct
+    direct.blocks += 1
+    if not direct.is_tried and (len(block.points) * block.steps >= DIRECT_FROM or direct.blocks >= MANY_BLOCKS):
         _try_direct(plan, block)
-    if plan.direct.formulas is not None:
-        with suppress(Exception):
-            return _value_directly(plan.direct.formulas, plan, block)
-    return _value_live(plan, block)
+    with suppress(Exception):
+        if direct.formulas is not None:
+            return _value_directly(direct.formulas, plan, block, direct.learnt)
+        if not direct.is_tried and (plain := _PROVEN.get((plan.model.digest, plan.space))):
+            return _value_directly(plain, plan, block, None)
+    result = _value_live(plan, block)
+    if not plan.edits:
+        if len(_PROVEN) >= KEPT_OPEN:
+            _PROVEN.clear()
+        _PROVEN[plan.model.digest, plan.space] = Formulas(shared_model(plan.model).spaces[plan.space], shortcuts=False)
+    return result

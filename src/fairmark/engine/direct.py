@@ -6,7 +6,8 @@ space, raises an error, and the live model then values the block.
 """
 
 from collections.abc import Callable, Iterator
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from types import FunctionType, SimpleNamespace
 from typing import Any, TypeAlias
 
@@ -55,17 +56,22 @@ def _may_be_uniform(formula: Any) -> bool:
 
 
 class Formulas:
-    """What every block needs of a product's live space."""
+    """What every block needs of a product's live space. With `shortcuts`, uniform vectors skip needless arithmetic."""
 
-    def __init__(self, live: Any) -> None:
+    def __init__(self, live: Any, shortcuts: bool) -> None:
         self.name = live.name
         self.cells = {name: cell.formula for name, cell in live.cells.items()}
         references = {name: value for name, value in live.refs.items() if not hasattr(value, "_impl")}
-        self.references = {name: NUMPY if value is np else value for name, value in references.items()}
-        self.parts = {name: (it.func, len(it.parameters), _may_be_uniform(it)) for name, it in self.cells.items()}
+        self.references = {name: NUMPY if shortcuts and value is np else value for name, value in references.items()}
+        self.parts = {
+            name: (it.func, len(it.parameters), shortcuts and _may_be_uniform(it)) for name, it in self.cells.items()
+        }
         signature = live.formula.signature.parameters if live.formula else {}
         self.parameters, self.defaults = tuple(signature), tuple(each.default for each in signature.values())
-        self.dependence = Dependence(self.cells, self.parameters)
+
+    @cached_property
+    def dependence(self) -> Dependence:
+        return Dependence(self.cells, self.parameters)
 
 
 class DirectSpace:
@@ -87,16 +93,14 @@ class DirectSpace:
 
 
 class DirectModel:
-    """A product on one block. Cells named in `brief` keep only their latest value, and `watch` finds out which can."""
+    """A product on one block, with every value kept."""
 
-    def __init__(
-        self, formulas: Formulas, feed: Feed, brief: frozenset[CellKey] = frozenset(), watch: bool = False
-    ) -> None:
-        self.formulas, self.feed, self.parent, self.brief, self.watch = formulas, feed, self, brief, watch
+    def __init__(self, formulas: Formulas, feed: Feed) -> None:
+        self.formulas, self.feed, self.parent = formulas, feed, self
         self.data = SimpleNamespace(assumptions=lambda _: feed.assumptions, block=lambda _: feed)
         self.values: dict[CellKey, dict[Any, Any]] = {}
         self.reused: set[CellKey] = set()
-        """The cells of which an older value than the latest was read again."""
+        """The watched cells of which an older value than the latest was read again."""
         self.spaces: dict[tuple[Any, ...], DirectSpace] = {}
         self.home = self.spaces[()] = DirectSpace(self, ())
 
@@ -111,11 +115,10 @@ class DirectModel:
         """Every cell of a new space."""
         return {name: self.make_cell((arguments, name), names) for name in self.formulas.cells}
 
-    def make_cell(self, key: CellKey, names: dict[str, Any]) -> Any:
+    def make_cell(self, key: CellKey, names: dict[str, Any], template: str = _KEEP_ALL) -> Any:
         """A function that remembers the values of one formula, in which the names are those of one space."""
-        template = _WATCH if self.watch else _KEEP_LAST if key in self.brief else _KEEP_ALL
         function, count, simplify = self.formulas.parts[key[1]]
-        values = self.values[key] = {}
+        values = self.values.setdefault(key, {})
         cell = _wrapper(template, count, simplify)(FunctionType(function.__code__, names), values, self.reused, key)
         cell.__defaults__ = function.__defaults__
         return cell
@@ -128,11 +131,6 @@ class DirectModel:
         """Free every value and function. They refer to each other, and would otherwise wait for a collection."""
         for held in (*self.values.values(), *map(vars, self.spaces.values())):
             held.clear()
-
-    def brief_cells(self) -> frozenset[CellKey]:
-        """After a watched block, the cells of many values of which only the latest was ever read again."""
-        of_t = {name for name, formula in self.formulas.cells.items() if formula.parameters == ("t",)}
-        return frozenset(key for key, held in self.values.items() if key[1] in of_t and len(held) > FEW) - self.reused
 
     def parameters_read(self) -> set[str]:
         """The parameters that formulas have read, both bare and as basis.name."""
@@ -151,16 +149,29 @@ class _Settings(DirectModel):
         return {name: self.make_cell((arguments, name), names) for name in self.formulas.dependence.light}
 
 
+@dataclass
+class Learnt:
+    """What one block leaves for the next."""
+
+    brief: set[CellKey] | None = None
+    """The cells that keep only their latest value. The first block is watched, to find those that need no more."""
+    lasting: dict[CellKey, dict[Any, Any]] = field(default_factory=dict)
+    """The values that do not depend on the points, for as long as the assumptions stay the same."""
+    assumptions: Any = None
+
+
 class SharingModel(DirectModel):
     """A direct model in which a new space takes from the earlier ones each cell that it does not change.
 
     The settings are compared in a model of their own, so that one which no result needs does not count as read.
     """
 
-    def __init__(self, formulas: Formulas, feed: Feed, brief: frozenset[CellKey], watch: bool = False) -> None:
-        self._aside = _Settings(formulas, feed)
+    def __init__(self, formulas: Formulas, feed: Feed, learnt: Learnt) -> None:
+        if learnt.assumptions is not feed.assumptions:
+            learnt.assumptions, learnt.lasting = feed.assumptions, {}
+        self._learnt, self._aside = learnt, _Settings(formulas, feed)
         self._settings: dict[tuple[Any, ...], dict[str, Any]] = {}
-        super().__init__(formulas, feed, brief, watch)
+        super().__init__(formulas, feed)
 
     def _settings_of(self, arguments: tuple[Any, ...]) -> dict[str, Any]:
         if arguments not in self._settings:
@@ -180,9 +191,21 @@ class SharingModel(DirectModel):
             differing = dependence.differences(self._settings_of(arguments), self._settings_of(earlier))
             cells |= {name: vars(space)[name] for name in left if not dependence.rests_on[name] & differing}
             left = [name for name in left if name not in cells]
-        return {name: cells.get(name) or self.make_cell((arguments, name), names) for name in self.formulas.cells}
+        return {name: cells.get(name) or self._own_cell((arguments, name), names) for name in self.formulas.cells}
+
+    def _own_cell(self, key: CellKey, names: dict[str, Any]) -> Any:
+        brief = self._learnt.brief
+        if key[1] in self.formulas.dependence.lasting:
+            self.values[key] = self._learnt.lasting.setdefault(key, {})
+            return self.make_cell(key, names)
+        return self.make_cell(key, names, _WATCH if brief is None else _KEEP_LAST if key in brief else _KEEP_ALL)
 
     def close(self) -> None:
+        if self._learnt.brief is None:
+            of_t = {name for name, formula in self.formulas.cells.items() if formula.parameters == ("t",)}
+            many = {key for key, held in self.values.items() if key[1] in of_t and len(held) > FEW}
+            self._learnt.brief = many - self.reused
+        self.values = {key: held for key, held in self.values.items() if key not in self._learnt.lasting}
         self._aside.close()
         super().close()
 

@@ -1,6 +1,7 @@
 """Opening a model's text as a live modelx model, and lending it out with data attached."""
 
 import gc
+import sys
 import tempfile
 import threading
 import warnings
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import modelx as mx
+import numpy as np
 from modelx.core import mxsys
 
 from fairmark.engine.faults import translated
@@ -28,6 +30,7 @@ KEPT_OPEN = 12
 BASE_DEPTH, DEPTH_PER_STEP = 6000, 25
 # Every link of a chain holds arrays, so a block of many points is allowed less until one point has shown that it ends.
 SHORT_DEPTH, SHORT_PER_STEP = 200, 10
+DIRECT_FRAMES = 20_000
 
 _LOCK = threading.RLock()  # modelx has one call stack for all its models
 _OPEN: dict[str, Any] = {}
@@ -132,6 +135,18 @@ def calculating(feed: Feed, steps: int = 0, short: bool = False) -> Iterator[Non
         depth = SHORT_DEPTH + SHORT_PER_STEP * steps if short else BASE_DEPTH + DEPTH_PER_STEP * steps
         with _own_settings(depth), room_for(depth), translated(feed):
             yield
+
+
+@contextmanager
+def calling_directly() -> Iterator[None]:
+    """Calculate outside modelx. A circular chain then ends at Python's own limit, which modelx has lifted."""
+    with _LOCK, no_collection(), np.errstate(all="ignore"):
+        usual = sys.getrecursionlimit()
+        sys.setrecursionlimit(DIRECT_FRAMES)
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(usual)
 
 
 @contextmanager

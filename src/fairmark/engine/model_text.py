@@ -22,6 +22,8 @@ _ALIAS = re.compile(r"""^(\w+) = \("Interface", \("\.", ([^)]*)\).*\n?""", re.MU
 _HOLDER = b"_formula = None\n_bases = []\n_allow_none = None\n_spaces = []\n"
 """A space that is kept only for the spaces within it."""
 
+_CUT: dict[tuple[str, tuple[str, ...]], "ModelText"] = {}
+
 
 def _sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
@@ -92,7 +94,14 @@ class ModelText:
 
     def only(self, spaces: Iterable[str]) -> "ModelText":
         """The model with just these spaces and all that they name. Reading fewer cells makes a run start sooner."""
-        waiting = list(spaces)
+        key = self.digest, tuple(spaces)
+        if key not in _CUT:
+            if len(_CUT) > 16:
+                _CUT.clear()
+            _CUT[key] = self._cut_to(list(key[1]))
+        return _CUT[key]
+
+    def _cut_to(self, waiting: list[str]) -> "ModelText":
         for name in waiting:
             if name not in self.spaces:
                 raise InputError(f"The model has no space {name}. {nearest(name, self.spaces)}")
@@ -127,7 +136,15 @@ class ModelText:
             while len(parts) > 1 and f"{parts[0]}/{parts[1]}" in self.folders:
                 parts[:2] = [f"{parts[0]}/{parts[1]}"]
             names = {parts[0], *(self.aliases.get(part, part) for part in parts)}
-            found += [folder for folder in self.folders if folder in names or folder.rpartition("/")[2] in names]
+            found += [folder for name in names for folder in self._by_name.get(name, ())]
+        return found
+
+    @cached_property
+    def _by_name(self) -> dict[str, set[str]]:
+        found: dict[str, set[str]] = {}
+        for folder in self.folders:
+            for name in (folder, folder.rpartition("/")[2]):
+                found.setdefault(name, set()).add(folder)
         return found
 
     @cached_property

@@ -50,6 +50,9 @@ class Dependence:
             if OWN_SPACE in names and OWN_SPACE not in _HARMLESS.sub("", formula.source):
                 names.remove(OWN_SPACE)
             reads[name] = names | {OWN_SPACE} if names & _BY_TEXT else names
+        of_block = dict.fromkeys((OWN_SPACE, "block", "home", "line"), 1)
+        self.lasting = {name for name, found in _reached(reads, of_block).items() if not found}
+        """The cells that cannot reach the points, such as a curve's or a scenario's. They serve every block."""
         is_costly = _reached(reads, {OWN_SPACE: 1} | {name: 1 for name, it in formulas.items() if "t" in it.parameters})
         near = own | {name for name in reads if reads[name] & own}
         self.light = [name for name in reads if not is_costly[name]]
