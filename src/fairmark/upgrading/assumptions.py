@@ -1,6 +1,7 @@
 """Merging assumptions/ and model_points/. A file that Fairmark has never shipped is not touched."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from difflib import unified_diff
 from pathlib import Path, PurePosixPath
@@ -36,8 +37,8 @@ def _layers(products: Mapping[str, dict[str, Any]], folder: str) -> list[str]:
 
 
 def _changes(before: bytes, after: bytes) -> str:
-    lines = (content.decode(errors="replace").splitlines() for content in (before, after))
-    found = [line for line in list(unified_diff(*lines, n=0))[2:] if not line.startswith("@@")]
+    old, new = (content.decode(errors="replace").splitlines() for content in (before, after))
+    found = [line for line in list(unified_diff(old, new, n=0))[2:] if not line.startswith("@@")]
     more = [f"... and {len(found) - SHOWN_LINES:,} more lines"] * (len(found) > SHOWN_LINES)
     return "\n".join([*found[:SHOWN_LINES], *more])
 
@@ -56,8 +57,8 @@ class FileMerge:
         self.products, self._shipped = products_in(self.mine), products_in(self.new)
         self._sources: dict[str, str] = {}
         """The shipped product of which each of the user's own is taken to be a copy."""
-        self.new_inputs: set[str] = set()
-        """The parameters and columns that both the user and Fairmark have added."""
+        self.new_inputs: dict[str, set[str]] = defaultdict(set)
+        """The parameters and columns that both the user and Fairmark have added, by the space that reads them."""
 
     def _load(self, name: str) -> None:
         if (self.root / name).is_file():
@@ -175,7 +176,7 @@ class FileMerge:
                 {k: (n, r) for n, k, r in self._stacked(f, folder, file)} for f in (self.mine, self.merged)
             )
             for key in sorted(self._keys(self.new, folder, file) - self._keys(self.base, folder, file) & before.keys()):
-                self._note_shared(label(before[key][0], key), key[0])
+                self._note_shared(folder, label(before[key][0], key), key[0])
             for key, (name, row) in before.items():
                 if file == PARAMETERS and key in after and after[key][0] != name and values_of(after[key][1]):
                     self._lift(f"{folder}/{file}", name, key, row, after[key][1])
@@ -185,8 +186,10 @@ class FileMerge:
         names = (f"{self._sources.get(each, each)}/{file}" for each in _layers(products_in(self.merged), folder))
         return {key for name in names for key in Rows.read(name, files.get(name)).rows}
 
-    def _note_shared(self, item: str, name: str) -> None:
-        self.new_inputs.add(name)
+    def _note_shared(self, folder: str, item: str, name: str) -> None:
+        layers = [self.products.get(each, {}) for each in reversed(_layers(self.products, folder))]
+        for key in ("space", "book"):
+            self.new_inputs[next((str(each[key]) for each in layers if key in each), "Book")].add(name)
         message = "You added this, and Fairmark now has one of the same name, so the shipped formulas read yours too."
         self.findings.append(Finding(Kind.REVIEW, item, message))
 

@@ -97,10 +97,20 @@ class Merge(Layout):
             for other, member in self._shipped(top).items()
         )
 
+    def _copied(self, top: str) -> dict[str, Member]:
+        """The cells of a shipped product that the user copied with its list of bases. The copy now stands on it."""
+        gained = {*self.merged.spaces[self.homes[top]].bases} & {*self.base.leaves()} - {*self.mine.lineage(top)}
+        return {name: member for each in sorted(gained) for name, member in self.base.spaces[each].members.items()}
+
     def _edits(self, top: str) -> dict[str, Edit]:
         original, shipped, edits = self.original(top), self.shipped[top], {}
+        copied = self._copied(top)
+        original |= copied
         for name, origin in self.mine.owners(top).items():
             member, was, now = self.mine.spaces[origin].members[name], original.get(name), shipped.get(name)
+            if origin == top and alike(member, copied.get(name)):
+                del self.merged.spaces[self.homes[top]].members[name]
+                continue
             given = self.base.spaces[origin].members.get(name) if origin in self.base.spaces else None
             if given and alike(member, was):
                 if member != given:

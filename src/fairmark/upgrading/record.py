@@ -105,7 +105,7 @@ def version_of(workspace: Workspace) -> str:
             title = _VERSION.match(file.readline(200))
     except OSError:
         title = None
-    if (workspace.model_dir / "Inputs" / "__init__.py").is_file() and not (workspace.model_dir / "Retired").is_dir():
+    if (workspace.model_dir / "Inputs").is_dir() and not (workspace.model_dir / "Product" / "Inputs").is_dir():
         return FIRST_RELEASE
     return title[1] if title else __version__
 

@@ -1,6 +1,5 @@
 """What an upgrade did or would do, as tables and as text."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -9,12 +8,11 @@ from textwrap import indent
 import pandas as pd
 from markupsafe import escape
 
-from fairmark.kit import ROUNDING
 from fairmark.outputs.figures import amount
 from fairmark.printable import printable, quoted
 from fairmark.upgrading.findings import Finding, Kind
 from fairmark.upgrading.notice import REVIEW
-from fairmark.upgrading.samples import Value
+from fairmark.upgrading.samples import Values, has_moved
 
 FIGURES = {
     "bel_before": "BEL before",
@@ -37,7 +35,7 @@ class Upgrade:
     is_needed: bool = False
     backup: Path | None = None
     notes: tuple[Finding, ...] = ()
-    values: dict[tuple[str, str], tuple[Value, Value]] = field(default_factory=dict)
+    values: Values = field(default_factory=dict)
 
     @property
     def samples(self) -> pd.DataFrame:
@@ -71,11 +69,9 @@ class Upgrade:
         rows = [["Product", "Sample", *FIGURES.values(), "Moved"]]
         for key, (old, new) in self.values.items():
             pairs = {"BEL": (old.bel, new.bel), "margin": (old.mvm, new.mvm)}
-            moved = (
-                name for name, pair in pairs.items() if not math.isclose(*pair, rel_tol=ROUNDING, abs_tol=ROUNDING)
-            )
+            moved = (name for name, pair in pairs.items() if has_moved(*pair))
             figures = [amount(each) or "stops" for pair in pairs.values() for each in pair]
-            rows.append([*key, *figures, "" if old.error or new.error else ", ".join(moved)])
+            rows.append([*key, *figures, ", ".join(moved)])
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         yield ""
         for row in rows:

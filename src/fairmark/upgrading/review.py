@@ -21,7 +21,7 @@ class _Verdict:
 
     edit: Edit
     users: list[str] = field(default_factory=list)
-    unread: dict[str, str] = field(default_factory=dict)
+    unread: dict[str, list[str]] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
 
 
@@ -45,24 +45,26 @@ def _changed_calls(member: Member, before: Mapping[str, Member], after: Mapping[
                 yield f"It calls {name}({', '.join(took)}), which is now {name}({', '.join(takes)})."
 
 
-def _hint(member: Member | None) -> str:
-    found = re.search(r"Edit \w+(?:(?:, | or )\w+)* instead\.", " ".join(member.doc.split()) if member else "")
-    return found[0] if found else ""
+def _hinted(member: Member | None) -> list[str]:
+    """The cells that a docstring says to edit instead."""
+    found = re.search(r"Edit (\w+(?:(?:, | or )\w+)*) instead", " ".join(member.doc.split()) if member else "")
+    return re.split(", | or ", found[1]) if found else []
 
 
-def _instead(name: str, original: Mapping[str, Member], shipped: Mapping[str, Member], live: Collection[str]) -> str:
-    """The cells to edit: those that the retired cell names, or else the nearest that used to read it."""
-    if hint := _hint(shipped.get(name)):
-        return hint
-    seen, readers = {name}, [name]
+def _instead(
+    name: str, original: Mapping[str, Member], shipped: Mapping[str, Member], live: Collection[str]
+) -> list[str]:
+    """The cells to edit in place of one that is not read: those that it names, or the nearest that used to read it."""
+    if hinted := _hinted(shipped.get(name)):
+        return hinted
+    seen, readers, found = {name}, [name], list[str]()
     while readers:
         readers = [each for each, member in original.items() if each not in seen and member.mentions & {*readers}]
         seen |= {*readers}
-        found = [each for each in readers if each in live and each in shipped]
-        hints = [f"Edit {' or '.join(found)} instead."] * bool(found) + [_hint(shipped.get(each)) for each in readers]
-        if any(hints):
-            return " ".join(dict.fromkeys(filter(None, hints)))
-    return "Call it from a cell that is read, or delete it."
+        for each in readers:
+            found += [each] if each in live else _hinted(shipped.get(each))
+        readers = [each for each in readers if each not in live and not _hinted(shipped.get(each))]
+    return list(dict.fromkeys(found))
 
 
 def _judge(merge: Merge, top: str, new_inputs: Collection[str], verdicts: dict[tuple[str, str], _Verdict]) -> None:
@@ -75,14 +77,15 @@ def _judge(merge: Merge, top: str, new_inputs: Collection[str], verdicts: dict[t
         for name in merge.new.spaces[each].members
     }
     retired = {name for name, each in shipped_in.items() if short(each).startswith(RETIRED)}
-    live = reached(members, members.keys() - retired)
+    called = {each for name, member in before.items() for each in member.mentions if each != name}
+    live = reached(members, members.keys() - retired - called)  # what no formula called is read by the run itself
     for name, edit in edits.items():
         if name not in owners or merge.is_from_template(top, edit, unedited=True):
             continue
         verdict = verdicts.setdefault((owners[name], name), _Verdict(edit))
         verdict.users.append(short(home))
         verdict.edit = edit if _is_conflict(edit) and not _is_conflict(verdict.edit) else verdict.edit
-        if name not in live:
+        if name not in live and edit.member.is_cell:
             verdict.unread[short(home)] = _instead(name, original, merge.shipped[top], live - retired)
         verdict.doubts += _changed_calls(edit.member, before, members)
         if old := sorted(edit.member.names & retired - {name}):
@@ -93,14 +96,14 @@ def _judge(merge: Merge, top: str, new_inputs: Collection[str], verdicts: dict[t
             )
 
 
-def review(merge: Merge, new_inputs: Collection[str], version: str) -> list[Finding]:
+def review(merge: Merge, new_inputs: Mapping[str, Collection[str]], version: str) -> list[Finding]:
     """A finding for each of the user's formulas. Those in doubt are marked in the merged model.
 
-    `new_inputs` are the parameters and columns that the user added, and that Fairmark has since added too.
+    `new_inputs` are the parameters and columns that the user added, and that Fairmark has since added too, by space.
     """
     verdicts: dict[tuple[str, str], _Verdict] = {}
     for top in (top for top in merge.tops if merge.edits[top]):
-        _judge(merge, top, new_inputs, verdicts)
+        _judge(merge, top, new_inputs.get(top, ()), verdicts)
     findings = []
     for (home, name), verdict in verdicts.items():
         edit, item = verdict.edit, f"{short(home)}.{name}"
@@ -110,7 +113,8 @@ def review(merge: Merge, new_inputs: Collection[str], version: str) -> list[Find
         doubts, is_conflict = list(dict.fromkeys(verdict.doubts)), _is_conflict(edit)
         texts = [member.text(home) if member else "" for member in (edit.member, edit.now, edit.was)]
         if verdict.unread:
-            advice = " ".join(dict.fromkeys(verdict.unread.values()))
+            cells = list(dict.fromkeys(cell for each in verdict.unread.values() for cell in each))
+            advice = f"Edit {' or '.join(cells)} instead." if cells else "Call it from a cell that is read."
             message = f"No result of {listed(list(verdict.unread))} reads it now, so your edit has no effect there."
             shown = texts if is_conflict else texts[:1]
             findings.append(Finding(Kind.UNREAD, item, " ".join([*moved, message, advice]), *shown))

@@ -136,6 +136,9 @@ def merge_rows(name: str, base: Rows, mine: Rows, new: Rows, moved: Mapping[Key,
         if clashes and now:
             texts = (shown(each, clashes) if each else "" for each in (row, now, was))
             findings.append(Finding(Kind.CONFLICT, label(name, key), "", *texts))
+        elif was and not now:
+            message = f"Fairmark no longer ships this row. Yours stays, and may have no effect: {shown(row)}."
+            findings.append(Finding(Kind.REVIEW, label(name, key), message))
         else:
             message = shown(row, differing(was, row)) if was else "Your own row."
             findings.append(Finding(Kind.KEPT, label(name, key), message))

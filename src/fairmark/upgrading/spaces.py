@@ -94,7 +94,7 @@ def _relative(folder: str, target: str, own_name: bool) -> tuple[str, list[str]]
     """A dot for each folder to go up, and the path down from there. With `own_name` it starts above the space."""
     here, there = [part for part in folder.split("/") if part], [part for part in target.split("/") if part]
     shared = 0
-    while shared < min(len(here) - own_name, len(there) - own_name) and here[shared] == there[shared]:
+    while shared < min(len(here) - own_name, len(there)) and here[shared] == there[shared]:
         shared += 1
     return "." * (len(here) - shared), there[shared:]
 
@@ -168,19 +168,15 @@ class Model:
 
     @classmethod
     def of(cls, text: ModelText) -> "Model":
-        """The spaces that modelx would read: those that their parents list."""
-        spaces, waiting = {}, [""]
-        for folder in waiting:
+        """As in a run, every folder with a file is a space, whether or not its parent lists it."""
+        spaces = {}
+        for folder in ("", *sorted(text.folders)):
             settings, members = _read(text.files[file_of(folder)], folder)
-            named = {member.name: member for member in settings}
-            listed = (
-                ast.literal_eval(named.pop("_spaces").source.partition("=")[2].strip()) if "_spaces" in named else []
-            )
-            named.pop("_bases", None)
             spaces[folder] = Space(
-                named, {member.name: member for member in members}, text.bases(folder) if folder else []
+                {member.name: member for member in settings if member.name not in ("_bases", "_spaces")},
+                {member.name: member for member in members},
+                text.bases(folder) if folder else [],
             )
-            waiting += [inner for name in listed if file_of(inner := f"{folder}/{name}".lstrip("/")) in text.files]
         return cls(spaces)
 
     def children(self, folder: str) -> list[str]:

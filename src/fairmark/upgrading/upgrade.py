@@ -1,16 +1,15 @@
 """An upgrade from start to end: merge, try the result on a copy, and put it in place."""
 
+import ast
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from fairmark.engine.lint import refuse_stray_statements
 from fairmark.engine.live import close, read_text
-from fairmark.engine.model_text import ModelText
+from fairmark.engine.model_text import ROOT, ModelText
 from fairmark.errors import FairmarkError, InputError, Problem
 from fairmark.ide.saving import require_own
 from fairmark.inputs import Workspace, find_workspace, packaged_workspace
-from fairmark.outputs.staging import clear_abandoned
 from fairmark.upgrading import writing
 from fairmark.upgrading.assumptions import FileMerge
 from fairmark.upgrading.findings import Finding, Kind
@@ -18,13 +17,24 @@ from fairmark.upgrading.formulas import Merge
 from fairmark.upgrading.record import MODEL, Release, base_of, shipped_files
 from fairmark.upgrading.report import Upgrade
 from fairmark.upgrading.review import review
-from fairmark.upgrading.samples import Value, samples_of, value_of
+from fairmark.upgrading.samples import Values, samples_of, value_of, with_misfits
 from fairmark.upgrading.spaces import Model, short
 from fairmark.version import __version__
 
 
 def _model_in(files: dict[str, bytes]) -> ModelText:
     return ModelText({name.removeprefix(MODEL): content for name, content in files.items() if name.startswith(MODEL)})
+
+
+def _refuse_stray_code(text: ModelText) -> None:
+    """Anything but a cell, a reference or a setting would be lost in the merge. modelx cannot read it either."""
+    for path in (path for path in text.files if path.endswith(ROOT)):
+        for node in text.parse(path).body:
+            is_text = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+            is_cell = isinstance(node, ast.FunctionDef) and not node.decorator_list
+            if not (is_text or is_cell or isinstance(node, ast.Assign | ast.ImportFrom)):
+                message = "this is neither a plain cell nor a reference. Move it into a formula, or remove it."
+                raise InputError(Problem(message, MODEL + path, node.lineno))
 
 
 def _refuse_typed_values(text: ModelText) -> None:
@@ -38,7 +48,7 @@ def _refuse_typed_values(text: ModelText) -> None:
 def plan_upgrade(workspace: Workspace, base: Release, new: dict[str, bytes]) -> tuple[writing.Plan, list[Finding]]:
     """Merge a workspace with some shipped files. This writes nothing, and runs no formula."""
     mine, shipped = ModelText.read(workspace.model_dir), _model_in(new)
-    refuse_stray_statements(mine)
+    _refuse_stray_code(mine)
     _refuse_typed_values(mine)
     files = FileMerge(workspace.root, base.files, new)
     named = [
@@ -54,32 +64,45 @@ def plan_upgrade(workspace: Workspace, base: Release, new: dict[str, bytes]) -> 
     return plan, list(dict.fromkeys(findings))
 
 
-def _new_warnings(values: dict[tuple[str, str], tuple[Value, Value]], findings: list[Finding]) -> Iterator[Finding]:
-    """What the samples' runs say of the user's edits, such as that no result reads one."""
+def _require_readable(merged: ModelText, shipped: ModelText) -> None:
+    """Have modelx read each space that holds anything of the user's, since no sample may need it."""
+    touched = {name.partition("/")[0] for name, text in merged.files.items() if text != shipped.files.get(name)}
+    if touched:
+        close(read_text(merged.only(touched & {*merged.spaces})))
+
+
+def _new_warnings(values: Values, findings: list[Finding]) -> Iterator[Finding]:
+    """What the samples' runs say after the upgrade and did not say before, such as that no result reads an edit."""
     told = {finding.item for finding in findings if finding.kind == Kind.UNREAD}
-    for (name, sample), (old, new) in values.items():
-        for warning in (warning for warning in new.warnings if warning not in old.warnings):
-            item = warning.partition(" ")[0]
-            if "no result reads it" not in warning:
-                yield Finding(Kind.REVIEW, f"The sample {sample} of {name} has a new warning", warning)
-            elif item not in told and all(
-                warning in after.warnings for (other, _), (_, after) in values.items() if other == name
-            ):
-                yield Finding(Kind.UNREAD, item, f"It {warning.partition(' ')[2]}")
+    products: dict[str, dict[str, None]] = {}
+    for (name, _), (old, new) in values.items():
+        for warning in new.warnings:
+            if warning not in old.warnings and warning.partition(" ")[0] not in told:
+                products.setdefault(warning, {})[name] = None
+    for warning, names in products.items():
+        yield Finding(Kind.REVIEW, f"A sample of {', '.join(names)} has a new warning", warning)
+
+
+def _untried(workspace: Workspace, values: Values) -> Iterator[Finding]:
+    """A product of the user's own can only be tried if it has a sample."""
+    for name in sorted({*workspace.products()} - {*packaged_workspace().products(), *(name for name, _ in values)}):
+        yield Finding(Kind.REVIEW, name, "It has no sample that a run values, so compare its results yourself.")
 
 
 def _upgrade(workspace: Workspace, dry_run: bool, force: bool) -> Upgrade:
+    if not dry_run:
+        writing.recover(workspace.root)
     root, base, new = workspace.root, base_of(workspace), shipped_files(packaged_workspace().root)
     outcome = Upgrade(root, base.version, __version__)
     if base == Release.of(__version__, new):
         return outcome
     plan, findings = plan_upgrade(workspace, base, new)
     writing.refuse_links(plan)
-    if findings:
-        close(read_text(plan.model))  # the samples read only the spaces that they need
+    _require_readable(plan.model, _model_in(new))
     with writing.trial(plan) as trial:
         values = {sample: (value_of(root, *sample), value_of(trial, *sample)) for sample in samples_of(root)}
-    notes = tuple(dict.fromkeys([*findings, *_new_warnings(values, findings)]))
+        findings = with_misfits(trial, values, findings)
+    notes = tuple(dict.fromkeys([*findings, *_new_warnings(values, findings), *_untried(workspace, values)]))
     outcome = replace(outcome, is_needed=True, notes=notes, values=values)
     if dry_run:
         return outcome
@@ -90,8 +113,6 @@ def _upgrade(workspace: Workspace, dry_run: bool, force: bool) -> Upgrade:
         )
     backup = writing.backup_folder(root, base.version)
     outcome = replace(outcome, backup=backup)
-    for folder in (backup.parent, workspace.model_dir.parent):
-        clear_abandoned(folder)
     writing.apply(plan, backup, f"{outcome}\n")
     return outcome
 

@@ -1,5 +1,7 @@
 """Putting an upgrade in place: on a trial copy, and then in the workspace, whole or not at all."""
 
+import hashlib
+import json
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -9,12 +11,14 @@ from pathlib import Path
 
 from fairmark.engine.model_text import ModelText
 from fairmark.errors import FairmarkError, InputError, Problem
-from fairmark.inputs.workspace import FOLDERS
-from fairmark.outputs.ownership import check_destination
-from fairmark.outputs.staging import NEW, OLD, free_name, staging
-from fairmark.upgrading.record import MODEL, RECORD
+from fairmark.inputs.workspace import FOLDERS, Workspace
+from fairmark.outputs.ownership import check_destination, files_in
+from fairmark.outputs.staging import NEW, OLD, clear_abandoned, free_name, staging
+from fairmark.upgrading.record import MODEL, RECORD, version_of, write_record
 
 BACKUPS, REPORT = "backups", "upgrade.txt"
+UNFINISHED = "unfinished.json"
+"""Lies in a backup while the workspace is being changed, with the hash of what each file is to become."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +103,10 @@ def _content(path: Path) -> bytes | None:
     return path.read_bytes() if path.is_file() else None
 
 
+def _hash(content: bytes | None) -> str | None:
+    return None if content is None else hashlib.sha256(content).hexdigest()
+
+
 def _refuse_changes_since(plan: Plan) -> None:
     changed = [name for name, content in plan.old_files.items() if _content(plan.root / name) != content]
     if changed or ModelText.read(plan.root / MODEL).files != plan.old_model.files:
@@ -112,7 +120,7 @@ def backup_folder(root: Path, version: str) -> Path:
 
 
 def _replace(plan: Plan) -> None:
-    """Change the files, then the model, then the record. After a kill, a second upgrade finishes the work."""
+    """Change the files, then the model, then the record. Any failure undoes what was done."""
     folder, record = plan.root / MODEL, plan.root / "models" / RECORD
     with staging(folder) as hidden:
         plan.model.write(hidden / NEW)
@@ -141,6 +149,8 @@ def apply(plan: Plan, backup: Path, report: str) -> None:
         with staging(backup) as hidden:
             _copy(plan, hidden / NEW)
             (hidden / NEW / REPORT).write_text(report, "utf-8", errors="backslashreplace")
+            hashes = {name: _hash(content) for name, content in plan.files.items()}
+            (hidden / NEW / UNFINISHED).write_text(json.dumps(hashes), "utf-8")
             (hidden / NEW).rename(backup)
         _replace(plan)
     except BaseException as error:
@@ -154,3 +164,22 @@ def apply(plan: Plan, backup: Path, report: str) -> None:
         with suppress(OSError):
             backup.parent.rmdir()
         raise
+    with suppress(OSError):
+        (backup / UNFINISHED).unlink()
+
+
+def recover(root: Path) -> None:
+    """Undo what a killed upgrade left half done. A file that its user has changed since then is left alone."""
+    for folder in (root / "models", root / BACKUPS):
+        clear_abandoned(folder)  # this puts back a model that was set aside
+    for journal in (root / BACKUPS).glob(f"*/{UNFINISHED}"):
+        backup = journal.parent
+        if version_of(Workspace(root)) == version_of(Workspace(backup)):
+            hashes = json.loads(journal.read_text("utf-8"))
+            names = {f"{part}/{name}" for part in FOLDERS for each in (root, backup) for name in files_in(each / part)}
+            for name in names & hashes.keys():
+                if hashes[name] == _hash(_content(root / name)):
+                    _put(root / name, _content(backup / name))
+        elif not (root / "models" / RECORD).exists():
+            write_record(root)
+        journal.unlink()
