@@ -164,7 +164,7 @@ def test_terms_that_do_nothing_are_warned_of():
     over = PLAIN | {"declared_rate": 0.03, "declared_years": 0}
     low = PLAIN | {"point_id": "b", "declared_rate": 0, "declared_years": 2}
     results = fairmark.run("spda", frame(over, low), overrides=CERTAIN | {"shock_lapse": 0.2})
-    assert all(warned(results, words) for words in ("are not used", "below guaranteed_rate", "no surrender_scale"))
+    assert all(warned(results, words) for words in ("are not used", "below guaranteed_rate", "do nothing"))
 
 
 @pytest.mark.parametrize(
@@ -190,6 +190,7 @@ def test_monthly_steps_are_refused():
 
 def test_terms_may_differ_by_point():
     own = {"lapse_factor": [0.5, 1.2], "expense_factor": [2, 1], "shock_lapse": [0.1, 0.4], "free_withdrawal": [0, 0.1]}
+    own |= {"lapse_volatility": [0, 0.02], "charge_deterrence": [0, 3], "expense_rate": [0, 0.01]}
     overrides = BASIS | {"scenarios": 50}
     mixed = fairmark.run("spda", frame(FULL, FULL | {"point_id": "b"}).assign(**own), overrides=overrides).points
     alone = fairmark.run("spda", frame(FULL), overrides=overrides | {name: pair[1] for name, pair in own.items()})

@@ -44,8 +44,8 @@ def own_notes() -> "dict[str, str]":
 
 
 def exhibits() -> "Names":
-    """The spread of rates, and the tests of the scenarios."""
-    return "rate_fan", *scenario_exhibits()
+    """The spread of rates, the tests of the scenarios, and any table of the SCR."""
+    return "rate_fan", *scenario_exhibits(), *scr_exhibits()
 
 
 def mvm_on(method: str) -> "Vector":

@@ -73,3 +73,8 @@ def adverse_weights() -> "Paths":
     return np.array([tail_weights(side, years) for side, years in zip(sides, term().tolist(), strict=True)])
 
 
+def market_discount(rates: str, t: int) -> "Paths":
+    """Value today of 1 due at the run's date t, along a path. Edit one_year_rate instead."""
+    return market_discount(rates, t - 1) * path_step_discount(rates, t) if t else np.ones((1, 1))
+
+

@@ -40,7 +40,9 @@ def off_path() -> "Space":
 
 
 def opening_account_pp(t: int) -> "Vector":
-    """The account at the start of step t, after the last withdrawal."""
+    """The account at the start of step t, after the last withdrawal. The variant "per_policy" has none."""
+    if "per_policy" in variants():
+        return zeros()
     return account_pp(t - 1) * (1 - withdrawn_share(t - 1)) if has_withdrawals() else account_pp(t - 1)
 
 
@@ -92,18 +94,22 @@ def insurer_expense_rate() -> float:
 
 def account_expense_pp(t: int) -> "Vector":
     """Expenses of step t on the opening account."""
-    if not np.any(insurer_expense_rate()):
-        return zeros()
     return opening_account_pp(t) * (insurer_expense_rate() * step_share(t) * is_covered(t))
 
 
 def early_expenses_pp(t: int) -> "Vector":
-    """The expenses that are paid at the start of step t: all that there would be with no expense_rate."""
+    """The expenses that are paid at the start of step t: all that there would be with no account."""
     return off_path().early_expenses_pp(t) if path_name() else variant("per_policy").expenses_pp(t)
 
 
 def late_expenses_pp(t: int) -> "Vector | float":
     """The expenses that are paid at the end of step t: those that follow the account."""
     return expenses_pp(t) - early_expenses_pp(t)
+
+
+def start_outgo_pp(t: int) -> "Vector":
+    """Net outgo at the start of step t, by the contract's cells."""
+    costs = early_expenses_pp(t) + commissions_pp(t) + reinsurance_premiums_pp(t)
+    return (costs + annuities_pp(t) + opening_benefit_pp(t) - premiums_pp(t)) * (is_covered(t) * carry(t - 1))
 
 

@@ -76,7 +76,7 @@ def shock_capital(t: int) -> "Vector":
 
 def lapse_capital(method: str, t: int) -> "Vector":
     """Capital by one of the three methods, with the chosen run-off."""
-    return kit.line(_space, f"{capital_runoff()}_capital:{method}", t)
+    return kit.line(capital_space(), f"{capital_runoff()}_capital:{method}", t)
 
 
 def calibrated_capital(t: int) -> "Vector":

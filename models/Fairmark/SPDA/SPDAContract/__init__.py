@@ -49,8 +49,8 @@ def surrender_scales() -> "Table":
 
 
 def expense_rate() -> float:
-    """Yearly expenses, as a share of the opening account. The variant "per_policy" has none, and so shows the rest."""
-    return 0.0 if "per_policy" in variants() else parameter("expense_rate") * expense_factor()
+    """Yearly expenses, as a share of the opening account."""
+    return parameter("expense_rate") * expense_factor()
 
 
 def steps_left() -> "Whole":

@@ -34,22 +34,19 @@ def point_weights(t: int) -> "Paths":
     return scenario_weights(t) * ((1 + one_year_rate(t - 1)) / (1 + forward_rate(t))) ** step_elapsed()[:, None]
 
 
-def weighted_policies(group: str, t: int) -> "Paths":
-    """A group's share of today's policies in step t, times each scenario's weight on the date that it is paid."""
-    return policy_paths(group, t) * point_weights(t - 1 if group == "start" else t)
-
-
 def expected_policies(group: str, t: int) -> "Vector":
     """The expected amount in step t, for each policy of today, if every policy of a group is paid 1."""
-    return weighted_policies(group, t).sum(axis=1)
+    return np.einsum("ps,ps->p", policy_paths(group, t), point_weights(t - 1 if group == "start" else t))
 
 
 def expected_amount(line: str, group: str, t: int) -> "Vector":
     """The expected amount in step t, for each policy of today, if every policy of a group is paid the named cell."""
-    amount = kit.line(along("simulated"), line, t)
+    amount, best = kit.line(along("simulated"), line, t), unstressed()
     if np.ndim(amount) < 2:
-        return amount * unstressed().expected_policies(group, t)
-    return np.einsum("ps,sp->p", unstressed().weighted_policies(group, t), amount)
+        return amount * best.expected_policies(group, t) if np.any(amount) else zeros()
+    return np.einsum(
+        "ps,sp,ps->p", best.policy_paths(group, t), amount, point_weights(t - 1 if group == "start" else t)
+    )
 
 
 def expected_lapse_prob(t: int) -> "Vector":

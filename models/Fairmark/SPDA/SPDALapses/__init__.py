@@ -84,7 +84,7 @@ def assumed_lapse_rate(t: int) -> "Vector":
 
 def lapse_noise(t: int) -> "Vector":
     """Standard deviation of the random part of step t's lapse rate. Where no lapses are assumed there is none."""
-    return lapse_volatility() * lapse_factor() * (assumed_lapse_rate(t) > 0)
+    return np.where(assumed_lapse_rate(t) > 0, lapse_volatility() * lapse_factor(), 0.0)
 
 
 def static_lapse(lapses: str, t: int) -> "Paths":
@@ -135,6 +135,8 @@ def stressed_lapse_rate(rates: str, lapses: str, t: int) -> "Paths":
 
 def lapse_prob_paths(rates: str, lapses: str, t: int) -> "Paths":
     """Chance that a survivor of step t surrenders at its end, for the true length of the step."""
+    if not may_lapse(t).any():
+        return zeros()[:, None]
     chance = stressed_lapse_rate(rates, lapses, t)
     if np.any(step_share(t) != 1):
         chance = kit.step_rate(chance, np.reshape(steps_a_year(t), (-1, 1)))
@@ -170,9 +172,14 @@ def warn_input_no_lapses_assumed() -> "Rule":
     return kit.Rule(~(is_nil & may_lapse(1) & (lapse_volatility() * lapse_factor() > 0)), message)
 
 
+def label_cells() -> "Names":
+    """The cells whose labels a run collects from the whole book."""
+    return "reinsurer_label", "surrender_scale"
+
+
 def warn_input_no_charges() -> "Rule":
-    """Shock lapses and deterrence both need a surrender charge."""
-    message = "it has no surrender_scale, so shock_lapse and charge_deterrence do nothing for it."
-    return kit.Rule(given("surrender_scale") | (shock_lapse() + charge_deterrence() == 0), message)
+    """Shock lapses and deterrence both need a surrender charge somewhere in the book."""
+    is_used = bool(book_labels("surrender_scale")) or not np.any(shock_lapse() + charge_deterrence())
+    return kit.Rule(is_used, "shock_lapse and charge_deterrence do nothing, since no point has a surrender_scale.")
 
 

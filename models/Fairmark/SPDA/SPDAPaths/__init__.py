@@ -22,7 +22,7 @@ def in_force_paths(t: int) -> "Paths":
     """Chance that a policy of today is in force at t, in each scenario."""
     if t == 0:
         return np.ones((len(zeros()), scenario_count()))
-    return policy_paths("survival", t) * ((1 - death_prob(t)) * (t < term()))[:, None]
+    return (in_force_paths(t - 1) - policy_paths("lapse", t)) * ((1 - death_prob(t)) * (t < term()))[:, None]
 
 
 def policy_paths(group: str, t: int) -> "Paths":
@@ -48,7 +48,7 @@ def value_paths(rates: str, lapses: str, t: int) -> "Paths":
     dying, discount = death_prob(t + 1)[:, None], unstressed().path_step_discount(rates, t + 1)
     staying = survival + value_paths(rates, lapses, t + 1)
     alive = staying + lapse_prob_paths(rates, lapses, t + 1) * (lapse - staying)
-    return start + (dying * death + (1 - dying) * alive) * discount
+    return start + dying * death * discount + (1 - dying) * discount * alive
 
 
 def path_values(rates: str, lapses: str) -> "Paths":

@@ -60,11 +60,6 @@ def path_step_discount(rates: str, t: int) -> "Paths":
     return step_discount(t) / rate_surprise(rates, t)
 
 
-def market_discount(rates: str, t: int) -> "Paths":
-    """Value today of 1 due at the run's date t, along a path."""
-    return market_discount(rates, t - 1) * path_step_discount(rates, t) if t else np.ones((1, 1))
-
-
 def market_rate(rates: str, t: int) -> "Paths":
     """The yearly risk-free rate that is earned in the point's step t."""
     if not has_short_step():

@@ -91,7 +91,10 @@ def capital_paths(level: str) -> "Names":
 
 
 def adverse_rate(t: int) -> "Vector":
-    """The rate of year t on the adverse path: the user's own, or else the path that needs most capital today."""
+    """The rate of year t on the adverse path: the user's own, or else the path that needs most capital today.
+
+    Without the user's path, capital reads the three paths themselves. Edit tail_rate to move the low and high ones.
+    """
     table = adverse_path()
     if table is None:
         worst = np.argmax([simulated_loss(rates) for rates in capital_paths("capital")], axis=0)

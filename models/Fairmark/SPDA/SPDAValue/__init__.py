@@ -44,7 +44,7 @@ def scenario_values() -> "Paths":
 def in_force_mean(line: str, t: int) -> "Vector":
     """The mean of this space's named cell of paths at t, over the policies that the best estimate has in force."""
     best = unstressed()
-    total = (best.weighted_policies("start", t + 1) * kit.line(_space, line, t)).sum(axis=1)
+    total = np.einsum("ps,ps,ps->p", best.in_force_paths(t), kit.line(_space, line, t), best.point_weights(t))
     return kit.ratio(policy_count() * total, best.pols_if(t))
 
 
