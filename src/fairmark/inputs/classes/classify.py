@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fairmark import scratch
 from fairmark.errors import InputError, Problem
 from fairmark.inputs.assumptions.loading import Assumptions
 from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, Source
@@ -125,7 +126,7 @@ class _Sorter:
             for number, table in keyed.items():
                 if (among := chosen == number).any():
                     choice += among * self._parts(name, table, among)
-            self.choices.setdefault(name, {})[basis] = choice
+            self.choices.setdefault(name, {})[basis] = scratch.kept(choice)
 
     def doubts(self, placing: Placing) -> Iterator[str]:
         """Rows that no point takes, points that no row of the user's matches, and settings that miss some points."""
@@ -196,7 +197,7 @@ def classify(points: Points, assumptions: Assumptions) -> Points:
     if not sorter.choices and not sorter.own and rates is None:
         return points if (warnings, read) == (points.warnings, points.headers_read) else points.but(warnings, read)
     classes, count = sorter.classes(rates)
-    rows = np.arange(len(points))
+    rows = scratch.kept(np.arange(len(points)))
     placing = Placing(classes, sorter.choices, sorter.own, sorter.headers, rates, rate_lines, count > 1, points, rows)
     placed = replace(points.but([*warnings, *sorter.doubts(placing)], read, sorter.faults + faults), placing=placing)
     return placed if rates is None else converted_points(placed, rates, assumptions.column_units)

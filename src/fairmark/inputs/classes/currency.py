@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from fairmark import scratch
 from fairmark.errors import InputError, Problem
 from fairmark.inputs.assumptions.parameters import Parameter
 from fairmark.inputs.classes.matching import Matcher
@@ -86,4 +87,4 @@ def exchange_rates(matcher: Matcher, assumptions: "Assumptions") -> tuple[Floats
     faults = [points.fault(lacking, currency.header, wording, matcher.values_of([CURRENCY], lacking))] * bool(
         len(lacking)
     )
-    return np.where(rows < 0, 1.0, table["rate"][rows]), table.lines[rows], faults
+    return scratch.kept(np.where(rows < 0, 1.0, table["rate"][rows])), scratch.taken(table.lines, rows), faults

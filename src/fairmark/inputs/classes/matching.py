@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
+from fairmark import scratch
 from fairmark.errors import InputError, nearest
 from fairmark.inputs.assumptions.parameters import is_number, number_of
 from fairmark.inputs.classes.where import RANGE, Condition, Where
@@ -26,9 +27,10 @@ NONE = -1
 def numbered(cells: pa.Array) -> tuple[Integers, Integers]:
     """A number for each cell's value, and a position that holds each value."""
     coded = cells.dictionary_encode(null_encoding="encode")
-    codes = coded.indices.to_numpy().astype(np.int64)
+    codes = scratch.by_batch(lambda held: held.astype(np.int64), coded.indices.to_numpy())
     examples = np.zeros(len(coded.dictionary), dtype=np.int64)
-    examples[codes[::-1]] = np.arange(len(codes))[::-1]
+    for rows in scratch.each(reversed(list(scratch.batches(len(codes))))):
+        examples[codes[rows][::-1]] = np.arange(rows.start, rows.stop)[::-1]
     return codes, examples
 
 
@@ -142,10 +144,9 @@ class Matcher:
         points = self.points
         name, position = points.locate(column)
         if name:
-            values = points[name]
-            cells = pa.array(values, mask=~points.has_value(name))
-            codes, examples = numbered(cells)
-            is_sex = values.dtype.kind == "U" and set(values[examples]) <= {"M", "F", ""}
+            codes, examples = numbered(cells := points.declared_cells(name))
+            is_text = name != "point_id" and pa.types.is_string(cells.type)
+            is_sex = is_text and set(cells.take(examples[:5]).to_pylist()) <= {"M", "F", "", None}
             return Attribute(points.header(name), codes, cells.take(examples), is_sex=is_sex)
         if position is None:
             raise InputError(f"{points.file} has no column {shown(column)}. {nearest(column, points.all_names)}")
@@ -189,7 +190,7 @@ class Matcher:
         if ((rival != NONE) & present).any():
             row = int(np.argmax((rival != NONE)[kinds] & counted))
             tie = row, int(chosen[kinds[row]]), int(rival[kinds[row]])
-        return Match(chosen[kinds], met, tie)
+        return Match(scratch.taken(chosen, kinds), met, tie)
 
     def values_of(self, columns: Sequence[str], rows: Integers) -> pa.Array:
         """What some points hold in some columns, as a condition would state it."""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fairmark import scratch
 from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE
 from fairmark.inputs.formats.faults import Floats, Integers
 
@@ -40,13 +41,16 @@ class Placing:
     def take(self, chosen: Integers, lean: bool) -> "Placing":
         return replace(
             self,
-            classes=self.classes[chosen],
-            choices={name: {b: held[chosen] for b, held in bases.items()} for name, bases in self.choices.items()},
-            own={name: values[chosen] for name, values in self.own.items()},
-            rates=None if self.rates is None else self.rates[chosen],
-            rate_lines=None if self.rate_lines is None else self.rate_lines[chosen],
+            classes=scratch.taken(self.classes, chosen),
+            choices={
+                name: {b: scratch.taken(held, chosen) for b, held in bases.items()}
+                for name, bases in self.choices.items()
+            },
+            own={name: scratch.taken(values, chosen) for name, values in self.own.items()},
+            rates=None if self.rates is None else scratch.taken(self.rates, chosen),
+            rate_lines=None if self.rate_lines is None else scratch.taken(self.rate_lines, chosen),
             as_read=None if lean else self.as_read,
-            rows=self.rows[chosen],
+            rows=scratch.taken(self.rows, chosen),
         )
 
 
