@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -43,7 +44,8 @@ def compared():
     ends = [pd.read_csv(f"{name}/summary.csv")[MEASURES].iloc[-1].tolist() for name in "ab"]
     assert [steps.iloc[0].tolist(), steps.iloc[-1].tolist()] == ends
     assert steps[:-1].sum().tolist() == pytest.approx(ends[1], rel=1e-12)
-    return steps[1:-1], done
+    # The runs' own warnings, which the comparison repeats, are left out.
+    return steps[1:-1], done._replace(err=re.sub(r"(?m)^Warning: [ab]: .*\n", "", done.err))
 
 
 def test_each_step_is_the_move_between_two_valuations(here):

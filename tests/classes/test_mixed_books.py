@@ -18,7 +18,13 @@ LAPSES = pd.DataFrame({"policy_year": [1, 4], "lapse_rate": [0.12, 0.04]})
 # What sets class b apart from class a, beside its curve.
 CLASS_B = {
     "term_life": {"mortality_factor": 1.7, "maintenance_expense": 30, "lapse_table": LAPSES, "age_shift": 2},
-    "unit_linked": {"mortality_factor": 0.9, "fund_charge": 0.01, "surrender_rate": 0.03, "interest_rate": 0.03},
+    "unit_linked": {
+        "mortality_factor": 0.9,
+        "fund_charge": 0.01,
+        "surrender_rate": 0.03,
+        "interest_rate": 0.03,
+        "surrender_wait": 1,
+    },
     "spda": {"base_lapse": 0.08, "rate_volatility": 0.006, "maintenance_expense": 30},
     "participating": {"volatility": 0.1, "base_lapse": 0.03, "mortality_factor": 1.5},
     "gi_runoff": {"claims_factor": 1.2, "handling_expense": 0.05, "capital_ratio": 0.3},
@@ -29,6 +35,12 @@ RISK_ADJUSTED = {"spda": "base_lapse", "gi_runoff": "claims_factor", "cash_flows
 
 def book_of(product):
     points = FLOWS.copy() if product == "cash_flows" else sample_book(product, 4)
+    if product == "unit_linked":  # old lives, whose projections are short
+        lives = {"age_at_entry": [92, 91, 93, 90], "sex": list("MFMF"), "retirement_age": 96, "duration": [0, 2, 1, 8]}
+        funds = {"premium": 1000, "unit_fund": [None, 1300, 1200, 1500]}
+        points = points[["point_id"]].assign(**lives, **funds)
+    if product == "term_life":
+        points = points.assign(policy_term=[3, 6, 5, 4], duration_mth=[0, 12, 24, -12])
     points["plan_code"] = np.where(pd.factorize(points["point_id"])[0] % 2, "b", "a")
     return points
 
@@ -68,10 +80,8 @@ def rich_book(product):
     points = book_of(product)
     if product != "unit_linked":
         return points
-    lives = {"age_at_entry": [50, 55, 58, 60], "sex": list("MFMF"), "retirement_age": 65, "duration": [0, 4, 2, 9]}
-    funds = {"premium": 1000, "unit_fund": [None, 1300, 1200, 1500], "regular_premium": [0, 100, 50, 0]}
     terms = {"guaranteed_fund": [0, 2000, 1500, 0], "annuity_option": ["no", "yes", "yes", "no"]}
-    return points[["point_id", "plan_code"]].assign(**lives, **funds, **terms)
+    return points.assign(regular_premium=[0, 100, 50, 0], **terms)
 
 
 def numbers_by_point():
@@ -85,6 +95,7 @@ def numbers_by_point():
 @pytest.mark.parametrize("margin", ["solvency2", "risk_adjusted_basis"])
 def test_columns_and_lapse_tables_that_differ_within_a_block(product, names, margin):
     points, settings = rich_book(product), settings_of(product)
+    settings |= {"surrender_wait": 1, "transfer_wait": 1} if product == "unit_linked" else {}
     assumptions, numbers = load_assumptions(packaged_workspace().product(product)), pd.factorize(points["point_id"])[0]
     for name in names:
         usual = assumptions.value(name) or (20 if "money" in assumptions.parameters[name].unit else 0.02)

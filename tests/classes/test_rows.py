@@ -172,7 +172,8 @@ def test_a_shock_to_inflation_spares_the_past(tmp_path):
 
 
 def test_a_past_inflation_of_the_points_own_stays_under_a_shock(tmp_path):
-    points = pd.read_csv(ROOT / "model_points" / "unit_linked_book.csv").query("duration > 5")[:2]
+    lives = {"age_at_entry": 60, "sex": "M", "retirement_age": 65, "duration": 40, "premium": 1000}
+    points = pd.DataFrame({"point_id": ["a", "b"], **lives, "annuity_in_payment": 100})
     points.assign(past_expense_inflation=[0.1, None]).to_csv(tmp_path / "p.csv", index=False)
     shocked = unit_linked_shock(tmp_path, tmp_path / "p.csv", "expense_inflation,add,0.01")
     points = points.assign(past_expense_inflation=[0.1, 0.03])
