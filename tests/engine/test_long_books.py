@@ -21,7 +21,8 @@ from support import ROOT, cli, sample_book
 
 import fairmark
 from fairmark import scratch
-from fairmark.engine import schedule, screening
+from fairmark.engine import families, schedule, screening
+from fairmark.engine.job import make_job
 from fairmark.engine.point_table import PointTable
 from fairmark.inputs import find_workspace, load_assumptions, read_points
 from fairmark.inputs.formats import reader
@@ -40,6 +41,7 @@ def in_parts(rows=7, piece=64):
             patch.setattr(scratch, name, size)
         patch.setattr(schedule, "WINDOW", 6 * rows)
         patch.setattr(screening, "CHUNK", 6 * rows)
+        patch.setattr(families, "PART", 3 * rows)
         yield
 
 
@@ -194,7 +196,7 @@ def test_a_long_book_has_the_results_of_a_short_one(book, whole, tmp_path):
     with in_parts():
         parts = valued(book)
         parts.write(tmp_path / "parts", parquet=True)
-        assert isinstance(parts.stored_tables["points"], PointTable)
+        assert "GI-0001" not in repr(parts) and isinstance(parts.stored_tables["points"], PointTable)
         assert valued(book, workers=2).summary.equals(parts.summary)
     assert whole.rejected["point_id"].tolist() == ["GI-0004", "GI-0071", "GI-0004c"]
     assert parts.manifest == whole.manifest
@@ -207,6 +209,18 @@ def test_a_long_book_has_the_results_of_a_short_one(book, whole, tmp_path):
     assert hashes[0]["points.csv"] == hashes[1]["points.csv"]
     with in_parts():
         assert cli("rerun", tmp_path / "parts").status == 0
+
+
+def test_families_are_the_same_when_found_part_by_part(book):
+    frame = pd.read_csv(book / "points.csv").drop(columns="currency")
+    job = make_job("gi_runoff", frame.assign(errors=np.where(frame.index % 5, None, "triangle")))
+    expected = np.r_[np.arange(80), np.where(np.arange(12) == 3, 83, np.arange(12))]
+    assert families.families(job).tolist() == expected.tolist()
+    with in_parts():
+        assert families.families(job).tolist() == expected.tolist()
+        parts = list(families._unrelated_parts(job.points, ("ceded_from", "errors")))
+    assert (np.sum(parts, axis=0) == 1).all() and sum(part.any() for part in parts) > 3
+    assert parts[-1][job.points.given("errors")].all()
 
 
 def test_the_points_of_results_are_a_dataframe_like_any_other(whole, tmp_path):

@@ -193,7 +193,8 @@ def test_what_a_killed_run_left_is_cleared_and_a_live_runs_is_not():
 
 
 def test_only_these_modules_remove_or_replace_files():
-    allowed = {"outputs/folder.py", "outputs/staging.py", "cli/commands/init.py"}
+    allowed = {"outputs/folder.py", "outputs/staging.py", "api/starting.py"}
+    allowed |= {"upgrading/writing.py"}  # it makes a backup first
     allowed |= {"scaffold/__init__.py", "ide/saving.py"}  # they edit a workspace, and guard against a clash themselves
     allowed |= {"outputs/basis.py"}  # it copies tables into a result that is being made
     package = ROOT / "src" / "fairmark"

@@ -1,9 +1,10 @@
 """Points that must be valued together, such as a gross row and the rows ceded from it.
 
 A product that has such points defines the cell `family`, which gives the same number to all the points of one.
+The cell `family_columns` may name the columns that tie them. It saves memory, and changes no result.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from math import ceil
 from typing import TypeAlias
 
@@ -11,19 +12,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark import scratch
+from fairmark.engine.edits import find_edits
 from fairmark.engine.job import Job
 from fairmark.engine.live import lend
 from fairmark.errors import InputError, Problem
 from fairmark.inputs import Points
 from fairmark.inputs.classes.placing import by_class, classes_of
+from fairmark.inputs.formats.records import hashed
 from fairmark.kit.feed import Feed
 
 Rows: TypeAlias = NDArray[np.int64]
-CELL = "family"
+CELL, COLUMNS = "family", "family_columns"
+PART = 250_000
 
 
 def families(job: Job) -> Rows | None:
-    """The number of the family of each of a job's points, or None if every point stands alone."""
+    """For each of a job's points, the first row of its family, or None if every point stands alone."""
     points, readable = job.classified, ~job.classified.invalid
     if readable.sum() < 2:
         return None
@@ -32,24 +36,52 @@ def families(job: Job) -> Rows | None:
     with lend(job.model, job.product.space, first) as space:
         if CELL not in space.cells:
             return None
-    feed = Feed(first.assumptions, points.lean() if readable.all() else points.lean().take(readable))
-    with lend(job.model, job.product.space, feed) as space:
-        found = space.cells[CELL]()
-    if np.bincount(found).max() == 1:
-        return None
-    numbers = np.arange(-1, -1 - len(points), -1)
-    numbers[readable] = found
-    _require_one_class(job, numbers := scratch.kept(numbers))
+        # An edit may tie rows in some other way, so an edited model is given the whole book at once.
+        is_long = len(points) > PART and COLUMNS in space.cells and not find_edits(job.model)
+        columns = space.cells[COLUMNS]() if is_long else ()
+    lean, numbers = points.lean(), None
+    for part in _unrelated_parts(lean, columns) if columns else [readable]:
+        rows = np.flatnonzero(part & readable)
+        if len(rows) < 2:
+            continue
+        feed = Feed(first.assumptions, lean if len(rows) == len(lean) else lean.take(rows))
+        with lend(job.model, job.product.space, feed) as space:
+            found = space.cells[CELL]()
+        if (sizes := np.bincount(found)).max() > 1:
+            leaders = np.full(len(sizes), len(points))
+            np.minimum.at(leaders, found, rows)
+            numbers = scratch.kept(np.arange(len(points))) if numbers is None else numbers
+            numbers[rows] = leaders[found]
+    if numbers is not None:
+        _require_one_class(job, numbers)
     return numbers
+
+
+def _unrelated_parts(points: Points, columns: Sequence[str]) -> Iterator[NDArray[np.bool_]]:
+    """Masks of rows that no family reaches out of. A row goes with the one that it names, by a hash of that name."""
+    naming, *others = columns
+    is_tied = np.zeros(len(points), dtype=bool)
+    for name in others:
+        is_tied |= points.has_value(name)
+    if not is_tied.any() and not points.has_value(naming).any():
+        return
+    keys = scratch.by_batch(
+        lambda names_one, named, own: np.where(names_one, hashed(named), hashed(own)),
+        points.has_value(naming),
+        points.label_cells(naming),
+        points.label_cells("point_id"),
+    )
+    count, tied = ceil(len(points) / PART), np.unique(keys[is_tied])
+    parts = scratch.by_batch(lambda held: np.where(np.isin(held, tied), count, held % count).astype(np.int32), keys)
+    yield from (parts == number for number in range(count + 1))
 
 
 def _require_one_class(job: Job, numbers: Rows) -> None:
     points = job.classified
     if (classes := classes_of(points)) is None:
         return
-    order = np.argsort(numbers, kind="stable")
-    if len(parted := np.flatnonzero((np.diff(numbers[order]) == 0) & (np.diff(classes[order]) != 0))):
-        one, other = order[parted[0] : parted[0] + 2].tolist()
+    if (parted := scratch.by_batch(lambda own, firsts: own != classes[firsts], classes, numbers)).any():
+        one = int(numbers[other := int(parted.argmax())])
         first, second = (job.assumptions.for_points(points.take([row])) for row in (one, other))
         names = sorted(name for name in first.differences(second) or () if not job.assumptions.is_by_point(name))
         message = (

@@ -28,14 +28,13 @@ class PointTable:
 class LoadedOnUse:
     """The field `points` of a dataclass. It takes a DataFrame or a `PointTable`, and always gives a DataFrame."""
 
-    def __get__(self, holder: Any, kind: Any = None) -> pd.DataFrame:
+    def __get__(self, holder: Any, kind: Any = None) -> Any:
         if holder is None:
-            raise AttributeError("points")  # which tells a dataclass that the field has no default
+            return self
         held = vars(holder)
         if isinstance(held["points"], PointTable):
             held["points"] = held["points"].frame()
-        frame: pd.DataFrame = held["points"]
-        return frame
+        return held["points"]
 
     def __set__(self, holder: Any, table: pd.DataFrame | PointTable) -> None:
         vars(holder)["points"] = table

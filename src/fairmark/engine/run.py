@@ -150,7 +150,7 @@ def _require_own_rates(job: Job, book: Any) -> None:
     if names := sorted(parameters_read(book) & {*placing.choices, *placing.own}):
         raise InputError(
             f"The formulas of this workspace take one {' and one '.join(names)} for the whole book. Value each class "
-            "in a run of its own, or make a new workspace with: fairmark init DIR"
+            "in a run of its own, or bring the workspace up to date with: fairmark upgrade"
         )
 
 
@@ -165,7 +165,7 @@ def run_job(job: Job, compute: Compute | None = None) -> Valuation:
     with lend(job.model, job.product.book, feed, gathered.totals.horizon) as book:
         summary, projection = _summary(book, feed, screened.rejected), _projection(book, feed)
         _require_own_rates(job, book)
-        points = _points(book, feed, job, screened)
+        points: Any = _points(book, feed, job, screened)
         exhibits = {name: pd.DataFrame(book.cells[name]()) for name in book.exhibits()}
         checks = [f"{job.product.space}.{name}" for name in gathered.checks]
         checks += [f"{book.name}.{name}" for name in run_checks(book, feed)]

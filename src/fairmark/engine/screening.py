@@ -88,7 +88,7 @@ def _apply_rules(job: Job, feed: Feed, labels: dict[str, set[str]]) -> tuple[Any
 def _longest_of_family(steps: NDArray[np.int64], family: NDArray[np.int64]) -> NDArray[np.int64]:
     longest = np.zeros(family.max() + 1, dtype=np.int64)
     np.maximum.at(longest, family, steps)
-    return scratch.taken(longest, family)
+    return np.asarray(scratch.taken(longest, family))
 
 
 def screen(job: Job) -> Screened:

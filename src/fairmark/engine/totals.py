@@ -146,8 +146,8 @@ def gather(job: Job, book: Screened, compute: Compute, calls: tuple[CellCall, ..
     if book.points.placing is not None:
         nil = scratch.repeated(np.zeros(1, dtype=np.int64), len(groups))
         margins = nil if calls else totals.points["mvm"]
-        rows = [*(_leaders(book.points, groups, margins) if names else ()), *_leaders(book.points, nil, margins)]
-        totals.leaders = book.points.take(rows, lean=True)
+        leaders = [*(_leaders(book.points, groups, margins) if names else ()), *_leaders(book.points, nil, margins)]
+        totals.leaders = book.points.take(leaders, lean=True)
     if names:
         for sums in totals.series.values():
             sums[:, -1] = sums[:, :-1].sum(axis=1)

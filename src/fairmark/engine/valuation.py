@@ -1,6 +1,6 @@
 """What a run returns: its tables and its manifest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -10,29 +10,26 @@ from fairmark.engine.point_table import LoadedOnUse, PointTable
 from fairmark.kit.feed import Totals
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False)
 class Valuation:
     """The values of a book, by group, by point and by date."""
 
     summary: pd.DataFrame
     """A DataFrame with a row for each group, and then the total."""
-    points: LoadedOnUse = LoadedOnUse()  # noqa: RUF009
+    points: pd.DataFrame = field(repr=False)
     """A DataFrame with a row for each model point. It is put in memory when you first ask for it."""
-    projection: pd.DataFrame
+    projection: pd.DataFrame = field(repr=False)
     """A DataFrame with a row for each group and date."""
-    manifest: dict[str, Any]
+    manifest: dict[str, Any] = field(repr=False)
     """The record of what was asked for and what answered it."""
-    exhibits: dict[str, pd.DataFrame]
+    exhibits: dict[str, pd.DataFrame] = field(repr=False)
     """The product's further tables."""
-    rejected: pd.DataFrame | None
+    rejected: pd.DataFrame | None = field(repr=False)
     """The points left out, where the run was allowed to skip them."""
-    job: Job
-    totals: Totals
-    parameters_read: frozenset[str] = frozenset()
+    job: Job = field(repr=False)
+    totals: Totals = field(repr=False)
+    parameters_read: frozenset[str] = field(default=frozenset(), repr=False)
     """The parameters that a formula read, both bare and as basis.name."""
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}(summary={self.summary!r})"
 
     @property
     def warnings(self) -> list[str]:
@@ -55,3 +52,6 @@ class Valuation:
         """One table, which is empty if the run has none of that name."""
         held = self.stored_tables.get(name, pd.DataFrame())
         return self.points if isinstance(held, PointTable) else held
+
+
+Valuation.points = LoadedOnUse()  # type: ignore[assignment]

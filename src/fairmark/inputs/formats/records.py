@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 from fairmark import scratch
 from fairmark.errors import Problem
 from fairmark.inputs.formats.columns import Column, read_column
-from fairmark.inputs.formats.faults import Fault, Integers, Mask, Values, faulty, shown, tested
+from fairmark.inputs.formats.faults import Fault, Integers, Mask, Values, faulty, shown
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.sheet import Sheet, as_text
-from fairmark.inputs.formats.totals import TOTAL, TOTAL_ROW
+from fairmark.inputs.formats.totals import TOTAL, TOTAL_ROW, matching
 
 BLANK = "the cell is blank. Fill it in, or remove the row."
 ALIKE = 0.78
@@ -57,7 +57,7 @@ class Records:
         for position in set(labels) if len(sheet) > 1 else ():
             cells = sheet.cells[position]
             if pa.types.is_string(cells.type):
-                totals = tested(cells, pc.match_substring_regex, TOTAL) & ~faulty(whole, len(sheet))
+                totals = matching(cells, TOTAL) & ~faulty(whole, len(sheet))
                 whole += Fault.where(totals, sheet.headers[position], TOTAL_ROW, cells)
         for fault in totals_found:
             whole += within([fault], ~faulty(whole, len(sheet)))

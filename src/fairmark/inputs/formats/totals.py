@@ -12,10 +12,12 @@ from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.sheet import Sheet
 
 WORD = r"(?:(?:grand|sub|sous)[- ]?)?(?:totals?|totaal|totale|totalt)|(?:gesamt|zwischen)?(?:summe|ergebnis)|gesamt"
+OTHER_SCRIPTS = "合計|小計|合计|小计|итого"
+HINT = "sum|all|overall|combined|tot|somme|suma"
 TOTAL = r"(?i)^(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale):?$"
 """A label that marks a totals row, whatever the row holds."""
-TOTAL_WORD = rf"(?i)(?:^|[^\pL])(?:{WORD})(?:$|[^\pL])|合計|小計|合计|小计|итого"
-SUM_WORD = r"(?i)(?:^|[^\pL])(?:sum|all|overall|combined|tot|somme|suma)(?:$|[^\pL])"
+TOTAL_WORD = rf"(?i)(?:^|[^\pL])(?:{WORD})(?:$|[^\pL])|{OTHER_SCRIPTS}"
+SUM_WORD = rf"(?i)(?:^|[^\pL])(?:{HINT})(?:$|[^\pL])"
 TOTAL_LABEL = rf"(?i)(?:^|[^\pL])(?:{WORD}):?$|^(?:{WORD}) ?(?:for |of |[-:(])|^(?:grand|sub)[- ]?total"
 """Outside the id column, a label such as Total disability is an ordinary one."""
 TOTAL_ROW = "{} marks a totals row, which would be counted twice. Remove the row."
@@ -37,8 +39,16 @@ def _sums_of_others(values: Floats, marked: Mask) -> Mask:
     return found
 
 
-def _marked(cells: pa.Array, pattern: str) -> Mask:
-    return tested(cells, pc.match_substring_regex, pattern)
+def matching(cells: pa.Array, pattern: str) -> Mask:
+    """Which cells match one of the patterns above. One search of a batch's whole text shows that most have none."""
+    words = f"(?i){HINT}" if pattern == SUM_WORD else f"(?i){WORD}|sum|{OTHER_SCRIPTS}"
+
+    def test(batch: pa.Array) -> pa.Array:
+        whole = pa.array([scratch.text_bytes(batch)[1].tobytes()], pa.string())
+        is_suspect = pc.match_substring_regex(whole, words)[0].as_py()
+        return pc.match_substring_regex(batch, pattern) if is_suspect else pa.nulls(len(batch), pa.bool_())
+
+    return tested(cells, test)
 
 
 def labelled_totals(
@@ -55,7 +65,7 @@ def labelled_totals(
     varying = {name: values for name, values in scratch.each(amounts.items()) if values.min() != values.max()}
     labels = {p: c for p, c in enumerate(sheet.cells) if pa.types.is_string(c.type) and p not in numeric}
     for position, cells in labels.items() if len(sheet) > 1 else ():
-        said = _marked(cells, TOTAL_WORD if position == ids else TOTAL_LABEL)
+        said = matching(cells, TOTAL_WORD if position == ids else TOTAL_LABEL)
         if said.any():
             sums = np.zeros(len(sheet), dtype=bool)
             for values in amounts.values() if position == ids else varying.values():
@@ -63,8 +73,8 @@ def labelled_totals(
             faults += Fault.where(sums, sheet.headers[position], TOTAL_ROW, cells)
             if position == ids:
                 doubt = "is named like a total, though it is not the sum of the rows beside it"
-                warnings += _doubt(sheet, cells, said & ~sums & ~_marked(cells, TOTAL), doubt)
-        if position == ids and (hinted := _marked(cells, SUM_WORD) & ~said).any():
+                warnings += _doubt(sheet, cells, said & ~sums & ~matching(cells, TOTAL), doubt)
+        if position == ids and (hinted := matching(cells, SUM_WORD) & ~said).any():
             found = ((name, _sums_of_others(values, said | hinted) & hinted) for name, values in varying.items())
             name, sums = next(((name, sums) for name, sums in found if sums.any()), ("", hinted & said))
             warnings += _doubt(
