@@ -92,7 +92,7 @@ def _rests_on(job: Job, matcher: Matcher, name: str, terms: dict[str, Any]) -> b
     rows = matcher.valid & takes_general(points.placing, name)
     if general.value is None:
         return False
-    if (other := terms.get("unless")) in assumptions and assumptions.value(other) is not None:
+    if (other := terms.get("unless", "")) in assumptions and assumptions.value(other) is not None:
         return False
     if other in assumptions:
         rows &= takes_general(points.placing, other)
