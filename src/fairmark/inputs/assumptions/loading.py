@@ -126,11 +126,13 @@ def _other_compounding(assumptions: Assumptions) -> list[str]:
     if "curve" not in assumptions or "curve_compounding" not in assumptions:
         return []
     curves, compounding = assumptions.statement("curve"), assumptions.statement("curve_compounding")
-    found = []
+    found: list[str] = []
     for basis in assumptions.bases:
         used = [entry.value for entry in compounding.entries(basis) or compounding.entries(BEST_ESTIMATE)]
         for curve in curves.tables(basis):
-            found += min((list(curve.doubts(each)) for each in used if isinstance(each, str)), key=len, default=[])
+            doubts = [list(curve.doubts(each)) for each in used if isinstance(each, str)]
+            fewest = min(doubts or [[]], key=len)
+            found += fewest
     return list(dict.fromkeys(found))
 
 
