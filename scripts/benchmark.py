@@ -11,6 +11,7 @@ from pathlib import Path
 from bench import sections
 from bench.against import against
 from bench.classes import classes
+from bench.memory import memory
 from bench.peers import peers
 from bench.report import hardware, show
 from bench.runs import Bench
@@ -21,6 +22,7 @@ SECTIONS = {
         against,
         peers,
         classes,
+        memory,
         sections.workers,
         sections.stresses,
         sections.sizes,

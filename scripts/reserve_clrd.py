@@ -23,8 +23,8 @@ def ends_well(method: str) -> bool:
     done = study(CLRD, layout, method=method, loss_ratio=0.7, skip_invalid=True)
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
         done.write(folder := Path(scratch, "clrd"))
-        inputs = {"assumptions": folder / "assumptions", "overrides": {"capital_method": "one_year"}}
-        points = fairmark.run("gi_runoff", folder / "model_points.csv", margin="cost_of_capital", **inputs).points
+        overrides, book = {"capital_method": "one_year", "margin": "cost_of_capital"}, folder / "model_points.csv"
+        points = fairmark.run("gi_runoff", book, assumptions=folder / "assumptions", overrides=overrides).points
     valued, refused = done.manifest["valued"], done.manifest["refused"]
     print(f"{method}: {valued} valued, {sum(refused.values())} refused {refused}")
     return valued + sum(refused.values()) == TRIANGLES and bool(np.isfinite(points[["bel", "mvm"]]).all(axis=None))

@@ -107,7 +107,7 @@ def test_cost_of_capital_is_charged_on_the_stresses_of_every_year(later_dates):
     overrides = {"curve": SLOPED, "later_dates": later_dates}
     mvm = fairmark.run(PRODUCT, margin="solvency2", overrides=overrides).projection["mvm"]
     charges = [0.06 * policy.in_force(s) * policy.capital(s) for s in range(policy.end)]
-    for t in (0, 7, 30):
+    for t in (15, 30):  # before retirement the fund is not yet known: see test_life_scr.py
         close(mvm[t], sum(charges[s] * policy.price(t, s + 1) for s in range(t, policy.end)))
 
 
@@ -186,7 +186,8 @@ def test_calibration_of_a_book_closes_both_gaps():
 
 @pytest.mark.parametrize("product", [PRODUCT, "unit_linked_as_published"])
 def test_every_cell_of_the_product_has_a_value_at_any_date(product):
-    space = fairmark.load(product, book(POINTS), overrides=LAPSES)
+    old = [PAPER | {"age_at_entry": 95, "retirement_age": 98, "duration": years, "unit_fund": 900} for years in (0, 4)]
+    space = fairmark.load(product, book(old), overrides=LAPSES)
     own = {name for base in space.bases if base.name.startswith("UnitLinked") for name in base.cells}
     for name in own - set(space.model.Product.cells):
         if space.cells[name].parameters == ("t",):

@@ -129,7 +129,7 @@ class DirectModel:
 
     def close(self) -> None:
         """Free every value and function. They refer to each other, and would otherwise wait for a collection."""
-        for held in (*self.values.values(), *map(vars, self.spaces.values())):
+        for held in (*self.values.values(), *map(vars, self.spaces.values()), vars(self)):
             held.clear()
 
     def parameters_read(self) -> set[str]:
@@ -185,7 +185,8 @@ class SharingModel(DirectModel):
         return self._settings[arguments]
 
     def make_cells(self, arguments: tuple[Any, ...], names: dict[str, Any]) -> dict[str, Any]:
-        dependence, cells = self.formulas.dependence, {}
+        dependence = self.formulas.dependence
+        cells: dict[str, Any] = {}
         left = [name for name in self.formulas.cells if name not in dependence.bits]
         for earlier, space in self.spaces.items():
             differing = dependence.differences(self._settings_of(arguments), self._settings_of(earlier))

@@ -27,7 +27,7 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> NDArray[
     """One array over another, and `otherwise` where the second is nil."""
     top, bottom = np.asanyarray(top), np.asanyarray(bottom)
     if type(top) is Uniform and top.value == otherwise == 0 and type(nil := top * bottom) is Uniform:
-        return np.asanyarray(nil * 1.0)
+        return np.asanyarray(nil * 1.0, dtype=float)
     if bottom.all():
         return np.asanyarray(top / bottom)
     result = np.full(np.broadcast_shapes(top.shape, bottom.shape), float(otherwise))

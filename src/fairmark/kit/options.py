@@ -24,7 +24,7 @@ def black_put(mean: ArrayLike, strike: ArrayLike, log_variance: ArrayLike) -> ND
     is_open = (mean > 0) & (strike > 0) & (deviation > 0)
     score = ratio(np.log(np.where(is_open, ratio(strike, mean), 1)), deviation) + deviation / 2
     value = strike * normal_cdf(score) - mean * normal_cdf(score - deviation)
-    return np.where(is_open, value, np.maximum(strike - mean, 0))
+    return np.asarray(np.where(is_open, value, np.maximum(strike - mean, 0)))
 
 
 def decayed(speed: ArrayLike, span: ArrayLike) -> NDArray[np.float64]:

@@ -144,11 +144,13 @@ def _with_neutral(apply: _Operator, neutral: int | None, absorbing: int | None) 
 def _define_operators() -> None:
     on_left = {"add": 0, "mul": 1, "and": 1, "or": 0}
     on_right, absorbing = on_left | {"sub": 0}, {"mul": 0, "and": 0, "or": 1}
+    # The operator ** on one number differs in the last digit from the same on a vector.
+    powers: dict[str, _Operator] = {"pow": np.power, "rpow": lambda a, b: np.power(b, a)}
     for name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and", "or"):
         apply, masks_only = getattr(operator, f"__{name}__"), name in ("and", "or")
         sides = {name: (apply, on_left.get(name)), f"r{name}": (lambda a, b, f=apply: f(b, a), on_right.get(name))}
         for side, (function, neutral) in sides.items():
-            on_vector = {"pow": np.power, "rpow": lambda a, b: np.power(b, a)}.get(side, function)  # to the last digit
+            on_vector = powers.get(side, function)
             setattr(Uniform, f"__{side}__", _with_uniform(on_vector, neutral, absorbing.get(name), masks_only))
             if not masks_only:
                 setattr(Neutral, f"__{side}__", _with_neutral(function, neutral, absorbing.get(name)))

@@ -35,6 +35,7 @@ from fairmark.triangles.reserving import SPACE, Reserved, feed_of, reserve
 from fairmark.triangles.segments import Finding, Segment
 from fairmark.triangles.sources import read_sources
 from fairmark.triangles.tables import listed, result_tables
+from fairmark.upgrading.notice import workspace_warnings
 
 PRODUCT = "gi_runoff"
 """The product whose model points and assumptions are written."""
@@ -196,7 +197,7 @@ def study(
         sigma_rule="mack",
         valued=len(results),
         refused=dict(Counter(refusal.kind for refusal in refusals)),
-        warnings=warnings,
+        warnings=[*warnings, *workspace_warnings(product.workspace, model)],  # a valuation gives that notice itself
         checks={f"{SPACE}.{name}": True for name in results[0].checks},
         notes=describe(sources, results, decided),
     )

@@ -194,6 +194,6 @@ def warn_input_coarse_steps() -> "Rule":
 
 def payments_a_year(payment: str) -> "Whole | int":
     """How often a kind of payment falls due: a "premium", or what is paid on each "anniversary"."""
-    return {"premium": premium_frequency(), "anniversary": 1}[payment]
+    return premium_frequency() if payment == "premium" else 1
 
 

@@ -51,7 +51,7 @@ def without_units() -> "Space":
 
 
 def fund_space() -> "Space":
-    """Where the fund at each date comes from: the best estimate, or in the variant "risk_free" units at forward rates."""
+    """Where the fund comes from: the best estimate, or in the variant "risk_free" units at forward rates."""
     return kit.home(_space)[basis, "risk_free"] if "risk_free" in variants() else kit.home(_space)
 
 

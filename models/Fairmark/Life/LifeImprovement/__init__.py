@@ -108,8 +108,8 @@ def warn_input_age_basis() -> "Rule":
         table = parameter(name) if dated.any() else None
         if table is not None and table.age_basis not in ("", age_basis()):
             message = (
-                f"the age comes from the date of birth at the {age_basis()} birthday, but {table.file} is by age at the "
-                f"{table.age_basis} birthday. Add --set age_basis={table.age_basis}."
+                f"the age comes from the date of birth at the {age_basis()} birthday, but {table.file} is by age at "
+                f"the {table.age_basis} birthday. Add --set age_basis={table.age_basis}."
             )
             return kit.Rule(~dated, message)
     return kit.Rule(True, "")

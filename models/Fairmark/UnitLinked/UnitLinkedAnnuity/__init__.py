@@ -101,6 +101,8 @@ def require_guarantee_within_table() -> "Rule":
 
 def payments_a_year(payment: str) -> "Whole | int":
     """How often a kind of payment falls due: a "premium", an "annuity", or what is paid on each "anniversary"."""
-    return {"premium": premium_frequency(), "annuity": annuity_frequency(), "anniversary": 1}[payment]
+    if payment == "annuity":
+        return annuity_frequency()
+    return premium_frequency() if payment == "premium" else 1
 
 

@@ -105,7 +105,7 @@ class Inputs:
 
     def is_automatic(self, name: str) -> bool:
         """Whether the run chose a parameter's value itself."""
-        return self._assumptions.source(name).file == f"{name}=auto"
+        return bool(self._assumptions.source(name).file == f"{name}=auto")
 
     def choosing_columns(self) -> tuple[str, ...]:
         """The fields by which the assumptions that apply to the point were chosen."""

@@ -204,7 +204,7 @@ def _range(*bounds: Any) -> range:
     if isinstance(last, Symbolic) and LEDGER.get().is_live(last.inputs) and _is_count(last.terms.item()):
         if last != numbers(last):
             raise OtherCount
-        return range(*bounds[:-1], numbers(last))
+        bounds = (*bounds[:-1], numbers(last))
     return range(*bounds)
 
 

@@ -54,10 +54,10 @@ class TableView:
             held["values"] = self._leaves(table.values) if self._only is None else Symbolic(table.values, [self._only])
             columns[table.kind] = list(held["values"].terms)
         elif isinstance(table, Patterns):
-            within = np.arange(table.by_period.shape[1]) < table.period_counts[:, None]
-            held["by_period"] = self._leaves(table.by_period, within)
-            held |= {"shares": held["by_period"]} if table.is_yearly else {}
-            columns["share"] = list(held["by_period"].terms[within])
+            within = np.arange(table.period_shares.shape[1]) < table.period_counts[:, None]
+            held["period_shares"] = self._leaves(table.period_shares, within)
+            held |= {"shares": held["period_shares"]} if table.is_yearly else {}
+            columns["share"] = list(held["period_shares"].terms[within])
         elif isinstance(table, MortalityTable):
             held["values"] = self._leaves(table.values)
             columns = self._by_age(table, held["values"])
