@@ -69,7 +69,8 @@ def tail_path(side: str, years: int) -> "Array":
 
 def tail_paths(side: str) -> "Timeline":
     """The rate fixed at each date on the low or high path for the point's term. After the term it is nil."""
-    return np.array([np.pad(tail_path(side, years), (0, last_step() - years)) for years in term().tolist()])
+    terms, rows = np.unique(term(), return_inverse=True)
+    return np.array([np.pad(tail_path(side, years), (0, last_step() - years)) for years in terms.tolist()])[rows]
 
 
 def tail_rate(rates: str, t: int) -> "Vector":
