@@ -63,6 +63,13 @@ def test_a_group_s_reinsurer_may_default_on_what_it_owes_and_on_the_capital_that
     assert total(net)["mvm"] > total(rated)["mvm"]
 
 
+def test_blocks_do_not_change_a_life_book_s_scr():
+    points = TERM.assign(reinsured_share=[0.5, 0], credit_step=[3, None], duration_mth=[12, 0])
+    options = {"margin": "solvency2", "overrides": {"operational_risk": "yes"}}
+    whole, apart = (fairmark.run("term_life", points, block_size=size, **options) for size in (2, 1))
+    pd.testing.assert_frame_equal(scr(apart), scr(whole))
+
+
 def test_a_file_of_flows_may_be_reinsured():
     results = run("cash_flows", FLOWS.assign(credit_step=3))
     annuity = SLOPED_PRICES[1:3].sum()
@@ -81,6 +88,16 @@ def test_operational_risk_is_on_the_gross_premiums_of_the_last_year(steps):
     on_provisions = 0.0045 * results.totals.series["provisions_held:life"][:-1:steps, -1]
     assert on_provisions[0] == pytest.approx(0.0045 * total(results)["bel_gross"])
     np.testing.assert_allclose(scr(results)["operational"], np.maximum(0.04 * 300 * in_force, on_provisions))
+
+
+@pytest.mark.parametrize("steps", [1, 12])
+def test_a_policy_between_anniversaries_has_paid_a_year_s_premiums_at_every_date(steps):
+    cells = [f"{name}({t})" for name in ("earned_premiums", "prior_premiums", "pols_if") for t in (0, 1, 2)]
+    overrides = {"steps_per_year": steps, "valuation_date": "2026-06-30"}
+    points = TERM.assign(issue_date="2024-03-10", premium_frequency=[1, 12])
+    found = fairmark.evaluate("term_life", points, cells, overrides=overrides).to_numpy()
+    yearly = found[:, 6:] * [[2600], [12 * 1500]]
+    np.testing.assert_allclose(found[:, :6], np.tile(yearly, 2))
 
 
 def test_unit_linked_operational_risk_is_on_expenses_until_the_annuity_starts():

@@ -206,21 +206,22 @@ def premium_loading() -> "Vector":
     return kit.ratio(sum((premiums(t) for t in steps), zeros()), contracted, otherwise=1)
 
 
-def premiums_paid_pp(t: int) -> "Vector":
-    """All the premiums that one policy has paid before t, which may be before today."""
-    begun = policy_step(t + 1) + ((step_elapsed() > 0) & (t <= 0))
+def premiums_paid_pp(years: int, t: int) -> "Vector":
+    """All the premiums that one policy had paid so many years before t. That may be before today."""
+    completed = policy_step(t + 1) - years * steps_per_year()
+    begun = completed + ((step_elapsed() > 0) & (t == 0))
     regular = kit.look_up(premiums_since_issue(), np.arange(len(zeros())), np.maximum(begun, 0))
-    return regular * premium_loading() + single_premium_pp() * (policy_step(t + 1) >= 0)
+    return regular * premium_loading() + single_premium_pp() * (completed >= 0)
 
 
 def earned_premiums(t: int) -> "Vector":
     """Premiums of the twelve months to t, on the policies then in force."""
-    return pols_if(t) * (premiums_paid_pp(t) - premiums_paid_pp(t - steps_per_year()))
+    return pols_if(t) * (premiums_paid_pp(0, t) - premiums_paid_pp(1, t))
 
 
 def prior_premiums(t: int) -> "Vector":
     """Premiums of the twelve months before those, on the same policies."""
-    return pols_if(t) * (premiums_paid_pp(t - steps_per_year()) - premiums_paid_pp(t - 2 * steps_per_year()))
+    return pols_if(t) * (premiums_paid_pp(1, t) - premiums_paid_pp(2, t))
 
 
 def warn_input_reinsurer_unused() -> "Rule":
