@@ -68,7 +68,7 @@ def select(request: Request, product: str) -> Selection:
     if classes is not None and len(rows) < (len(set(request.point_ids)) or valid):
         warnings.append(
             f"The points differ in their tables or terms, and the IDE holds {len(rows):,} of one class, so its totals "
-            "are theirs. Any other point can be picked by its id, and Value all points gives the book of the whole file."
+            "are theirs. Any other point can be picked by its id, and Value all points gives the whole file's book."
         )
     elif len(rows) < valid and not request.point_ids:
         warnings.append(
