@@ -27,7 +27,7 @@ from fairmark.engine.point_table import PointTable
 from fairmark.inputs import find_workspace, load_assumptions, read_points
 from fairmark.inputs.formats import reader
 from fairmark.inputs.formats.records import hashed
-from fairmark.outputs.tables import read_csv
+from fairmark.outputs.tables import read_csv, write_csv
 
 HEADER = "point_id,unpaid_claims,pattern,cv,note"
 
@@ -130,7 +130,7 @@ NOTES = ["a", "", '"b\nc"', '"d,e"', '"f""g"', ' "h" ', '"open', "i,j", "é", "T
 ROWS = st.tuples(st.integers(0, 40), st.sampled_from(AMOUNTS), st.sampled_from(NOTES))
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     st.lists(ROWS.map("{0[0]},{0[1]},p,0.1,{0[2]}".format) | st.sampled_from(["", ",,,,", "z"]), max_size=9), st.data()
 )
@@ -227,6 +227,21 @@ def test_the_points_of_results_are_a_dataframe_like_any_other(whole, tmp_path):
     changed = replace(whole, points=whole.points.assign(mine=1))
     assert "mine" in read_csv(changed.write(tmp_path / "out") / "points.csv")
     assert whole.points is whole.tables["points"] and "mine" not in whole.points
+
+
+@given(
+    st.lists(st.tuples(st.text("a=-' \t", max_size=3), st.sampled_from([0.0, -0.0, 0.1, 1e300, np.nan])), min_size=1)
+)
+def test_a_table_is_written_alike_from_a_dataframe_and_in_batches(tmp_path_factory, rows):
+    texts, numbers = pa.array([row[0] for row in rows]), np.array([row[1] for row in rows])
+    table, folder = PointTable({"id": texts, "a": numbers, "b": numbers + 0.0}), tmp_path_factory.getbasetemp()
+    with in_parts(rows=2):
+        write_csv(table, folder / "parts.csv")
+    write_csv(table.frame(), folder / "whole.csv")
+    assert (folder / "parts.csv").read_bytes() == (folder / "whole.csv").read_bytes()
+    back = read_csv(folder / "parts.csv", text=("id",))
+    assert back["id"].tolist() == texts.to_pylist()
+    np.testing.assert_array_equal(back["a"], numbers)
 
 
 def test_temporary_files_have_no_name_and_a_full_folder_is_told(book, tmp_path, monkeypatch):

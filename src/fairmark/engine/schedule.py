@@ -17,7 +17,7 @@ from fairmark.errors import InputError
 BLOCK_BYTES = 500e6
 """What the cached values of one block may take."""
 
-ARRAY_POINTS, ARRAY_VALUES = 25_000, 100_000
+ARRAY_POINTS, ARRAY_VALUES = 25_000, 200_000
 """Longer arrays fall out of the processor's cache. Shorter ones pay modelx's cost per cell too often."""
 
 WINDOW = 250_000

@@ -13,6 +13,7 @@ from fairmark.engine.families import families, windows
 from fairmark.engine.faults import row_problem
 from fairmark.engine.job import Job
 from fairmark.engine.live import cells_named, lend
+from fairmark.engine.memory import keep_freed_memory
 from fairmark.errors import SHOWN_PROBLEMS, InputError, Problem, nearest
 from fairmark.inputs import Points
 from fairmark.kit.feed import Feed
@@ -101,6 +102,7 @@ def screen(job: Job) -> Screened:
             _apply_rules(job, Feed(job.assumptions, points.take([valid.argmax()], lean=True)), {})
     family = families(job)
     steps, sizes, scenarios = scratch.zeros(len(points), np.int64), scratch.zeros(len(points)), 1
+    keep_freed_memory()
     labels: dict[str, set[str]] = {}
     waiting = valid.copy()
     while waiting.any():

@@ -22,12 +22,17 @@ from fairmark.engine.point_table import PointTable
 from fairmark.formula_guard import FORMULA, GUARDED
 
 MOST_THREADS = 4
+_FORMULA_START = np.array([re.match(FORMULA, chr(byte) + "=") is not None for byte in range(256)])
 _NUMBER = r"^[+\-]?(\d+\.?\d*|\.\d+)([eE][+\-]?\d+)?$"
 # From 3.1, pandas reads every digit unasked, and warns if it is asked to.
 _EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
 
 
 def _as_text(column: Any) -> Any:
+    if isinstance(column, pa.StringArray):
+        starts, text = scratch.text_bytes(column)
+        if not _FORMULA_START[text[starts[:-1][starts[:-1] < len(text)]]].any():
+            return column
     risky = pc.and_not(pc.match_substring_regex(column, FORMULA), pc.match_substring_regex(column, _NUMBER))
     if not pc.any(risky).as_py():
         return column
@@ -59,10 +64,34 @@ def _batches(columns: list[Any], length: int) -> Iterator[list[Any]]:
         yield [_array(column[rows]) if isinstance(column, np.ndarray) else column[rows] for column in columns]
 
 
+def _holds_separator(column: Any) -> bool:
+    if not isinstance(column, pa.StringArray):
+        return bool(pc.any(pc.match_substring_regex(column, '[",\r\n]')).as_py())
+    text = scratch.text_bytes(column)[1].tobytes()
+    return any(byte in text for byte in b'",\r\n')
+
+
 def _needs_quotes(columns: list[Any], length: int) -> bool:
     texts = [column for column in columns if not isinstance(column, np.ndarray) and _is_text(column)]
     cells = (column for batch in _batches(texts, length) for column in batch)
-    return any(pc.any(pc.match_substring_regex(column, '[",\r\n]')).as_py() for column in cells)
+    return any(map(_holds_separator, cells))
+
+
+def _spelt_out(batch: list[Any]) -> list[Any]:
+    """The columns with their floats as text. Results often repeat a column or a value, and that is spelt only once."""
+    known: dict[bytes, Any] = {}
+
+    def spelt(column: Any) -> Any:
+        if not isinstance(column, pa.DoubleArray) or column.null_count or not len(column):
+            return column
+        bits = column.to_numpy().view(np.uint64)
+        if (bits == bits[0]).all():
+            return pa.repeat(pc.cast(column[0], pa.string()), len(column))
+        if (key := bits.tobytes()) not in known:
+            known[key] = pc.cast(column, pa.string())
+        return known[key]
+
+    return [spelt(column) for column in batch]
 
 
 def write_csv(frame: pd.DataFrame | PointTable, path: Path) -> None:
@@ -75,6 +104,7 @@ def write_csv(frame: pd.DataFrame | PointTable, path: Path) -> None:
 
     def text(batch: list[Any]) -> Any:
         guarded, lines = [_as_text(c) if _is_text(c) else c for c in batch], pa.BufferOutputStream()
+        guarded = _spelt_out(guarded) if style == "none" else guarded  # or else they would be quoted
         options = pyarrow.csv.WriteOptions(include_header=False, quoting_style=style)
         pyarrow.csv.write_csv(pa.table(guarded, names=names), lines, options)
         return lines.getvalue()
