@@ -211,6 +211,14 @@ def test_a_long_book_has_the_results_of_a_short_one(book, whole, tmp_path):
         assert cli("rerun", tmp_path / "parts").status == 0
 
 
+def test_a_ceded_row_of_a_long_book_is_explained(book):
+    options = ["--assumptions", book / "basis", "--skip-invalid", "--margin", "cost_of_capital"]
+    asked = ("explain", "gi_runoff", book / "points.csv", "--point", "GI-0002c", *options)
+    with in_parts():
+        done = cli(*asked)
+    assert done.status == 0 and "GI-0002c" in done.out and done.out == cli(*asked).out
+
+
 def test_families_are_the_same_when_found_part_by_part(book):
     frame = pd.read_csv(book / "points.csv").drop(columns="currency")
     job = make_job("gi_runoff", frame.assign(errors=np.where(frame.index % 5, None, "triangle")))
