@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from spreadsheets import export, named, needs_libreoffice, recalculated, result
+from spreadsheets import export, named, needs_libreoffice, recalculated
 from support import cli, write_formula
 
 import fairmark
@@ -28,6 +28,13 @@ TRANSLATED = [
     "x * np.concatenate([np.pad(v, 1), np.repeat(x, 2), np.full(2, y)])[::-3].sum() + math.exp(y)",
     "np.divide(x, n - 2, out=zeros() + 7, where=n != 2) + np.add.reduce([x, x * y]) + np.maximum.accumulate(v)[3]",
     "filled(x)",
+    "kit.least([x, 9 * y, n]) + kit.greatest(x * k - n for k in (1, -2)) + kit.product(x + k for k in range(3))",
+    "kit.look_up(np.array(v[:4]), n) + kit.look_up(np.array([v[:4], v[4:8]]), n % 2, n) + kit.agree([x], [2.5])",
+    "kit.step_rate(y, 12) + kit.step_rate(y, n + 1) + kit.yearly_rate(y, x) + kit.black_put(x, 2, y)",
+    "x if np.array_equal(x, [2.5]) else -x if np.allclose(y, 0.27) else x * np.array_equal(n, [5]) * y",
+    "np.std(v) + np.var(v, ddof=1) + np.polyval([y, 2, 3], x) + np.linspace(y, 3, 5)[1] + np.diff(v, prepend=0)[0]",
+    "np.nan_to_num(np.log(x - 2)) + np.nansum([y, np.nan]) + np.choose(n % 3, [x, -x, x * y]) + np.heaviside(x - 2, 0)",
+    "np.cbrt(x - 2) + np.logaddexp(x, y) + np.arcsin(y) * np.arccos(y) + np.reciprocal(x) + math.floor(y * 10)",
 ]
 PROBE = '''def probe(which: int) -> "Vector":
     """One expression."""
@@ -50,29 +57,58 @@ PROBES = f'''def probes() -> "Array":
     """Every expression."""
     return np.concatenate([probe(which) for which in range({len(TRANSLATED)})])'''
 POINT = pd.DataFrame({"point_id": ["A"], "unpaid_claims": 2500.0, "pattern": "motor_reserves", "months_developed": 3})
+# The point's id chooses among these bodies of claims(t), so that one model serves every test.
+EDITS = {
+    "i0": "return ultimate_claims() * pattern_share(t) * np.i0(capital_ratio())",
+    "outside numpy": "import statistics; return unpaid_claims() * statistics.NormalDist().cdf(capital_ratio())",
+    "text": "return unpaid_claims() * float(f'{capital_ratio():.1f}')",
+    "sort": "return unpaid_claims() * np.sort([capital_ratio(), 0.1])[1]",
+    "in place": "both = np.array([capital_ratio(), 0.1]); both.sort(); return unpaid_claims() * both[1]",
+    "direct": 'return Data.block("GIRunoff").points["unpaid_claims"]'
+    ' * Data.assumptions("GIRunoff").value("capital_ratio")',
+    "book": "return unpaid_claims() / book_size()",
+    "recursion": "return unpaid_claims() * halvings(0)",
+}
+CLAIMS = '''def claims(t: int) -> "Vector":
+    """Edited."""
+{}
+    return unpaid_claims() * pattern_share(t)'''
+HALVINGS = '''def halvings(t: int) -> float:
+    """Years until the ratio has dwindled."""
+    return 0.0 if capital_ratio() / 2**t < 0.01 else 1 + halvings(t + 1)'''
+
+
+@pytest.fixture(scope="module")
+def workspace(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("edits") / "workspace"
+    assert cli("init", folder).status == 0
+    probe = PROBE.format(", ".join(f"lambda: {text}" for text in TRANSLATED))
+    bodies = (f"    if point_id()[0] == {name!r}:\n        {body}" for name, body in EDITS.items())
+    for source in (probe, PROBES, HALVINGS, CLAIMS.format("\n".join(bodies))):
+        write_formula(folder, "GIRunoff", source)
+    return folder
 
 
 @pytest.fixture
-def edited(workspace, tmp_path):
-    """Export a cell of a workspace with some formulas added."""
+def exported(tmp_path):
+    """Export a cell of the point."""
 
-    def exported(cell, *sources, options=()):
-        for source in sources:
-            write_formula(workspace, "GIRunoff", source)
-        POINT.to_csv(tmp_path / "p.csv", index=False)
-        args = ("gi_runoff", tmp_path / "p.csv", "--workspace", workspace, "--cell", cell, *options)
-        return export(tmp_path / "a.xlsx", *args)
+    def export_point(cell, *options, point_id="A"):
+        POINT.assign(point_id=point_id).to_csv(tmp_path / "p.csv", index=False)
+        return export(tmp_path / "a.xlsx", "gi_runoff", tmp_path / "p.csv", "--cell", cell, *options)
 
-    return exported
+    return export_point
 
 
-def claims(body):
-    return f'def claims(t: int) -> "Vector":\n    """Edited."""\n    {body}'
+@pytest.fixture
+def edited(exported, workspace):
+    """Export a cell of the edited model, with one of its bodies for claims."""
+    return lambda cell, edit="A": exported(cell, "--workspace", workspace, point_id=edit)
 
 
 @needs_libreoffice
 def test_ordinary_numpy_stays_live_on_both_sides_of_every_branch(edited, workspace, tmp_path):
-    book = edited("probes", PROBE.format(", ".join(f"lambda: {text}" for text in TRANSLATED)), PROBES)
+    book = edited("probes")
     assert set(book.live) == {"unpaid_claims", "capital_ratio", "months_developed"} and "translated" not in book.out
     cases = [(2500.0, 0.2, 3), (1430.0, 0.27, 2), (3170.0, 0.41, 5), (640.0, 0.01, 0)]
     names = ("unpaid_claims", "capital_ratio", "months_developed")
@@ -81,25 +117,14 @@ def test_ordinary_numpy_stays_live_on_both_sides_of_every_branch(edited, workspa
     for (amount, ratio, months), values in zip(cases, found, strict=True):
         point, options = POINT.assign(unpaid_claims=amount, months_developed=months), {"capital_ratio": ratio}
         expected = fairmark.evaluate("gi_runoff", point, calls, overrides=options, workspace=workspace).iloc[0]
-        assert dict(zip(TRANSLATED, result(values), strict=True)) == pytest.approx(
+        assert dict(zip(TRANSLATED, values.result, strict=True)) == pytest.approx(
             dict(zip(TRANSLATED, expected, strict=True)), rel=1e-10
         )
 
 
-@pytest.mark.parametrize(
-    ("body", "why"),
-    [
-        ("return ultimate_claims() * pattern_share(t) * np.i0(capital_ratio())", "i0"),
-        (
-            "import statistics\n    return unpaid_claims() * statistics.NormalDist().cdf(capital_ratio())",
-            "outside numpy",
-        ),
-        ("return unpaid_claims() * float(f'{capital_ratio():.1f}')", "text"),
-        ("return unpaid_claims() * np.sort([capital_ratio(), 0.1])[1]", "sort"),
-    ],
-)
-def test_what_has_no_formula_is_listed_and_fixes_its_inputs(edited, body, why):
-    book = edited("fair_value(0)", claims(body))
+@pytest.mark.parametrize("why", ["i0", "outside numpy", "text", "sort"])
+def test_what_has_no_formula_is_listed_and_fixes_its_inputs(edited, why):
+    book = edited("fair_value(0)", why)
     listed = book.out.partition("could not be translated:")[2]
     assert "claims(t) for t = 1 to 24" in listed and why in listed
     assert book.status["capital_ratio"] == "fixed: it feeds a fixed value in claims"
@@ -108,58 +133,45 @@ def test_what_has_no_formula_is_listed_and_fixes_its_inputs(edited, body, why):
 
 
 def test_a_formula_that_cannot_be_followed_fixes_all_that_it_read(edited):
-    body = "both = np.array([capital_ratio(), 0.1])\n    both.sort()\n    return unpaid_claims() * both[1]"
-    book = edited("bel(0)", claims(body))
+    book = edited("bel(0)", "in place")
     assert "curve" in book.live and "claims(t) for t = 1 to 24" in book.out
     assert all(book.status[name].startswith("fixed: it feeds") for name in ("unpaid_claims", "claims_factor"))
 
 
 def test_a_cell_that_reads_the_data_itself_is_no_way_round(edited):
-    direct = 'Data.block("GIRunoff").points["unpaid_claims"] * Data.assumptions("GIRunoff").value("capital_ratio")'
-    assert set(edited("claims(1)", claims(f"return {direct}")).live) == {"unpaid_claims", "capital_ratio"}
-    assert not edited("claims(1)", claims("return unpaid_claims() / book_size()")).live
+    assert set(edited("claims(1)", "direct").live) == {"unpaid_claims", "capital_ratio"}
+    assert not edited("claims(1)", "book").live
 
 
 def test_a_recursion_that_a_live_amount_ends_fixes_that_amount(edited):
-    years = '''def halvings(t: int) -> float:
-    """Years until the ratio has dwindled."""
-    return 0.0 if capital_ratio() / 2**t < 0.01 else 1 + halvings(t + 1)'''
-    book = edited("claims(1)", years, claims("return unpaid_claims() * halvings(0)"))
-    assert result(book.stored) == [2500 * 5] and "unpaid_claims" in book.live
+    book = edited("claims(1)", "recursion")
+    assert book.stored.result == [2500 * 5] and "unpaid_claims" in book.live
     assert book.status["capital_ratio"] == "fixed: it chooses a branch in halvings"
 
 
 @needs_libreoffice
-def test_the_result_is_an_error_where_the_formulas_would_not_hold(edited, tmp_path):
-    book = edited("fair_value(0)")
-
-    def renumber(changed):
-        changed["patterns"]["B5"] = 9
-
+def test_the_result_is_an_error_where_the_formulas_would_not_hold(exported, tmp_path):
+    book = exported("fair_value(0)")
     refused = {"capital_ratio": 5, "required_spread": 0.5}
-    copies = [book.changed(one) for one in ({"months_developed": 4}, {"margin": "none"}, refused, {"cv": 0.3})]
-    found = [result(values)[0] for values in recalculated([book.changed({}, renumber), *copies], tmp_path)]
-    assert found == [*["#N/A"] * 4, pytest.approx(result(book.stored)[0])]
+    cases = {"patterns!B5": 9}, {"months_developed": 4}, {"margin": "none"}, refused, {"cv": 0.3}
+    found = [values.result[0] for values in recalculated([book.changed(case) for case in cases], tmp_path)]
+    assert found == [*["#N/A"] * 4, pytest.approx(book.stored.result[0])]
 
 
 @needs_libreoffice
-def test_tables_and_other_bases_are_live(edited, workspace, tmp_path, write):
+def test_tables_and_other_bases_are_live(exported, tmp_path, write):
     curve, options = write("curve.csv", "term,spot", "1,0.02", "5,0.03", "10,0.045"), {"margin": "risk_adjusted_basis"}
     options |= {"risk_adjusted.claims_factor": 1.1, "curve": curve}
-    book = edited("fair_value(0)", options=[f"--set={name}={value}" for name, value in options.items()])
-
-    def steepen(changed):
-        changed["curve"]["B4"] = 0.035
-
-    (found,) = recalculated([book.changed({"risk_adjusted.claims_factor": 1.3}, steepen)], tmp_path)
+    book = exported("fair_value(0)", *(f"--set={name}={value}" for name, value in options.items()))
+    (found,) = recalculated([book.changed({"risk_adjusted.claims_factor": 1.3, "curve!B4": 0.035})], tmp_path)
     write("curve.csv", "term,spot", "1,0.02", "5,0.035", "10,0.045")
     run = fairmark.run("gi_runoff", POINT, overrides=options | {"risk_adjusted.claims_factor": 1.3})
-    assert result(found) == pytest.approx(list(run.points["fair_value"]), rel=1e-10)
+    assert found.result == pytest.approx(list(run.points["fair_value"]), rel=1e-10)
     assert "risk_adjusted" in book.book.sheetnames
 
 
-def test_time_runs_down_under_docstrings_and_formulas_refer_to_cells(edited):
-    sheet = edited("bel(0)").book["Projection"]
+def test_time_runs_down_under_docstrings_and_formulas_refer_to_cells(exported):
+    sheet = exported("bel(0)").book["Projection"]
     columns = {column[0].value: column for column in sheet.iter_cols()}
     assert [cell.value for cell in columns["t"][2:]] == list(range(25))
     assert columns["claims(t)"][1].value.startswith("Claims paid")
@@ -194,5 +206,5 @@ def test_a_gross_row_is_exported_with_the_row_ceded_from_it(write, tmp_path):
     points = write("p.csv", header, "ceded,-400,motor_reserves,,gross", "gross,1000,motor_reserves,0.15,")
     book = export(tmp_path / "a.xlsx", "gi_runoff", points, "--point", "gross", "--cell", "mvm(0)")
     run = fairmark.run("gi_runoff", points).points.set_index("point_id")
-    assert result(book.stored) == pytest.approx([run["mvm"]["gross"]], rel=1e-12)
+    assert book.stored.result == pytest.approx([run["mvm"]["gross"]], rel=1e-12)
     assert {"unpaid_claims", "ceded.unpaid_claims"} <= set(book.live)

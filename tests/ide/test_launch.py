@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from support import ROOT, cli, write_formula
+from support import ROOT, cli, doubts, write_formula
 
 from fairmark.ide import launch, selection
 from fairmark.ide.request import Request
@@ -71,7 +71,7 @@ def test_a_window_that_fails_is_reported(workspace, monkeypatch):
 def test_a_large_book_is_cut_to_its_first_points_and_says_so(workspace, monkeypatch):
     whole = selection.select(Request(str(workspace), points=BOOK), "gi_runoff")
     count = len(whole.feed.points)
-    assert whole.warnings == []
+    assert doubts(whole) == []
     monkeypatch.setattr(selection, "VALUES_A_CELL", 7 * whole.steps)
     cut = selection.select(Request(str(workspace), points=BOOK), "gi_runoff")
     np.testing.assert_array_equal(cut.feed.points.ids, whole.feed.points.ids[:7])

@@ -208,14 +208,81 @@ def _bincount(bins: Any, weights: Any, minlength: int = 0) -> Any:
 
 
 @_rule(np.diff)
-def _diff(array: Any, *, axis: int = -1) -> Any:
+def _diff(array: Any, *, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
     last = _moved(np.moveaxis, array, axis, -1)
+    if any(np.ndim(end) for end in (prepend, append)):
+        raise NotImplementedError
+    before, after = ([] if end is None else [_full((*last.shape[:-1], 1), end)] for end in (prepend, append))
+    last = _joined(np.concatenate, [*before, last, *after], -1)
     return _moved(np.moveaxis, last[..., 1:] - last[..., :-1], -1, axis)
 
 
 @_rule(np.isclose)
 def _isclose(left: Any, right: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
     return abs(lift(left) - right) <= atol + rtol * abs(lift(right))
+
+
+@_rule(np.allclose)
+def _allclose(*args: Any, **options: Any) -> Any:
+    return reduced(np.logical_and, _isclose(*args, **options), None)
+
+
+@_rule(np.array_equal)
+def _array_equal(left: Any, right: Any) -> Any:
+    return lift(left).shape == lift(right).shape and reduced(np.logical_and, lift(left) == lift(right), None)
+
+
+@_rule(np.nan_to_num)
+def _nan_to_num(array: Any, *, nan: Any = 0.0) -> Any:
+    if np.isinf(lift(array).value).any():
+        raise NotImplementedError
+    return _where(call(np.isnan, array), nan, array)
+
+
+@_rule(np.nansum)
+def _nansum(array: Any, axis: Any = None) -> Any:
+    return reduced(np.add, _nan_to_num(array), axis)
+
+
+@_rule(np.var)
+def _var(array: Any, axis: Any = None, *, ddof: int = 0) -> Any:
+    squares = reduced(np.add, (lift(array) - _mean(array, axis, keepdims=True)) ** 2, axis)
+    return squares / (lift(array).size // lift(squares).size - ddof)
+
+
+@_rule(np.std)
+def _std(*args: Any, **options: Any) -> Any:
+    return call(np.sqrt, _var(*args, **options))
+
+
+@_rule(np.polyval)
+def _polyval(coefficients: Any, x: Any) -> Any:
+    return reduce(lambda higher, coefficient: higher * lift(x) + coefficient, lift(coefficients), 0)
+
+
+@_rule(np.linspace)
+def _linspace(start: Any, stop: Any, num: Any = 50, endpoint: bool = True) -> Any:
+    if lift(start).ndim or lift(stop).ndim:
+        raise NotImplementedError
+    return lift(start) + (lift(stop) - start) * np.linspace(0, 1, released(num), endpoint)
+
+
+@_rule(np.choose)
+def _choose(index: Any, choices: Any) -> Any:
+    *others, last = choices
+    return _select([lift(index) == number for number in range(len(others))], others, last)
+
+
+@_rule(np.heaviside)
+def _heaviside(x: Any, at_nil: Any) -> Any:
+    return _select([lift(x) > 0, lift(x) < 0], [1.0, 0.0], at_nil)
+
+
+@_rule(np.reciprocal)
+def _reciprocal(x: Any) -> Any:
+    if lift(x).dtype.kind != "f":
+        raise NotImplementedError
+    return 1 / lift(x)
 
 
 def _bands(amount: Any, edges: Any) -> tuple[Symbolic, Symbolic]:

@@ -18,6 +18,9 @@ from fairmark.audit.subject import Subject
 from fairmark.engine.job import Job
 from fairmark.errors import InputError
 from fairmark.inputs import BEST_ESTIMATE, AssumptionTable, Column, Curve
+from fairmark.inputs.assumptions.improvement import ImprovementScale
+from fairmark.inputs.formats.headers import squash
+from fairmark.inputs.model_points.derived import EXACT
 
 FIELD, PARAMETER = "model point", "parameter"
 _IS_LABEL = "is a choice or a label"
@@ -44,8 +47,8 @@ class Input:
 
 
 def _single(value: Any) -> Any:
-    """One point's value as Python holds it. A flat curve is its rate."""
-    if isinstance(value, Curve) and value.flat:
+    """One point's value as Python holds it. A flat curve or scale is its rate."""
+    if isinstance(value, Curve | ImprovementScale) and value.flat:
         return float(value.values[0])
     is_one = isinstance(value, np.ndarray | np.generic) and value.size and (value == value.flat[0]).all()
     return value.item(0) if is_one else value
@@ -114,9 +117,12 @@ class Inputs:
     def hold_choosing(self) -> int:
         """Fix those fields, and give their bits."""
         chosen = [one for name in self.choosing_columns() if name in self._points.names for one in self.column(name)]
+        named = set(map(squash, self._job.assumptions.choosing_columns()))
+        columns = self._assumptions.parameter_columns.items()
+        chosen += [self.setting(name) for name, column in columns if named & set(map(squash, column.headers))]
         for made in chosen:
             self._read(made, "chooses the assumptions that apply")
-        return sum(made.bit for made in chosen)
+        return sum({made.bit for made in chosen})
 
     def hold_fields(self, why: str) -> None:
         """Fix every field."""
@@ -144,7 +150,7 @@ class Inputs:
             self._read(made, "" if made.view else "is blank" if real is None else _IS_LABEL)
             return made.view or real
         self._read(made)
-        if isinstance(real, Curve):
+        if isinstance(real, AssumptionTable):
             return TableView(real, terms.inputs_of([term]), self._rebound, term)
         return Symbolic(real, np.full(np.shape(real), term, dtype=object))
 
@@ -153,7 +159,7 @@ class Inputs:
         column = self.column(name)
         is_numbers = all(made.leaf and _is_number(made.leaf.value) for made in column)
         for made in column:
-            self._read(made, "" if is_numbers else _IS_LABEL)
+            self._read(made, "comes from the dates" if name.endswith(EXACT) else "" if is_numbers else _IS_LABEL)
         return Symbolic(real, [made.leaf for made in column]) if is_numbers else real
 
     def given(self, name: str, real: Any) -> Any:
@@ -175,6 +181,8 @@ class Inputs:
             return self._as_given(best, real, best.leaf)
         if not _is_number(value) or best.leaf is None or not _is_number(best.leaf.value):
             follows = self._assumptions.source(name, basis) == self._assumptions.source(name)
+            if not follows and self._assumptions.statement(name).is_relative(basis):
+                self._read(best, f"sets the {basis} basis")
             made = best if follows else self.setting(name, basis)
             return self._as_given(made, real, made.leaf)
         slope, intercept = self._relation(name, basis, best.leaf.value, value)
@@ -194,6 +202,6 @@ class Inputs:
         if not found or not all(_is_number(value) for _, value in found):
             return None, 0
         slope = float(f"{(found[0][1] - own) / (found[0][0] - best):.11g}")
-        intercept = 0 if math.isclose(own, slope * best, rel_tol=1e-13) else own - slope * best
+        intercept = 0 if math.isclose(own, slope * best, rel_tol=1e-13) else float(f"{own - slope * best:.13g}")
         is_line = all(math.isclose(value, slope * other + intercept, rel_tol=1e-12) for other, value in found)
         return slope if is_line else None, intercept

@@ -30,6 +30,7 @@ from fairmark.audit.spreadsheet.terms import Term
 _NUMPY_FOR_MATH = {"pow": np.power, "fabs": np.fabs, "atan": np.arctan} | {
     name: getattr(np, name) for name in ("exp", "expm1", "log1p", "log10", "log2", "sqrt", "tanh", "sin", "cos")
 }
+_WHOLE_FOR_MATH = {"floor": np.floor, "ceil": np.ceil, "trunc": np.trunc}
 
 
 class _Function:
@@ -61,12 +62,17 @@ class _Module:
         found = getattr(self._real, name)
         if self._real is math:
             found = _Function(_NUMPY_FOR_MATH[name]) if name in _NUMPY_FOR_MATH else _log if name == "log" else found
+            found = partial(_whole, _WHOLE_FOR_MATH[name]) if name in _WHOLE_FOR_MATH else found
         vars(self)[name] = stand_in = translated(found)
         return stand_in
 
 
 def _log(x: Any, base: Any = None) -> Any:
     return call(np.log, x) if base is None else call(np.log, x) / call(np.log, base)
+
+
+def _whole(rounding: np.ufunc, x: Any) -> Any:
+    return _Type(int)(call(rounding, x))
 
 
 def _is_bare(thing: Any) -> bool:

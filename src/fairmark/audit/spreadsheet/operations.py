@@ -51,6 +51,8 @@ def _comparison(sign: str) -> Operation:
     form, on_error = Form(f"{{}}{sign}{{}}", COMPARISON, (SUM, SUM)), Form("IFERROR({},{})")
 
     def operation(value: bool, *args: Any) -> Any:
+        if terms.origin(args[0]) is terms.origin(args[1]) and math.isfinite(terms.value_of(args[0])):
+            return value  # a number is compared with itself
         compared = apply(form, tuple(map(as_number, args)), value)
         if isinstance(compared, Term) and any(math.isnan(terms.value_of(arg)) for arg in args):
             return Term(on_error, (compared, value), value)
@@ -94,6 +96,7 @@ def _floor_divide(value: Any, top: Any, bottom: Any) -> Any:
 
 
 _WHOLE_TIMES = function("INT({}/{})", ATOM, PRODUCT, terms.POWER)
+_CUBE_ROOT = function("SIGN({})*ABS({})^(1/3)", PRODUCT)
 _EITHER = Form("{}<>{}", COMPARISON, (SUM, SUM))
 truncate = function("TRUNC({})")
 _AND, _OR, _XOR, _NOT = map(_logical, (terms.ALL, terms.ANY, _EITHER, terms.NOT))
@@ -118,12 +121,14 @@ OPERATIONS: dict[Any, Operation] = {
     np.sign: function("SIGN({})"),
     np.sqrt: function("SQRT({})"),
     np.square: function("{}^2", terms.POWER, ATOM),
+    np.cbrt: lambda value, arg: _CUBE_ROOT(value, arg, arg),
     np.hypot: function("SQRT(SUMSQ({},{}))"),
     np.exp: function("EXP({})"),
     np.exp2: function("2^{}", terms.POWER, ATOM),
     np.expm1: function("EXP({})-1", SUM),
     np.log: function("LN({})"),
     np.log1p: function("LN(1+{})", ATOM, PRODUCT),
+    np.logaddexp: function("LN(EXP({})+EXP({}))"),
     np.log2: function("LOG({},2)"),
     np.log10: function("LOG10({})"),
     np.floor: function("INT({})"),
@@ -133,6 +138,8 @@ OPERATIONS: dict[Any, Operation] = {
     np.sin: function("SIN({})"),
     np.cos: function("COS({})"),
     np.tan: function("TAN({})"),
+    np.arcsin: function("ASIN({})"),
+    np.arccos: function("ACOS({})"),
     np.arctan: function("ATAN({})"),
     np.sinh: function("SINH({})"),
     np.cosh: function("COSH({})"),

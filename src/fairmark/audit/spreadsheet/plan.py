@@ -14,7 +14,7 @@ from fairmark.audit.spreadsheet.inputs import FIELD, Input
 from fairmark.audit.spreadsheet.layout import TABLE, TOP, Layout, Place
 from fairmark.audit.spreadsheet.ledger import LEDGER, SCENARIO, Ledger, Unavailable
 from fairmark.audit.spreadsheet.naming import Definition
-from fairmark.audit.spreadsheet.pruning import prune, reached
+from fairmark.audit.spreadsheet.pruning import able_to_move, pinned, prune, reached
 from fairmark.audit.spreadsheet.render import Renderer
 from fairmark.audit.spreadsheet.symbolic import Symbolic, lift
 from fairmark.audit.spreadsheet.terms import Leaf, Line, Named, Term
@@ -124,7 +124,10 @@ def _choosing_steps(translator: Translator, space: Any) -> int:
     if "steps_needed" not in space.cells or not translator.inputs.is_automatic("steps_per_year"):
         return 0
     found = translator.translate(translator.cell(space.cells["steps_needed"]), ())
-    translator.ledger.hold(inputs := lift(found.result).inputs, "sets the length of a step", in_cell=False)
+    steps, ledger = lift(found.result).terms.item(), translator.ledger
+    inputs = terms.inputs_of([steps]) & ~ledger.continuous
+    inputs |= able_to_move(steps, found.held | inputs)
+    ledger.hold(inputs, "sets the length of a step", in_cell=False)
     return found.held | inputs
 
 
@@ -197,6 +200,10 @@ def _plan(space: Any, nodes: list[Any], subject: Subject, job: Job, scenario: in
         term for one in others if isinstance(one, Symbolic) and not one.inputs & ~reads for term in one.terms.flat
     ]
     rules = list(_rules(translator, space, fixed))
+    for rule in rules:
+        while bits := pinned(rule, fixed):
+            fixed, reasons[bits & -bits] = fixed | bits & -bits, f"{rule.caption} allows no other value"
+    rules = [rule for rule in rules if able_to_move(rule, fixed)]
     own = {term.line for term in (*column, *(one.args[0] for one in results)) if isinstance(term, Named)}
     prune([*results, *column, *rules], own, fixed)
     moving = terms.inputs_of(term for term in reached(results, fixed) if isinstance(term, Leaf))

@@ -1,11 +1,13 @@
 """Which terms the workbook needs: not the ways that fixed inputs rule out, nor columns that are nil throughout."""
 
+import operator
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from functools import reduce
 from typing import Any
 
 from fairmark.audit.spreadsheet import terms
-from fairmark.audit.spreadsheet.terms import Choice, Line, Named, Term
+from fairmark.audit.spreadsheet.terms import Choice, Leaf, Line, Named, Term
 
 _ARITHMETIC = (terms.ADD, terms.SUBTRACT, terms.MULTIPLY, terms.DIVIDE, terms.RAISE, terms.NEGATE)
 _ROUNDS = 6
@@ -16,6 +18,30 @@ def settled(term: Any, fixed: int) -> Any:
     while type(term) is Choice and not term.selectors & ~fixed:
         term = term.chosen
     return term
+
+
+def able_to_move(term: Any, fixed: int, known: dict[Term, int] | None = None) -> int:
+    """The inputs, other than the fixed, that could change a term. An AND with a fixed false operand has none."""
+    if not isinstance(term, Term) or not term.args or not term.inputs & ~fixed:
+        return terms.inputs_of([term]) & ~fixed
+    if term not in (known := {} if known is None else known):
+        operands = [able_to_move(arg, fixed, known) for arg in term.args]
+        is_decided = term.form in (terms.ALL, terms.ANY) and any(
+            terms.value_of(arg) is (term.form is terms.ANY) and not free
+            for arg, free in zip(term.args, operands, strict=True)
+        )
+        known[term] = 0 if is_decided else reduce(operator.or_, operands)
+    return known[term]
+
+
+def pinned(condition: Any, fixed: int) -> int:
+    """The inputs that must keep their present value for a condition to stay true, as x must in `x = 0`."""
+    if not isinstance(condition := terms.origin(condition), Term) or not able_to_move(condition, fixed):
+        return 0
+    free = [terms.origin(arg) for arg in condition.args if able_to_move(arg, fixed)]
+    if condition.form is terms.ALL or (condition.form is terms.ANY and len(free) == 1):
+        return reduce(operator.or_, (pinned(arg, fixed) for arg in free))
+    return free[0].inputs if condition.form.text == "{}={}" and len(free) == 1 and type(free[0]) is Leaf else 0
 
 
 def reached(roots: Iterable[Any], fixed: int) -> Counter[Term]:

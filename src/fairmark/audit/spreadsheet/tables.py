@@ -15,10 +15,11 @@ from fairmark.audit.spreadsheet.ledger import LEDGER, NeedsDraws
 from fairmark.audit.spreadsheet.symbolic import Symbolic, each, lift, wrapped
 from fairmark.audit.spreadsheet.terms import Choice, Form, Leaf, Span, Term
 from fairmark.inputs import AssumptionTable, Curve, MortalityTable, Patterns, ScenarioSet, Table
+from fairmark.inputs.assumptions.improvement import ImprovementScale
 
 _OF_LAYOUT = {
     *("basic", "file", "lines", "warnings", "names", "columns", "filled", "given", "kind", "flat", "terms"),
-    *("first_age", "last_age", "select_years"),
+    *("first_age", "last_age", "select_years", "age_basis", "holds_younger", "holds_older"),
 }
 """What a formula can ask of a table without learning any of its values. So is any array of whole numbers."""
 
@@ -50,9 +51,9 @@ class TableView:
         """The attributes that have terms."""
         table, columns = self.real, {name: values.tolist() for name, values in self.real.content().items()}
         held: dict[str, Any] = {}
-        if isinstance(table, Curve):
+        if isinstance(table, Curve | ImprovementScale):
             held["values"] = self._leaves(table.values) if self._only is None else Symbolic(table.values, [self._only])
-            columns[table.kind] = list(held["values"].terms)
+            columns[table.kind if isinstance(table, Curve) else "improvement"] = list(held["values"].terms)
         elif isinstance(table, Patterns):
             within = np.arange(table.period_shares.shape[1]) < table.period_counts[:, None]
             held["period_shares"] = self._leaves(table.period_shares, within)

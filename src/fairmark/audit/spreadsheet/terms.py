@@ -138,6 +138,13 @@ def value_of(term: Any) -> Any:
     return term.value if isinstance(term, Term) else term
 
 
+def origin(term: Any) -> Any:
+    """The term that a cell's value only passes on, through however many cells."""
+    while type(term) is Named and not term.note and isinstance(term.args[0], Term):
+        term = term.args[0]
+    return term
+
+
 def as_number(term: Any) -> Any:
     """A truth as 1 or 0. A spreadsheet's TRUE is greater than any number, and its SUM and MAX pass over truths."""
     if not isinstance(value_of(term), bool):

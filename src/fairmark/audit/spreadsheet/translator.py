@@ -14,6 +14,7 @@ from fairmark.audit.spreadsheet.inputs import Inputs
 from fairmark.audit.spreadsheet.ledger import SCENARIO, Frame, Ledger, NeedsDraws, Unavailable
 from fairmark.audit.spreadsheet.namespace import Names, rebound, translated, with_names
 from fairmark.audit.spreadsheet.naming import Definition, named
+from fairmark.audit.spreadsheet.shortcuts import shortcuts
 from fairmark.audit.spreadsheet.symbolic import Step, Symbolic, each, numbers, released, symbols, wrapped
 from fairmark.audit.spreadsheet.terms import Clock, Pasted, Term
 from fairmark.audit.subject import Subject
@@ -58,8 +59,8 @@ class SpaceView:
 
     def __getattr__(self, name: str) -> Any:
         real = self._real
-        if name in getattr(real, "cells", ()):
-            found: Any = CellView(self._translator, self, real.cells[name])
+        if name in getattr(real._impl, "cells", ()):
+            found: Any = CellView(self._translator, self, real._impl.cells[name].interface)
         elif name == "parent":
             found = self._translator.view(real.parent) if hasattr(real, "cells") else self
         elif name in real.refs or name in real.spaces:
@@ -127,6 +128,7 @@ class Translator:
         self._views: dict[Any, SpaceView] = {}
         self._clocks: dict[tuple[str, int], Clock] = {}
         self._detours = self._detour_values = 0
+        self._shortcuts = shortcuts(space, job.model)
 
     def view(self, space: Any) -> SpaceView:
         """The stand-in for a space."""
@@ -220,6 +222,8 @@ class Translator:
             return lambda: self.inputs.parameter(args[0], getattr(cell.space, "basis", BEST_ESTIMATE), real())
         if name == "scenario_count" and not args and real() > 1:
             return partial(self._one_scenario, cell)
+        if name in self._shortcuts and np.all(real()):
+            return real
         return None
 
     def _real(self, cell: CellView, args: tuple[Any, ...]) -> Any:
