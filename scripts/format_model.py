@@ -1,6 +1,7 @@
 """Put the model's files in the form that modelx writes, after editing them as text.
 
-It lists every space folder in the model, formats the formulas with ruff, and reads and writes the model once.
+It lists every space folder in the model, formats the formulas with ruff, and reads and writes the model once. It then
+records the model's hash, by which a run knows the formulas to be those that are shipped.
 """
 
 import subprocess
@@ -11,6 +12,7 @@ from pathlib import Path
 import modelx as mx
 
 from fairmark.engine.model_text import ModelText
+from fairmark.engine.shipped import STAMP
 
 MODEL = Path(__file__).resolve().parent.parent / "models" / "Fairmark"
 
@@ -27,6 +29,7 @@ def main() -> None:
         subprocess.run([sys.executable, "-m", "ruff", "format", "-q", "--line-length", "120", draft], check=True)
         mx.write_model(mx.read_model(draft), saved, backup=False)
         ModelText.read(saved).write(MODEL)
+    STAMP.write_text(ModelText.read(MODEL).digest + "\n", "utf-8")
 
 
 if __name__ == "__main__":

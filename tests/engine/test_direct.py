@@ -5,7 +5,7 @@ import pytest
 from support import SLOPED, sample_book, write_formula
 
 import fairmark
-from fairmark.engine import blocks
+from fairmark.engine import blocks, shipped
 
 
 @pytest.fixture
@@ -24,14 +24,23 @@ def direct_blocks(monkeypatch):
     return sizes
 
 
+def only_live(monkeypatch):
+    monkeypatch.setattr(blocks, "_value_directly", None)
+    monkeypatch.setattr(shipped, "_is_shipped", lambda text: False)
+
+
 @pytest.mark.parametrize("product", ["gi_runoff", "term_life", "unit_linked", "spda", "participating"])
 def test_the_results_are_those_of_the_live_model_to_the_last_digit(product, direct_blocks, monkeypatch):
     options = {"margin": "solvency2_2027", "overrides": {"curve": SLOPED}, "block_size": 6}
     options["overrides"] |= {"scenarios": 200} if product in ("spda", "participating") else {}
-    direct = fairmark.run(product, sample_book(product, 12), **options)
+    book = sample_book(product, 12)
+    if product == "unit_linked":  # old lives, whose projection is short
+        older = 85 - book["retirement_age"]
+        book = book.assign(age_at_entry=book["age_at_entry"] + older, retirement_age=85, conversion_factor=None)
+    direct = fairmark.run(product, book, **options)
     assert direct_blocks == [6, 6]
-    monkeypatch.setattr(blocks, "_value_directly", None)
-    live = fairmark.run(product, sample_book(product, 12), **options)
+    only_live(monkeypatch)
+    live = fairmark.run(product, book, **options)
     for name, table in live.tables.items():
         pd.testing.assert_frame_equal(direct.tables[name], table, check_exact=True)
     assert (direct.warnings, direct.parameters_read) == (live.warnings, live.parameters_read)
@@ -61,17 +70,7 @@ def test_a_cell_that_looks_at_its_basis_or_stress_is_not_shared(workspace, direc
     options = {"workspace": workspace, "margin": "risk_adjusted_basis", "overrides": {"reporting_basis": "statutory"}}
     direct = fairmark.run("term_life", book, **options)
     assert direct_blocks[0] == 5
-    monkeypatch.setattr(blocks, "_value_directly", None)
+    only_live(monkeypatch)
     live = fairmark.run("term_life", book, **options)
     for name, table in live.tables.items():
         pd.testing.assert_frame_equal(direct.tables[name], table, check_exact=True)
-
-
-def test_a_second_small_run_needs_no_live_block_and_gives_the_same(monkeypatch):
-    monkeypatch.setattr(blocks, "_PROVEN", {})
-    first = fairmark.run("term_life", sample_book("term_life", 4))
-    monkeypatch.setattr(blocks, "_value_live", None)
-    second = fairmark.run("term_life", sample_book("term_life", 4))
-    for name, table in first.tables.items():
-        pd.testing.assert_frame_equal(second.tables[name], table, check_exact=True)
-    assert (second.warnings, second.parameters_read) == (first.warnings, first.parameters_read)

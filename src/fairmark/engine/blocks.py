@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,17 +14,16 @@ from fairmark.engine.direct import DirectModel, Formulas, Learnt, SharingModel, 
 from fairmark.engine.edits import Edit, edits_read, in_use, refuse_derived_edits, refuse_wrong_shapes
 from fairmark.engine.faults import BlockFault, EndlessChain, not_finite, row_name
 from fairmark.engine.live import (
-    KEPT_OPEN,
     bytes_held,
     calling_directly,
     cells_named,
     lend,
     parameters_read,
-    shared_model,
     values_held,
 )
 from fairmark.engine.memory import keep_freed_memory, passing_cells, uncached
 from fairmark.engine.model_text import ModelText
+from fairmark.engine.shipped import calculate, shipped_formulas
 from fairmark.errors import CheckError, FormulaError
 from fairmark.inputs import Assumptions, Points
 from fairmark.kit.arrays import ROUNDING
@@ -31,13 +31,10 @@ from fairmark.kit.feed import Feed
 from fairmark.kit.spaces import cell_of, heading, line, shape_of
 
 DIRECT_FROM = 20_000
-"""Points times steps from which a block repays the trial of calling its formulas directly."""
+"""Points times steps from which a block repays the trial of the short cuts."""
 
 MANY_BLOCKS = 3
 """Smaller blocks repay it from this one on."""
-
-_PROVEN: dict[tuple[str, str], Formulas] = {}
-"""Unedited products that the live model has valued in this process. Their small blocks need no graph either."""
 
 
 @dataclass
@@ -298,19 +295,33 @@ def _same(left: BlockResult, right: BlockResult) -> bool:
     )
 
 
-def _try_direct(plan: Plan, block: Block) -> None:
-    """Value a few points in the live model and directly. Only if the two agree are formulas called directly."""
-    plan.direct.is_tried = True
-    with lend(plan.model, plan.space, Feed(plan.assumptions, block.points, plan.book_size)) as live:
-        family = live.family() if "family" in live.cells else np.arange(len(block.points))
-        longest = int(np.argmax(live.steps_left()))
-        formulas, plan.direct.edits = Formulas(live, shortcuts=True), in_use(live, plan.edits)
-    sample = _part(block, np.flatnonzero(np.isin(family, family[[longest, 0, -1]])))
+def _sample(block: Block, space: Any) -> Block:
+    """The first, the last and the longest point of a block, each with its family."""
+    family = space.family() if "family" in space.cells else np.arange(len(block.points))
+    return _part(block, np.flatnonzero(np.isin(family, family[[int(np.argmax(space.steps_left())), 0, -1]])))
+
+
+def _value_plainly(plan: Plan, block: Block) -> BlockResult:
+    """Value a block with no short cut: directly if its formulas are as shipped, and otherwise in the live model."""
+    if formulas := shipped_formulas(plan.model, plan.space):
+        with suppress(Exception):
+            return _value_directly(formulas, plan, block, None)
+    return _value_live(plan, block)
+
+
+def _try_shortcuts(plan: Plan, block: Block) -> None:
+    """Value a few points with and without the short cuts, which are then taken only if the two agree."""
+    direct, feed = plan.direct, Feed(plan.assumptions, block.points, plan.book_size)
+    direct.is_tried = True
+    if not (formulas := shipped_formulas(plan.model, plan.space)):
+        with lend(plan.model, plan.space, feed) as live:
+            formulas, direct.edits = Formulas.of(live), in_use(live, plan.edits)
+    sample = calculate(plan.model, plan.space, feed, partial(_sample, block))
     with suppress(Exception):  # whatever it was, the live model will meet it again and say so
-        expected = _value_live(plan, sample)
-        plan.direct.edits_read, plan.direct.read = expected.edits_read, expected.read
-        if _same(expected, _value_directly(formulas, plan, sample, plan.direct.learnt)):
-            plan.direct.formulas = formulas
+        expected = _value_plainly(plan, sample)
+        direct.edits_read, direct.read = expected.edits_read, expected.read
+        if _same(expected, _value_directly(formulas.with_shortcuts, plan, sample, direct.learnt)):
+            direct.formulas = formulas.with_shortcuts
 
 
 def value_block(plan: Plan, block: Block) -> BlockResult:
@@ -318,15 +329,8 @@ def value_block(plan: Plan, block: Block) -> BlockResult:
     direct = plan.direct
     direct.blocks += 1
     if not direct.is_tried and (len(block.points) * block.steps >= DIRECT_FROM or direct.blocks >= MANY_BLOCKS):
-        _try_direct(plan, block)
-    with suppress(Exception):
-        if direct.formulas is not None:
+        _try_shortcuts(plan, block)
+    if direct.formulas is not None:
+        with suppress(Exception):
             return _value_directly(direct.formulas, plan, block, direct.learnt)
-        if not direct.is_tried and (plain := _PROVEN.get((plan.model.digest, plan.space))):
-            return _value_directly(plain, plan, block, None)
-    result = _value_live(plan, block)
-    if not plan.edits:
-        if len(_PROVEN) >= KEPT_OPEN:
-            _PROVEN.clear()
-        _PROVEN[plan.model.digest, plan.space] = Formulas(shared_model(plan.model).spaces[plan.space], shortcuts=False)
-    return result
+    return _value_plainly(plan, block)

@@ -6,7 +6,7 @@ space, raises an error, and the live model then values the block.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from types import FunctionType, SimpleNamespace
 from typing import Any, TypeAlias
@@ -51,23 +51,40 @@ def _wrapper(template: str, count: int, simplify: bool) -> Callable[..., Any]:
 
 def _may_be_uniform(formula: Any) -> bool:
     """Whether a cell's values are worth testing. That costs little for a mask or a number, or for a cell not of t."""
-    shape = str(formula.signature.return_annotation)
+    shape = str(formula.func.__annotations__.get("return"))
     return "t" not in formula.parameters or "Mask" in shape or "float" in shape
 
 
+@dataclass(eq=False)
 class Formulas:
-    """What every block needs of a product's live space. With `shortcuts`, uniform vectors skip needless arithmetic."""
+    """What every block needs of a product's space. With `shortcuts`, uniform vectors skip needless arithmetic."""
 
-    def __init__(self, live: Any, shortcuts: bool) -> None:
-        self.name = live.name
-        self.cells = {name: cell.formula for name, cell in live.cells.items()}
-        references = {name: value for name, value in live.refs.items() if not hasattr(value, "_impl")}
-        self.references = {name: NUMPY if shortcuts and value is np else value for name, value in references.items()}
-        self.parts = {
-            name: (it.func, len(it.parameters), shortcuts and _may_be_uniform(it)) for name, it in self.cells.items()
-        }
-        signature = live.formula.signature.parameters if live.formula else {}
+    name: str
+    cells: dict[str, Any]
+    references: dict[str, Any]
+    formula: Any
+    """The space's own formula, whose parameters are those of a basis and a stress."""
+    shortcuts: bool = False
+
+    def __post_init__(self) -> None:
+        signature = self.formula.signature.parameters if self.formula else {}
         self.parameters, self.defaults = tuple(signature), tuple(each.default for each in signature.values())
+        self.parts = {
+            name: (formula.func, len(formula.parameters), self.shortcuts and _may_be_uniform(formula))
+            for name, formula in self.cells.items()
+        }
+        if self.shortcuts:
+            self.references = {name: NUMPY if value is np else value for name, value in self.references.items()}
+
+    @classmethod
+    def of(cls, live: Any) -> "Formulas":
+        """Those of a live space."""
+        references = {name: value for name, value in live.refs.items() if not hasattr(value, "_impl")}
+        return cls(live.name, {name: cell.formula for name, cell in live.cells.items()}, references, live.formula)
+
+    @cached_property
+    def with_shortcuts(self) -> "Formulas":
+        return replace(self, shortcuts=True)
 
     @cached_property
     def dependence(self) -> Dependence:
@@ -229,11 +246,11 @@ class SpaceView:
     """A direct space, with as much of a live space's interface as the valuing of a block needs."""
 
     def __init__(self, model: DirectModel, space: DirectSpace) -> None:
-        self._model, self.name, self.Data = model, model.formulas.name, model.data
+        self.direct, self.name, self.Data = model, model.formulas.name, model.data
         self.cells = {name: CellView(name, it, vars(space)[name]) for name, it in model.formulas.cells.items()}
 
     def __getattr__(self, name: str) -> CellView:
         return self.cells[name]
 
     def __getitem__(self, basis: str) -> "SpaceView":
-        return SpaceView(self._model, self._model.space((basis,)))
+        return SpaceView(self.direct, self.direct.space((basis,)))

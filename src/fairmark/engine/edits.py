@@ -62,24 +62,25 @@ def _is_by_point(cell: ast.FunctionDef) -> bool:
 
 
 @cache
-def _packaged() -> ModelText:
+def packaged_model() -> ModelText:
+    """The model that came with this installation."""
     return ModelText.read(packaged_workspace().model_dir)
 
 
 @cache
 def _packaged_by_point() -> frozenset[str]:
     """The names that stand for one value a point wherever they are shipped."""
-    cells = [cell for path, text in _packaged().files.items() if path.endswith(ROOT) for cell in _cells(text)]
+    cells = [cell for path, text in packaged_model().files.items() if path.endswith(ROOT) for cell in _cells(text)]
     return frozenset({cell.name for cell in cells} - {cell.name for cell in cells if not _is_by_point(cell)})
 
 
 @lru_cache(maxsize=256)
 def _edits_in(path: str, source: bytes) -> tuple[Edit, ...]:
-    shipped = _packaged().files.get(path) or TEMPLATE.read_bytes()
+    shipped = packaged_model().files.get(path) or TEMPLATE.read_bytes()
     if source == shipped:
         return ()
     known, lines = set(map(_meaning, _cells(shipped))), source.decode().split("\n")
-    if path not in _packaged().files:  # a product may have come from the first release's template
+    if path not in packaged_model().files:  # a product may have come from the first release's template
         known |= set(map(_meaning, _cells((TEMPLATE.parent / "flat" / TEMPLATE.name).read_bytes())))
     return tuple(
         Edit(
@@ -110,7 +111,7 @@ def find_edits(text: ModelText) -> tuple[Edit, ...]:
 
 def _own(text: ModelText, path: str) -> bytes:
     """A file as it stands, or as it is shipped if the two differ only in their lists of spaces."""
-    source, shipped = text.files[path], _packaged().files.get(path, b"")
+    source, shipped = text.files[path], packaged_model().files.get(path, b"")
     return shipped if source.partition(b"# Cells")[2] == shipped.partition(b"# Cells")[2] != b"" else source
 
 

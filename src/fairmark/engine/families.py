@@ -5,6 +5,7 @@ The cell `family_columns` may name the columns that tie them. It saves memory, a
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from math import ceil
 from typing import TypeAlias
 
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from fairmark import scratch
 from fairmark.engine.edits import find_edits
 from fairmark.engine.job import Job
-from fairmark.engine.live import lend
+from fairmark.engine.shipped import calculate
 from fairmark.errors import InputError, Problem
 from fairmark.inputs import Points
 from fairmark.inputs.classes.placing import by_class, classes_of
@@ -33,20 +34,20 @@ def families(job: Job) -> Rows | None:
         return None
     # The cell looks across classes, and so at the points' columns alone. Any point's assumptions will do.
     first = Feed(job.assumptions, points.take([readable.argmax()], lean=True))
-    with lend(job.model, job.product.space, first) as space:
-        if CELL not in space.cells:
-            return None
-        # An edit may tie rows in some other way, so an edited model is given the whole book at once.
-        is_long = len(points) > PART and COLUMNS in space.cells and not find_edits(job.model)
-        columns = space.cells[COLUMNS]() if is_long else ()
+    ask = partial(calculate, job.model, job.product.space)
+    cells = ask(first, lambda space: set(space.cells))
+    if CELL not in cells:
+        return None
+    # An edit may tie rows in some other way, so an edited model is given the whole book at once.
+    is_long = len(points) > PART and COLUMNS in cells and not find_edits(job.model)
+    columns = ask(first, lambda space: space.cells[COLUMNS]()) if is_long else ()
     lean, numbers = points.lean(), None
     for part in _unrelated_parts(lean, columns) if columns else [readable]:
         rows = np.flatnonzero(part & readable)
         if len(rows) < 2:
             continue
         feed = Feed(first.assumptions, lean if len(rows) == len(lean) else lean.take(rows))
-        with lend(job.model, job.product.space, feed) as space:
-            found = space.cells[CELL]()
+        found = ask(feed, lambda space: space.cells[CELL]())
         if (sizes := np.bincount(found)).max() > 1:
             leaders = np.full(len(sizes), len(points))
             np.minimum.at(leaders, found, rows)

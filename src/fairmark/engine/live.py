@@ -15,6 +15,7 @@ import modelx as mx
 import numpy as np
 from modelx.core import mxsys
 
+from fairmark.engine.direct import SpaceView
 from fairmark.engine.faults import translated
 from fairmark.engine.graph import quicken
 from fairmark.engine.lint import refuse_changes_in_place, refuse_stray_statements
@@ -174,6 +175,8 @@ def cells_named(space: Any, prefix: str) -> list[str]:
 
 def parameters_read(space: Any) -> set[str]:
     """The parameters that formulas have read, both bare and as basis.name."""
+    if isinstance(space, SpaceView):
+        return space.direct.parameters_read()
     read = set()
     for owner in (space, *space.itemspaces.values()):
         for name in owner.parameter:

@@ -119,6 +119,14 @@ class ModelText:
         root = _ALIAS.sub(lambda line: line[0] * (self.aliases[line[1]] in kept), files[ROOT].decode())
         return ModelText(files | {ROOT: root.encode()}).relisted()
 
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def is_part_of(self, whole: "ModelText") -> bool:
+        """Whether this is just what `only` leaves of another model."""
+        kept = [name for name in self.spaces if b"def " in self.files[f"{name}/{ROOT}"]]
+        return set(kept) <= set(whole.spaces) and self == whole.only(kept)
+
     def relisted(self) -> "ModelText":
         """The model with each list of spaces made to match the folders."""
         files = dict(self.files)

@@ -1,7 +1,8 @@
 """A whole run: screen the points, value them in blocks, and have the book turn the sums into results."""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,16 +11,18 @@ from fairmark import scratch
 from fairmark.engine.accounts import account_for_inputs, idle_columns, refuse_warnings, with_other_sex
 from fairmark.engine.blocks import Breach, breaches, measure, node_of, run_checks
 from fairmark.engine.calls import CellCall
+from fairmark.engine.direct import SpaceView
 from fairmark.engine.edits import edits_read, unread_edit_warnings
 from fairmark.engine.faults import not_finite
 from fairmark.engine.job import Job
-from fairmark.engine.live import lend, parameters_read
+from fairmark.engine.live import parameters_read
 from fairmark.engine.manifest import make_manifest
 from fairmark.engine.point_table import PointTable
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import CHUNK, Screened, screen
+from fairmark.engine.shipped import calculate
 from fairmark.engine.steps import steps_note
-from fairmark.engine.totals import gather
+from fairmark.engine.totals import Gathered, gather
 from fairmark.engine.valuation import Valuation
 from fairmark.errors import InputError
 from fairmark.inputs import BEST_ESTIMATE, Points
@@ -58,6 +61,10 @@ def _projection(book: Any, feed: Feed) -> pd.DataFrame:
                 raise not_finite(node, feed)
         columns[heading(name)] = values.T.ravel() + 0.0  # adding 0 turns -0 into 0
     return pd.DataFrame(columns)
+
+
+def _tables(feed: Feed, rejected: pd.DataFrame | None, book: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+    return _summary(book, feed, rejected), _projection(book, feed)
 
 
 def _points(book: Any, feed: Feed, job: Job, screened: Screened) -> PointTable:
@@ -136,10 +143,10 @@ def _on_own_class(job: Job, totals: Totals, read: set[str], tables: list[pd.Data
             totals.groups[n] for n in np.flatnonzero(classes == classes[row])
         ]
     for feed, names in zip(feeds[1:], groups[1:], strict=True):
-        with lend(job.model, job.product.book, feed, totals.horizon) as book:
-            for table, own in zip(tables, (_summary(book, feed, rejected), _projection(book, feed)), strict=True):
-                rows = table["group"].isin(names)
-                table.loc[rows] = own.loc[rows]
+        found = calculate(job.model, job.product.book, feed, partial(_tables, feed, rejected), totals.horizon)
+        for table, own in zip(tables, found, strict=True):
+            rows = table["group"].isin(names)
+            table.loc[rows] = own.loc[rows]
 
 
 def _require_own_rates(job: Job, book: Any) -> None:
@@ -154,6 +161,36 @@ def _require_own_rates(job: Job, book: Any) -> None:
         )
 
 
+class _Report(NamedTuple):
+    """All that the book says of a run."""
+
+    summary: pd.DataFrame
+    projection: pd.DataFrame
+    points: Any
+    exhibits: dict[str, pd.DataFrame]
+    checks: list[str]
+    warnings: list[str]
+    notes: dict[str, str]
+    steps_per_year: int
+    read: set[str]
+
+
+def _report(job: Job, screened: Screened, gathered: Gathered, feed: Feed, book: Any) -> _Report:
+    summary, projection = _tables(feed, screened.rejected, book)
+    _require_own_rates(job, book)
+    points = _points(book, feed, job, screened)
+    exhibits = {name: pd.DataFrame(book.cells[name]()) for name in book.exhibits()}
+    checks = [f"{book.name}.{name}" for name in run_checks(book, feed)]
+    warnings = _worded(breaches(book, feed))
+    notes, steps_per_year = steps_note(job.assumptions) | dict(book.notes()), book.steps_per_year()
+    if not isinstance(book, SpaceView):  # only a live model can have been edited
+        product = book.model.spaces[job.product.space]
+        used = gathered.edits_read | edits_read(book, gathered.edits)
+        warnings += overrides_unseen(product, book) + unread_edit_warnings((product, book), gathered.edits, used)
+    read = parameters_read(book)
+    return _Report(summary, projection, points, exhibits, checks, warnings, notes, steps_per_year, read)
+
+
 def run_job(job: Job, compute: Compute | None = None) -> Valuation:
     """Value a job in full."""
     require_valued(job)
@@ -162,29 +199,28 @@ def run_job(job: Job, compute: Compute | None = None) -> Valuation:
     refuse_warnings(job, doubts)
     gathered = gather(job, screened, compute or Compute())
     feed = Feed(job.assumptions, gathered.totals)
-    with lend(job.model, job.product.book, feed, gathered.totals.horizon) as book:
-        summary, projection = _summary(book, feed, screened.rejected), _projection(book, feed)
-        _require_own_rates(job, book)
-        points: Any = _points(book, feed, job, screened)
-        exhibits = {name: pd.DataFrame(book.cells[name]()) for name in book.exhibits()}
-        checks = [f"{job.product.space}.{name}" for name in gathered.checks]
-        checks += [f"{book.name}.{name}" for name in run_checks(book, feed)]
-        warnings = doubts + _worded(gathered.breaches) + _worded(breaches(book, feed))
-        product = book.model.spaces[job.product.space]
-        warnings += overrides_unseen(product, book)
-        notes, steps_per_year = steps_note(job.assumptions) | dict(book.notes()), book.steps_per_year()
-        read = gathered.read | (book_read := parameters_read(book))
-        used = gathered.edits_read | edits_read(book, gathered.edits)
-        warnings += unread_edit_warnings((product, book), gathered.edits, used)
-    _on_own_class(job, gathered.totals, book_read, [summary, projection], screened.rejected)
+    book = calculate(
+        job.model, job.product.book, feed, partial(_report, job, screened, gathered, feed), feed.totals.horizon
+    )
+    checks = [f"{job.product.space}.{name}" for name in gathered.checks] + book.checks
+    warnings, read = doubts + _worded(gathered.breaches) + book.warnings, gathered.read | book.read
+    _on_own_class(job, gathered.totals, book.read, [book.summary, book.projection], screened.rejected)
     warnings += unread_warnings(job, with_other_sex(read)) + idle_columns(job, read) + _stale_basis_warnings(job)
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")
     refuse_warnings(job, warnings)
-    manifest = make_manifest(job, screened, steps_per_year, checks, notes, warnings)
+    manifest = make_manifest(job, screened, book.steps_per_year, checks, book.notes, warnings)
     return Valuation(
-        summary, points, projection, manifest, exhibits, screened.rejected, job, gathered.totals, frozenset(read)
+        book.summary,
+        book.points,
+        book.projection,
+        manifest,
+        book.exhibits,
+        screened.rejected,
+        job,
+        gathered.totals,
+        frozenset(read),
     )
 
 

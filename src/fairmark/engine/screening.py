@@ -12,8 +12,9 @@ from fairmark import scratch
 from fairmark.engine.families import families, windows
 from fairmark.engine.faults import row_problem
 from fairmark.engine.job import Job
-from fairmark.engine.live import cells_named, lend
+from fairmark.engine.live import cells_named
 from fairmark.engine.memory import keep_freed_memory
+from fairmark.engine.shipped import calculate
 from fairmark.errors import SHOWN_PROBLEMS, InputError, Problem, nearest
 from fairmark.inputs import Points
 from fairmark.kit.feed import Feed
@@ -76,7 +77,8 @@ def _rejected(points: Points, rows: NDArray[np.int64], problems: list[Problem]) 
 
 def _apply_rules(job: Job, feed: Feed, labels: dict[str, set[str]]) -> tuple[Any, Any, int, list[Rule]]:
     """The points' steps and sizes, the number of scenarios, and the rules. Their labels are added to those given."""
-    with lend(job.model, job.product.space, feed) as space:
+
+    def apply(space: Any) -> tuple[Any, Any, int, list[Rule]]:
         steps, sizes, scenarios = space.steps_left(), space.size(), space.scenario_count()
         _refuse_too_long(feed, np.broadcast_to(steps, len(feed.points)))
         rules = [space.cells[name]() for name in cells_named(space, "require_")]
@@ -84,6 +86,8 @@ def _apply_rules(job: Job, feed: Feed, labels: dict[str, set[str]]) -> tuple[Any
             found = space.cells[name]()
             labels.setdefault(name, set()).update(found[found != ""].tolist())
         return steps, sizes, scenarios, rules
+
+    return calculate(job.model, job.product.space, feed, apply)
 
 
 def _longest_of_family(steps: NDArray[np.int64], family: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -1,9 +1,11 @@
 """Choosing the length of a step, where the user has left that to the run."""
 
+from typing import Any
+
 import numpy as np
 
-from fairmark.engine.live import lend
 from fairmark.engine.model_text import ModelText
+from fairmark.engine.shipped import calculate
 from fairmark.inputs import Assumptions, Points
 from fairmark.inputs.classes.placing import by_class
 from fairmark.kit.feed import Feed
@@ -13,14 +15,18 @@ SOURCE = "steps_per_year=auto"
 CHUNK = 100_000
 
 
+def _steps_needed(space: Any) -> int:
+    return int(space.steps_needed()) if "steps_needed" in space.cells else 1
+
+
 def with_steps(model: ModelText, space: str, assumptions: Assumptions, points: Points) -> Assumptions:
     """The assumptions with "auto" replaced by the finest steps that the cell steps_needed asks for any point."""
     if STEPS not in assumptions or assumptions.value(STEPS) != AUTO:
         return assumptions
     needed, classes = 1, by_class(points, np.flatnonzero(~points.invalid))
     for rows in (held[start : start + CHUNK] for held in classes for start in range(0, len(held), CHUNK)):
-        with lend(model, space, Feed(assumptions, points.take(rows, lean=True))) as live:
-            needed = max(needed, live.steps_needed() if "steps_needed" in live.cells else 1)
+        feed = Feed(assumptions, points.take(rows, lean=True))
+        needed = max(needed, calculate(model, space, feed, _steps_needed))
     return assumptions.replace(STEPS, str(needed), source=SOURCE)
 
 

@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 from fairmark.engine.blocks import Block, BlockResult, Plan, value_block
 from fairmark.engine.live import shared_model
 from fairmark.engine.memory import own_process
+from fairmark.engine.shipped import shipped_formulas
 from fairmark.errors import FairmarkError, InputError
 
 ValueAll: TypeAlias = Callable[[Iterable[Block]], Iterator[BlockResult]]
@@ -72,7 +73,9 @@ def _start_worker(parent: int) -> None:
 
 
 def _read_ahead(packed: bytes) -> None:
-    shared_model(_unpack(packed).model)
+    plan = _unpack(packed)
+    if not shipped_formulas(plan.model, plan.space):
+        shared_model(plan.model)
 
 
 def start_processes(workers: int) -> Any:

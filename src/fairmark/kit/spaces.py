@@ -38,4 +38,6 @@ def shape_of(cell: Any) -> str:
 
 def names_read(space: Any, name: str) -> tuple[str, ...]:
     """The names that a cell's formula mentions."""
-    return tuple(home(space)._impl.cells[name].formula.func.__code__.co_names)
+    direct = getattr(home(space), "_direct", None)
+    formula = direct.formulas.cells[name] if direct else home(space)._impl.cells[name].formula
+    return tuple(formula.func.__code__.co_names)

@@ -1,0 +1,55 @@
+"""Unedited formulas are read without modelx, and are the very ones that modelx reads."""
+
+import pytest
+from support import few_scenarios, write_formula
+
+import fairmark
+from fairmark.engine import live, shipped
+from fairmark.engine.direct import Formulas
+from fairmark.engine.edits import packaged_model
+from fairmark.engine.job import product_model
+from fairmark.inputs import Workspace
+from fairmark.kit.editing import overrides_unseen
+
+
+def test_the_recorded_hash_is_the_models():
+    assert shipped.STAMP.read_text().strip() == packaged_model().digest, "Run python scripts/format_model.py"
+
+
+def test_every_space_has_the_cells_that_modelx_gives_it():
+    def facts(formulas):
+        cells = [(name, it.parameters, it.signature, it.func.__code__.co_code) for name, it in formulas.cells.items()]
+        sources = all(formulas.cells[name].source.startswith(f"def {name}(") for name in formulas.cells)
+        return cells, sources, formulas.parameters, formulas.defaults, formulas.references
+
+    model = live.read_text(packaged_model())
+    for name, space in model.spaces.items():
+        assert facts(shipped._formulas(name)) == facts(Formulas.of(space)), name
+    for product in map(fairmark.inputs.packaged_workspace().product, PRODUCTS):
+        assert overrides_unseen(model.spaces[product.space], model.spaces[product.book]) == []
+    live.close(model)
+
+
+PRODUCTS = ["gi_runoff", "term_life", "unit_linked", "spda", "participating", "cash_flows"]
+
+
+@pytest.mark.parametrize("product", PRODUCTS)
+def test_an_unedited_run_opens_no_model(product, monkeypatch):
+    monkeypatch.setattr(live, "shared_model", None)
+    assert fairmark.run(product, overrides=few_scenarios(product)).summary["bel"].abs().iloc[-1] > 0
+
+
+def test_any_edit_to_a_products_formulas_goes_to_modelx(workspace):
+    def is_shipped(name):
+        product = Workspace(workspace).product(name)
+        return shipped.shipped_formulas(product_model(product), product.space) is not None
+
+    assert is_shipped("term_life")
+    write_formula(workspace, "TermLife", "def annuities_pp(t):\n    return zeros() + 1")
+    assert not is_shipped("term_life") and is_shipped("gi_runoff")
+
+
+def test_an_edit_to_the_packaged_model_itself_goes_to_modelx(monkeypatch, tmp_path):
+    (stamp := tmp_path / "stamp").write_text("0" * 64)
+    monkeypatch.setattr(shipped, "STAMP", stamp)
+    assert not shipped._is_shipped.__wrapped__(packaged_model().only(["GIRunoff", "Book"]))
