@@ -20,7 +20,8 @@ def test_every_space_has_the_cells_that_modelx_gives_it():
     def facts(formulas):
         cells = [(name, it.parameters, it.signature, it.func.__code__.co_code) for name, it in formulas.cells.items()]
         sources = all(formulas.cells[name].source.startswith(f"def {name}(") for name in formulas.cells)
-        return cells, sources, formulas.parameters, formulas.defaults, formulas.references
+        references = {name: value for name, value in formulas.references.items() if not name.startswith("_")}
+        return cells, sources, formulas.parameters, formulas.defaults, references
 
     model = live.read_text(packaged_model())
     for name, space in model.spaces.items():

@@ -134,3 +134,48 @@ def test_new_business_of_a_new_product_shows_its_profit(workspace):
     assert row["profit_npv"] == pytest.approx(-row["bel"])
     assert row["bel"] < 0
     assert (workspace / "models/Fairmark/Cover/__init__.py").read_text().count("\ndef ") <= 13
+
+
+OLD = pd.DataFrame([{"point_id": "a", "age_at_entry": 95, "sex": "M", "retirement_age": 98, "premium": 1000}])
+FUND = "return known_fund_pp() if t <= 0 else unit_fund_pp(t - 1) * net_growth() * is_deferred(t - 1)"
+
+
+@pytest.mark.parametrize(
+    ("space", "cell", "body", "remedy"),
+    [
+        ("TermLife", "death_prob", "return 0.02 * is_covered(t)", "Edit mort_rate or lapse_rate"),
+        ("TermLife", "survival_rate", "return (1 - mort_rate(t)) * (1 - lapse_rate(t))", "Edit mort_rate or lapse"),
+        ("TermLife", "claims", "return sum_assured() * pols_exposed(t) * claim_rate(t)", "Use pols_death"),
+        ("UnitLinked", "unit_fund_pp", FUND, "must grow the fund by unit_price_growth"),
+        ("UnitLinked", "unit_price_growth", "return 1.05", "edit expected_price_growth"),
+    ],
+)
+def test_an_edit_that_bypasses_a_stress_or_the_market_is_stopped(workspace, space, cell, body, remedy):
+    edit(workspace, cell, body, space)
+    with pytest.raises(fairmark.FairmarkError, match=remedy):
+        run(workspace, *((OLD, "unit_linked") if space == "UnitLinked" else ()))
+
+
+def test_totals_may_read_the_policies_in_force_at_either_end_of_the_step(workspace):
+    deaths = "(pols_if(t - 1) + pols_new_biz(t) - pols_if(t) - pols_lapse(t) - pols_maturity(t))"
+    edit(workspace, "claims", f"return 2 * sum_assured() * {deaths} * is_covered(t)")
+    edited = run(workspace, overrides=DEMO)
+    doubled = fairmark.run("term_life", FIVE_YEARS.assign(sum_assured=200_000), overrides=DEMO)
+    pd.testing.assert_frame_equal(edited.projection, doubled.projection, atol=1e-6)
+
+
+def test_an_edit_to_total_premiums_reaches_the_net_premium_reserve(workspace):
+    overrides = {"reporting_basis": "statutory", "reserve_method": "net_premium"}
+    edit(workspace, "premiums", "return pols_exposed(t) * premiums_pp(t) * (1 - 0.2 * policy_year(t))")
+    by_total = run(workspace, overrides=overrides).projection["profit_statutory"]
+    edit(workspace, "premiums", "return pols_exposed(t) * contract().premiums_pp(t)")
+    edit(workspace, "premiums_pp", "return premium_pp() * premiums_due(t) * (1 - 0.2 * policy_year(t))")
+    np.testing.assert_allclose(by_total, run(workspace, overrides=overrides).projection["profit_statutory"], atol=1e-6)
+
+
+def test_edits_that_lose_a_margin_or_todays_surrender_value_are_warned_of(workspace):
+    edit(workspace, "mort_rate", "return 0.0005 + 0.00003 * 1.1 ** age(t)")
+    edit(workspace, "surrender_value_pp", "return 1000 * is_covered(t)")
+    said = " ".join(run(workspace, FIVE_YEARS.assign(duration_mth=12), margin="risk_adjusted_basis").warnings)
+    assert "no formula reads mortality_factor, so the risk_adjusted basis" in said
+    assert "surrender_value_pp(0) is nil" in said

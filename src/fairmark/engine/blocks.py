@@ -130,9 +130,9 @@ def measure(space: Any, name: str, feed: Feed, rows: int, *args: int) -> NDArray
     return by_row(node_of(space, name, *args), feed, rows)
 
 
-def run_checks(space: Any, feed: Feed) -> tuple[str, ...]:
+def run_checks(space: Any, feed: Feed, prefix: str = "check_") -> tuple[str, ...]:
     """Stop at the first identity that fails, and otherwise name them all."""
-    names = cells_named(space, "check_")
+    names = cells_named(space, prefix)
     for name in names:
         failed = np.flatnonzero(np.logical_not(space.cells[name]()))
         if len(failed):
@@ -186,8 +186,10 @@ def sum_block(space: Any, feed: Feed, block: Block) -> BlockResult:
     return result
 
 
-def _value(space: Any, feed: Feed, block: Block) -> BlockResult:
+def _value(space: Any, feed: Feed, block: Block, plan: Plan) -> BlockResult:
     result = sum_block(space, feed, block)
+    if not shipped_formulas(plan.model, plan.space):
+        run_checks(space, feed, "guard_")
     result.checks = run_checks(space, feed)
     result.breaches = breaches(space, feed)
     return result
@@ -220,7 +222,7 @@ def _attempt(plan: Plan, block: Block, short: bool) -> BlockResult:
     with lend(plan.model, plan.space, feed, block.steps, short) as space, uncached(space, block.passing):
         refuse_derived_edits(space, plan.edits)
         try:
-            result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block)
+            result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block, plan)
         finally:  # a wrong shape is the cause of whatever else it led to
             refuse_wrong_shapes(space, plan.edits, len(block.points))
         if plan.edits and not plan.calls:
@@ -272,7 +274,7 @@ def _value_directly(formulas: Formulas, plan: Plan, block: Block, learnt: Learnt
         closing(SharingModel(formulas, feed, learnt) if learnt else DirectModel(formulas, feed)) as model,
     ):
         space = SpaceView(model, model.home)
-        result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block)
+        result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block, plan)
         result.read = direct.read | model.parameters_read()
         called = {edit for edit in direct.edits if any(values for _, values in model.values_of(edit.cell))}
         result.edits_read = direct.edits_read | called

@@ -24,7 +24,7 @@ from fairmark.engine.shipped import calculate
 from fairmark.engine.steps import steps_note
 from fairmark.engine.totals import Gathered, gather
 from fairmark.engine.valuation import Valuation
-from fairmark.errors import InputError
+from fairmark.errors import CheckError, InputError
 from fairmark.inputs import BEST_ESTIMATE, Points
 from fairmark.inputs.classes.currency import RATES
 from fairmark.inputs.classes.entries import Relative
@@ -121,6 +121,18 @@ def _stale_basis_warnings(job: Job) -> list[str]:
     ]
 
 
+def _bypassed_basis_warnings(job: Job, read: set[str]) -> list[str]:
+    """An edit that replaces a parameter takes with it the prudence that another basis puts on that parameter."""
+    in_use = {name.partition(".")[0] for name in read if "." in name} - {BEST_ESTIMATE}
+    return [
+        f"With your edits no formula reads {name}, so the {basis} basis's value of it, {value}, has no effect. "
+        f"To keep that margin, use {name}() in your formula."
+        for name, values in job.assumptions.as_used().items()
+        for basis, value in values.items()
+        if basis in in_use and name not in read
+    ]
+
+
 def require_valued(job: Job) -> None:
     """Refuse a space, such as the company projection, that has a command of its own and no liability to value."""
     if command := job.product.settings.get("command"):
@@ -180,13 +192,17 @@ def _report(job: Job, screened: Screened, gathered: Gathered, feed: Feed, book: 
     _require_own_rates(job, book)
     points = _points(book, feed, job, screened)
     exhibits = {name: pd.DataFrame(book.cells[name]()) for name in book.exhibits()}
-    checks = [f"{book.name}.{name}" for name in run_checks(book, feed)]
-    warnings = _worded(breaches(book, feed))
+    product = None if isinstance(book, SpaceView) else book.model.spaces[job.product.space]  # the first is unedited
+    unseen = [] if product is None else overrides_unseen(product, book)
+    try:
+        checks = [f"{book.name}.{name}" for name in run_checks(book, feed)]
+    except CheckError as failure:
+        raise CheckError(" ".join([str(failure), *unseen])) from None
+    warnings = _worded(breaches(book, feed)) + unseen
     notes, steps_per_year = steps_note(job.assumptions) | dict(book.notes()), book.steps_per_year()
-    if not isinstance(book, SpaceView):  # only a live model can have been edited
-        product = book.model.spaces[job.product.space]
+    if product is not None:
         used = gathered.edits_read | edits_read(book, gathered.edits)
-        warnings += overrides_unseen(product, book) + unread_edit_warnings((product, book), gathered.edits, used)
+        warnings += unread_edit_warnings((product, book), gathered.edits, used)
     read = parameters_read(book)
     return _Report(summary, projection, points, exhibits, checks, warnings, notes, steps_per_year, read)
 
@@ -203,9 +219,10 @@ def run_job(job: Job, compute: Compute | None = None) -> Valuation:
         job.model, job.product.book, feed, partial(_report, job, screened, gathered, feed), feed.totals.horizon
     )
     checks = [f"{job.product.space}.{name}" for name in gathered.checks] + book.checks
-    warnings, read = doubts + _worded(gathered.breaches) + book.warnings, gathered.read | book.read
+    warnings, read = doubts + _worded(gathered.breaches) + book.warnings, gathered.read | screened.read | book.read
     _on_own_class(job, gathered.totals, book.read, [book.summary, book.projection], screened.rejected)
     warnings += unread_warnings(job, with_other_sex(read)) + idle_columns(job, read) + _stale_basis_warnings(job)
+    warnings += _bypassed_basis_warnings(job, with_other_sex(read)) if gathered.edits_read else []
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")

@@ -12,7 +12,7 @@ from fairmark import scratch
 from fairmark.engine.families import families, windows
 from fairmark.engine.faults import row_problem
 from fairmark.engine.job import Job
-from fairmark.engine.live import cells_named
+from fairmark.engine.live import cells_named, parameters_read
 from fairmark.engine.memory import keep_freed_memory
 from fairmark.engine.shipped import calculate
 from fairmark.errors import SHOWN_PROBLEMS, InputError, Problem, nearest
@@ -40,6 +40,8 @@ class Screened:
     rejected: "pd.DataFrame | None"
     families: NDArray[np.int64] | None = None
     """The same number for points that must be valued in one block. Their `steps` are those of the longest."""
+    read: frozenset[str] = frozenset()
+    """The parameters that the rules have read."""
 
 
 def _problem(rule: Rule, feed: Feed, row: int) -> Problem:
@@ -75,8 +77,8 @@ def _rejected(points: Points, rows: NDArray[np.int64], problems: list[Problem]) 
     return frame
 
 
-def _apply_rules(job: Job, feed: Feed, labels: dict[str, set[str]]) -> tuple[Any, Any, int, list[Rule]]:
-    """The points' steps and sizes, the number of scenarios, and the rules. Their labels are added to those given."""
+def _apply_rules(job: Job, feed: Feed, labels: dict[str, set[str]], read: set[str]) -> tuple[Any, Any, int, list[Rule]]:
+    """The points' steps and sizes, the number of scenarios, and the rules. Their labels and what was read are added."""
 
     def apply(space: Any) -> tuple[Any, Any, int, list[Rule]]:
         steps, sizes, scenarios = space.steps_left(), space.size(), space.scenario_count()
@@ -85,6 +87,7 @@ def _apply_rules(job: Job, feed: Feed, labels: dict[str, set[str]]) -> tuple[Any
         for name in space.label_cells() if "label_cells" in space.cells else ():
             found = space.cells[name]()
             labels.setdefault(name, set()).update(found[found != ""].tolist())
+        read.update(parameters_read(space))
         return steps, sizes, scenarios, rules
 
     return calculate(job.model, job.product.space, feed, apply)
@@ -103,16 +106,17 @@ def screen(job: Job) -> Screened:
     valid = ~points.invalid
     if valid.sum() > REHEARSED_FROM:
         with suppress(InputError):  # the point's faults are told below, with the others
-            _apply_rules(job, Feed(job.assumptions, points.take([valid.argmax()], lean=True)), {})
+            _apply_rules(job, Feed(job.assumptions, points.take([valid.argmax()], lean=True)), {}, set())
     family = families(job)
     steps, sizes, scenarios = scratch.zeros(len(points), np.int64), scratch.zeros(len(points)), 1
     keep_freed_memory()
     labels: dict[str, set[str]] = {}
+    read: set[str] = set()
     waiting = valid.copy()
     while waiting.any():
         for rows in map(np.sort, windows(points, np.flatnonzero(waiting), family, CHUNK)):
             feed = Feed(job.assumptions, points if len(rows) == len(points) else points.take(rows, lean=True))
-            steps[rows], sizes[rows], scenarios, rules = _apply_rules(job, feed, labels)
+            steps[rows], sizes[rows], scenarios, rules = _apply_rules(job, feed, labels, read)
             for rule in rules:
                 if np.ndim(rule.holds) == 0 and not rule.holds:
                     raise InputError(rule.message)
@@ -140,4 +144,5 @@ def screen(job: Job) -> Screened:
         book_size=float(sizes.sum()),
         rejected=_rejected(points, np.flatnonzero(~valid), problems) if job.skip_invalid else None,
         families=family,
+        read=frozenset(read),
     )

@@ -6,22 +6,16 @@ setting. Two spaces share a cell if they agree on every setting and argument tha
 """
 
 import re
-from collections.abc import Iterator, Mapping
-from types import CodeType
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from fairmark.kit.spaces import names_in
+
 OWN_SPACE = "_space"
 _HARMLESS = re.compile(r"kit\.home(_name)?\(_space\)")
 _BY_TEXT = frozenset({"eval", "exec", "globals", "vars"})
-
-
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names_in(constant)
 
 
 def _reached(reads: Mapping[str, set[str]], bits: Mapping[str, int]) -> dict[str, int]:
@@ -46,7 +40,7 @@ class Dependence:
     def __init__(self, formulas: Mapping[str, Any], arguments: tuple[str, ...]) -> None:
         own, reads = {OWN_SPACE, *arguments}, {}
         for name, formula in formulas.items():
-            names = set(_names_in(formula.func.__code__))
+            names = set(names_in(formula.func.__code__))
             if OWN_SPACE in names and OWN_SPACE not in _HARMLESS.sub("", formula.source):
                 names.remove(OWN_SPACE)
             reads[name] = names | {OWN_SPACE} if names & _BY_TEXT else names

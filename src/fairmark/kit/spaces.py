@@ -1,5 +1,7 @@
 """Finding spaces and cells by name."""
 
+from collections.abc import Collection, Iterator
+from types import CodeType
 from typing import Any
 
 
@@ -36,8 +38,23 @@ def shape_of(cell: Any) -> str:
     return str(cell.formula.signature.return_annotation)
 
 
-def names_read(space: Any, name: str) -> tuple[str, ...]:
-    """The names that a cell's formula mentions."""
+def names_read(space: Any, name: str, beyond: Collection[str] | None = None) -> set[str]:
+    """The names that a cell's formula mentions. With `beyond`, also those of each cell that it reads, except these."""
     direct = getattr(home(space), "_direct", None)
-    formula = direct.formulas.cells[name] if direct else home(space)._impl.cells[name].formula
-    return tuple(formula.func.__code__.co_names)
+    cells = direct.formulas.cells if direct else home(space)._impl.cells
+    found: set[str] = set()
+    waiting = [name]
+    while waiting:
+        cell = cells[waiting.pop()]
+        new = set(names_in((cell if direct else cell.formula).func.__code__)) - found
+        found |= new
+        waiting += [] if beyond is None else [each for each in new if each in cells and each not in beyond]
+    return found
+
+
+def names_in(code: CodeType) -> Iterator[str]:
+    """The names that a function mentions, in its comprehensions too."""
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from names_in(constant)

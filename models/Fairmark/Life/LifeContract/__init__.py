@@ -226,3 +226,14 @@ def closing_benefit_pp(t: int) -> "Vector | float":
     return maturity_benefit_pp(t)
 
 
+def warn_no_surrender_value_today() -> "Rule":
+    """A mass lapse today and today's reserve read surrender_value_pp(0), and no policy is on risk in step 0."""
+    if "is_covered" not in kit.names_read(_space, "surrender_value_pp"):
+        return kit.Rule(True, "")
+    message = (
+        "surrender_value_pp(0) is nil, so a surrender today pays nothing. It is the value on the date t, "
+        "which is today at t = 0. Leave is_covered(t) out of it."
+    )
+    return kit.Rule((surrender_value_pp(0) + zeros() != 0) | (surrender_value_pp(1) == 0) | is_new(), message)
+
+

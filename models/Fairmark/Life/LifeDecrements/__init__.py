@@ -133,7 +133,7 @@ def pols_exposed(t: int) -> "Vector":
 
 def pols_if(t: int) -> "Vector":
     """Policies in force at t: after its exits, and before the next step's new business."""
-    if not (is_unstressed() or life_stress()):
+    if not (is_unstressed() or life_stress() or is_tried(t)):
         return unstressed().pols_if(t)
     staying = pols_exposed(t) * survival_rate(t) if t > 0 else policy_count() - pols_future(0)
     return staying * (t < steps_left())
@@ -182,5 +182,19 @@ def check_exits_add_up() -> "Mask":
     """
     exits = (pols_death(t) + pols_lapse(t) + pols_maturity(t) for t in range(1, horizon() + 1))
     return kit.agree([pols_valued(0)], exits)
+
+
+def guard_stresses_reach_policies() -> "Mask":
+    """The stresses, which act within death_prob and lapse_prob, reach the policies in force.
+
+    Edit mort_rate or lapse_rate, and not death_prob, lapse_prob, survival_rate or a count of policies.
+    """
+    holds = zeros() == 0
+    for t in range(1, min(horizon(), 2) + 1):
+        dying, lapsing = under_outcome("death", t), under_outcome("lapse", t)
+        for tried, leaving in ((dying, dying.pols_death(t)), (lapsing, lapsing.pols_lapse(t))):
+            all_leave = kit.agree([leaving], [tried.pols_exposed(t)]) & (tried.survival_rate(t) == 0)
+            holds = holds & (all_leave | ~is_covered(t))
+    return holds
 
 

@@ -78,7 +78,7 @@ def claims_loading(event: str, t: int) -> "Vector | float":
     """Claims for each 1 of the benefits of step t that are paid on a "death", or on "survival". Unedited, it is 1."""
     if np.all(claims(t) == benefits(t)):
         return 1.0
-    tried = contract().variant(event)
+    tried = contract().under_outcome(event, t)
     if event == "survival":
         return kit.ratio(tried.claims(t), tried.benefits(t), otherwise=1)
     on_death = tried.claims(t) - tried.opening_benefits(t) * claims_loading("survival", t)
@@ -185,10 +185,12 @@ def bel_ceded(t: int = 0) -> "Vector":
 
 def require_totals_follow_stresses() -> "Rule":
     """A total that reads a rate from above the stresses would not move with them."""
-    for name in ("premiums", "claims", "expenses", "commissions", "net_cf", "death_claims", "surrenders"):
-        if rates := {"mort_rate", "lapse_rate"}.intersection(kit.names_read(_space, name)):
+    rates = {"mort_rate", "annual_mort_rate", "life_mort_rate", "table_mort_rate", "expected_death_prob"}
+    rates |= {"lapse_rate", "yearly_lapse_rate", "expected_lapse_prob"}
+    for name in ("death_claims", "surrenders", "claims", "premiums", "expenses", "commissions", "net_cf"):
+        if read := rates & kit.names_read(_space, name, beyond=(*factors_of_totals(), *rates)):
             message = (
-                f"The formula of {name} reads {min(rates)}, which no stress moves, so capital would be wrong. "
+                f"The formula of {name} reads {min(read)}, which no stress moves, so capital would be wrong. "
                 "Use pols_death(t) or pols_lapse(t) there, or the stressed death_prob(t) or lapse_prob(t)."
             )
             return kit.Rule(False, message)
@@ -202,5 +204,12 @@ def require_nothing_in_step_nil() -> "Rule":
             message = f"{name}(0) has an amount, but steps are counted from 1. Put what is due today in {name}(1)."
             return kit.Rule(False, message)
     return kit.Rule(True, "")
+
+
+def factors_of_totals() -> "Names":
+    """The cells of which totals are made: the amounts for one policy, and the policies under the stress."""
+    amounts = "lapse_benefit_pp", "closing_benefit_pp", "opening_benefit_pp", "partial_withdrawal_pp", "average_pp"
+    counts = "pols_if", "pols_exposed", "pols_death", "pols_lapse", "pols_maturity"
+    return *contract_cells(), *amounts, *counts, "death_prob", "lapse_prob", "survival_rate"
 
 

@@ -47,7 +47,8 @@ def benefit_value_pp(t: int) -> "Vector":
         return zeros()
     on_death = death_prob(t + 1) * outgo_on("death", t + 1)
     on_survival = (1 - death_prob(t + 1)) * (outgo_on("survival", t + 1) + benefit_value_pp(t + 1))
-    return annuities_pp(t + 1) * is_covered(t + 1) * carry(t) + (on_death + on_survival) / (1 + earned_rate(t + 1))
+    annuity = annuities_pp(t + 1) * claims_loading("survival", t + 1) * is_covered(t + 1)
+    return annuity * carry(t) + (on_death + on_survival) / (1 + earned_rate(t + 1))
 
 
 def premium_value_pp(t: int) -> "Vector":
@@ -55,7 +56,7 @@ def premium_value_pp(t: int) -> "Vector":
     if t >= horizon():
         return zeros()
     later = (1 - death_prob(t + 1)) * premium_value_pp(t + 1) / (1 + earned_rate(t + 1))
-    return premiums_pp(t + 1) * is_covered(t + 1) * carry(t) + later
+    return per_policy("premiums", t + 1) * carry(t) + later
 
 
 def net_premium_share() -> "Vector":

@@ -81,7 +81,9 @@ def tried_closing_pp(t: int) -> "Vector":
 def outgo_on(event: str, t: int) -> "Vector":
     """Outgo for one policy at the "start" of step t, or at its end after a "death", a "lapse" or "survival"."""
     if not follows_contract(t):
-        return variant("survival").tried_opening_pp(t) if event == "start" else variant(event).tried_closing_pp(t)
+        if event == "start":
+            return under_outcome("survival", t).tried_opening_pp(t)
+        return under_outcome(event, t).tried_closing_pp(t)
     if event == "start":
         return start_outgo_pp(t)
     if event == "death":
@@ -151,6 +153,7 @@ def edit_instead() -> "dict[str, str]":
     """Cells that only restate another, each with the cell to edit. A run refuses an edit to one of them alone."""
     restated = {"start_outgo_pp": "premiums_pp", "death_outgo_pp": "death_benefit_pp"}
     restated |= {"lapse_outgo_pp": "surrender_value_pp", "survival_outgo_pp": "maturity_benefit_pp"}
+    restated |= {"forward_rate": "zero_price"}
     return restated | {"annual_mort_rate": "mort_rate", "claim_discount": "early_claim_share"} | restated_cells()
 
 

@@ -64,7 +64,17 @@ def unstressed() -> "Space":
 
 def contract() -> "Space":
     """This space without its life stress or outcome, where the amounts of one policy are worked out once."""
-    kept = [name for name in variants() if name not in (life_stress(), outcome())]
+    kept = [name for name in variants() if name not in (life_stress(), outcome(), "even", "odd")]
     return kit.home(_space)[basis, " ".join(kept)] if kept else unstressed()
+
+
+def under_outcome(event: str, t: int) -> "Space":
+    """This space with one outcome forced in step t. Every other step has it, so that t starts as expected."""
+    return variant(f"{event} {('even', 'odd')[t % 2]}")
+
+
+def is_tried(t: int) -> bool:
+    """Whether step t is one of those whose outcome this space shows."""
+    return t > 0 and ("even", "odd")[t % 2] in variants()
 
 

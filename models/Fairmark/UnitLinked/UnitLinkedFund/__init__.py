@@ -134,7 +134,7 @@ def unit_price_growth(t: int) -> "Vector | float":
     """What a unit price of 1 becomes in step t. In the variants "market" and "risk_free" it earns the forward rate."""
     if "market" in variants() or "risk_free" in variants():
         return (1 + forward_rate(t)) * carry(t - 1) / carry(t)
-    return (1 + unit_growth()) ** (1 / steps_a_year(t))
+    return expected_price_growth(t)
 
 
 def units_bought_pp(t: int) -> "Vector":
@@ -169,5 +169,35 @@ def invested_premium_pp(t: int) -> "Vector":
 def policy_fee_pp(t: int) -> "Vector":
     """The fee taken from the fund at the start of step t, as far as the fund can pay it."""
     return np.minimum(policy_fee() / steps_a_year(t), np.maximum(unit_fund_pp(t - 1) + invested_premium_pp(t), 0))
+
+
+def expected_price_growth(t: int) -> "Vector | float":
+    """What a unit price of 1 is expected to become in step t."""
+    return (1 + unit_growth()) ** (1 / steps_a_year(t))
+
+
+def restated_cells() -> "dict[str, str]":
+    """The cells that only restate another, each with the cell to edit."""
+    return {"net_growth": "fund_charge"}
+
+
+def require_fund_follows_units() -> "Rule":
+    """The liability is found on a fund whose units earn the forward rates, so its formula must let them."""
+    read = kit.names_read(_space, "unit_fund_pp", beyond=("known_fund_pp", "unit_price_growth", "units_bought_pp"))
+    message = (
+        "The formula of unit_fund_pp must grow the fund by unit_price_growth(t), and not by unit_growth() or a number. "
+        "Otherwise the growth that is expected would be discounted at risk-free rates, and the liability overstated."
+    )
+    return kit.Rule("unit_price_growth" in read and not read & {"unit_growth", "expected_price_growth"}, message)
+
+
+def guard_units_earn_forward_rates() -> "Mask":
+    """The units that match the liability earn the forward rates.
+
+    To change what units are expected to earn, edit expected_price_growth, and not unit_price_growth.
+    """
+    steps = range(1, last_retirement() + 1)
+    earned = (with_units().unit_price_growth(t) * carry(t) / carry(t - 1) for t in steps)
+    return kit.agree(earned, (1 + forward_rate(t) for t in steps)) | (zeros() != 0)
 
 
