@@ -1,5 +1,6 @@
 """The three places where blocks can run: this process, local processes and a Dask cluster."""
 
+import gc
 import os
 import pickle
 import signal
@@ -10,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import lru_cache, partial
+from importlib import import_module
 from typing import Any, TypeAlias
 
 from fairmark.engine.blocks import Block, BlockResult, Plan, value_block
@@ -70,6 +72,9 @@ def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process, which then stops its workers
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     own_process()
+    import_module("pandas")  # the first block would need it, and now the points are still being read
+    gc.freeze()  # the libraries live as long as the worker, so looking for garbage in them is wasted
+    gc.set_threshold(200_000)
 
 
 def _read_ahead(packed: bytes) -> None:
