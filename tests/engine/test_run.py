@@ -173,7 +173,6 @@ def test_values_that_evaluate_does_not_keep_change_no_result(monkeypatch):
     monkeypatch.setattr(workers, "value_block", lambda plan, block: blocks.append(block) or value_block(plan, block))
     assert fairmark.evaluate("term_life", book, ["bel(0)"], **options).equals(whole)
     assert len(blocks) > 1
-    assert all(block.passing for block in blocks)
 
 
 def test_an_override_that_the_book_cannot_see_is_warned_of(workspace):

@@ -1,11 +1,9 @@
 """What the engine does only for speed changes nothing."""
 
-import pytest
-from support import sample_book, write_formula
+from support import write_formula
 
 from fairmark.engine.job import make_job
 from fairmark.engine.live import close, lend, read_text
-from fairmark.engine.memory import passing_cells
 from fairmark.kit.feed import Feed, attach
 
 
@@ -24,21 +22,3 @@ def test_the_dependency_graph_is_the_one_that_modelx_builds(workspace):
     with lend(job.model, "GIRunoff", feed) as space:
         assert edges(space) == edges(plain.GIRunoff) != set()
     close(plain)
-
-
-@pytest.mark.parametrize(
-    ("later", "is_passing"),
-    [
-        ("probe(t + 1)", True),
-        ("probe(t + 1) + probe(t + 1)", False),
-        ("sum(probe(t + 1) for _ in range(2))", False),
-        ("probe(t + 1) + kit.line(_space, 'probe', t + 1)", False),
-    ],
-)
-def test_a_recursion_that_reads_itself_twice_keeps_its_values(workspace, later, is_passing):
-    write_formula(workspace, "GIRunoff", f"def probe(t):\n    return claims(t) + ({later} if t < 9 else 0)")
-    write_formula(workspace, "GIRunoff", "def top():\n    return probe(1)")
-    job = make_job("gi_runoff", sample_book("gi_runoff", 7), workspace=workspace)
-    with lend(job.model, "GIRunoff", Feed(job.assumptions, job.points)) as space:
-        space.top()
-        assert ("probe" in passing_cells(space, 7)) == is_passing

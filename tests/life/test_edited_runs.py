@@ -179,3 +179,49 @@ def test_edits_that_lose_a_margin_or_todays_surrender_value_are_warned_of(worksp
     said = " ".join(run(workspace, FIVE_YEARS.assign(duration_mth=12), margin="risk_adjusted_basis").warnings)
     assert "no formula reads mortality_factor, so the risk_adjusted basis" in said
     assert "surrender_value_pp(0) is nil" in said
+
+
+def test_a_yearly_formula_is_warned_of_where_the_run_chose_months(workspace):
+    def said():
+        return [text for text in run(workspace, FIVE_YEARS.assign(duration_mth=31)).warnings if "in a month" in text]
+
+    edit(workspace, "mort_rate", "return 0.02")
+    assert "your edits give mort_rate as much in a month" in said()[0]
+    edit(workspace, "mort_rate", "return kit.step_rate(0.02, steps_per_year())")
+    assert said() == []
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "def reinsured_share():\n    return 1 - 25_000 / sum_assured()",
+        "def reinsurance_recoveries(t):\n    return pols_death(t) * (sum_assured() - 25_000)",
+    ],
+)
+def test_a_treaty_written_as_an_edit_is_the_treaty_of_the_file(workspace, formula):
+    write_formula(workspace, "TermLife", formula)
+    ceded = fairmark.run("term_life", FIVE_YEARS.assign(reinsured_share=0.75)).points
+    columns = ["bel", "mvm", "bel_gross", "bel_ceded"]
+    pd.testing.assert_frame_equal(run(workspace).points[columns], ceded[columns])
+
+
+def test_an_edit_that_drops_a_second_life_is_warned_of(workspace):
+    joint = FIVE_YEARS.assign(age_at_entry_2=60, sex_2="F", cover_type="decreasing", cover_rate=0.05)
+    edit(workspace, "death_benefit_pp", "return sum_assured()")
+    write_formula(workspace, "TermLife", "def age_at_entry():\n    return field('age_at_entry') + 2")
+    said = " ".join(run(workspace, joint).warnings)
+    assert "does not read age_at_entry_2, cover_rate" in said and "age_at_entry reads variants()" in said
+
+
+def test_unit_linked_totals_reach_the_reserves_and_a_floor_is_warned_of(workspace):
+    edit(workspace, "annuities_pp", "return 1.1 * annuity_pp() * annuity_payments(t - 1) * (t > 0)", "UnitLinked")
+    by_contract = run(workspace, OLD, "unit_linked")
+    edit(workspace, "annuities_pp", "return annuity_pp() * annuity_payments(t - 1) * (t > 0)", "UnitLinked")
+    edit(workspace, "annuities", "return 1.1 * pols_exposed(t) * annuities_pp(t)", "UnitLinked")
+    by_total = run(workspace, OLD, "unit_linked")
+    pd.testing.assert_frame_equal(by_total.projection, by_contract.projection, atol=1e-6)
+    assert not any("time value" in text for text in by_total.warnings)
+    edit(workspace, "expenses", "return pols_exposed(t) * expenses_pp(t) + 80 * pols_death(t)", "UnitLinked")
+    edit(workspace, "death_benefit_pp", "return np.maximum(unit_fund_pp(t), 900) * is_deferred(t - 1)", "UnitLinked")
+    more = run(workspace, OLD, "unit_linked")
+    assert total(more)["bel"] > total(by_total)["bel"] + 50 and any("time value" in text for text in more.warnings)

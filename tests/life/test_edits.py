@@ -88,7 +88,9 @@ def scaled(space, names, factor):
 
 def results(space):
     """Every kind of result, today and later. The checks of a run must hold on the way."""
-    assert [name for name in space.cells if name.startswith(("check_", "guard_")) and not np.all(space.cells[name]())] == []
+    assert [
+        name for name in space.cells if name.startswith(("check_", "guard_")) and not np.all(space.cells[name]())
+    ] == []
     names = ["bel", "mvm", "profit_signature", *(f"{stress}_capital" for stress in STRESSES)]
     names += ["statutory_reserve"] * ("statutory" in space.choices("reporting_basis"))
     names += ["embedded_value"] * ("embedded_value" in space.cells)

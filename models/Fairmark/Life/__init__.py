@@ -89,7 +89,8 @@ def warn_bel_parts() -> "Rule":
     """An edit below the totals reaches the liability, but belongs to none of its parts."""
     message = (
         "the best estimate is not the value of claims, expenses and commission less premiums, because a cell such as "
-        "net_cf, opening_cf or closing_cf has been edited. To see the change in one of those parts, edit that total."
+        "net_cf, opening_cf or closing_cf has been edited. The expense stress cannot see such a change. "
+        "To put it in one of those parts, edit that total."
     )
     if "pv_claims" not in own_measures():
         return kit.Rule(True, "")

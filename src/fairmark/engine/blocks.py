@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -21,7 +21,7 @@ from fairmark.engine.live import (
     parameters_read,
     values_held,
 )
-from fairmark.engine.memory import keep_freed_memory, passing_cells, uncached
+from fairmark.engine.memory import keep_freed_memory
 from fairmark.engine.model_text import ModelText
 from fairmark.engine.shipped import calculate, shipped_formulas
 from fairmark.errors import CheckError, FormulaError
@@ -75,8 +75,6 @@ class Block:
     steps: int
     measure: bool = False
     """Whether to report the memory used, from which the other blocks are sized."""
-    passing: tuple[str, ...] = ()
-    """Cells whose values need not be kept."""
 
 
 @dataclass
@@ -103,7 +101,6 @@ class BlockResult:
     read: set[str] = field(default_factory=set)
     edits_read: set[Edit] = field(default_factory=set)
     bytes_held: int = 0
-    passing: tuple[str, ...] = ()
 
 
 def node_of(space: Any, name: str, *args: int) -> Any:
@@ -219,7 +216,7 @@ def _read_as_screening_does(space: Any) -> None:
 def _attempt(plan: Plan, block: Block, short: bool) -> BlockResult:
     keep_freed_memory()
     feed = Feed(plan.assumptions, block.points, plan.book_size)
-    with lend(plan.model, plan.space, feed, block.steps, short) as space, uncached(space, block.passing):
+    with lend(plan.model, plan.space, feed, block.steps, short) as space:
         refuse_derived_edits(space, plan.edits)
         try:
             result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block, plan)
@@ -231,10 +228,6 @@ def _attempt(plan: Plan, block: Block, short: bool) -> BlockResult:
         result.read = parameters_read(space)
         if block.measure:
             result.bytes_held = bytes_held(values_held(space), len(block.points))
-            asked = {call.cell for call in plan.calls}
-            result.passing = (
-                tuple(n for n in passing_cells(space, len(block.points)) if n not in asked) if asked else ()
-            )
     return result
 
 
@@ -256,8 +249,6 @@ def _value_live(plan: Plan, block: Block) -> BlockResult:
     try:
         return _attempt_warily(plan, block)
     except FormulaError as fault:
-        if block.passing:  # a fault is traced through the values kept
-            return _value_live(plan, replace(block, passing=()))
         if not isinstance(fault, BlockFault):
             raise
         for rows in np.array_split(np.arange(len(block.points)), 2):

@@ -10,6 +10,7 @@ import pandas as pd
 from fairmark import scratch
 from fairmark.engine.accounts import account_for_inputs, idle_columns, refuse_warnings, with_other_sex
 from fairmark.engine.blocks import Breach, breaches, measure, node_of, run_checks
+from fairmark.engine.bypassed import bypass_warnings
 from fairmark.engine.calls import CellCall
 from fairmark.engine.direct import SpaceView
 from fairmark.engine.edits import edits_read, unread_edit_warnings
@@ -21,7 +22,7 @@ from fairmark.engine.point_table import PointTable
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import CHUNK, Screened, screen
 from fairmark.engine.shipped import calculate
-from fairmark.engine.steps import steps_note
+from fairmark.engine.steps import steps_note, yearly_edit_warnings
 from fairmark.engine.totals import Gathered, gather
 from fairmark.engine.valuation import Valuation
 from fairmark.errors import CheckError, InputError
@@ -121,18 +122,6 @@ def _stale_basis_warnings(job: Job) -> list[str]:
     ]
 
 
-def _bypassed_basis_warnings(job: Job, read: set[str]) -> list[str]:
-    """An edit that replaces a parameter takes with it the prudence that another basis puts on that parameter."""
-    in_use = {name.partition(".")[0] for name in read if "." in name} - {BEST_ESTIMATE}
-    return [
-        f"With your edits no formula reads {name}, so the {basis} basis's value of it, {value}, has no effect. "
-        f"To keep that margin, use {name}() in your formula."
-        for name, values in job.assumptions.as_used().items()
-        for basis, value in values.items()
-        if basis in in_use and name not in read
-    ]
-
-
 def require_valued(job: Job) -> None:
     """Refuse a space, such as the company projection, that has a command of its own and no liability to value."""
     if command := job.product.settings.get("command"):
@@ -222,7 +211,9 @@ def run_job(job: Job, compute: Compute | None = None) -> Valuation:
     warnings, read = doubts + _worded(gathered.breaches) + book.warnings, gathered.read | screened.read | book.read
     _on_own_class(job, gathered.totals, book.read, [book.summary, book.projection], screened.rejected)
     warnings += unread_warnings(job, with_other_sex(read)) + idle_columns(job, read) + _stale_basis_warnings(job)
-    warnings += _bypassed_basis_warnings(job, with_other_sex(read)) if gathered.edits_read else []
+    if gathered.edits_read:
+        warnings += bypass_warnings(job, screened.points, gathered.edits_read, read)
+        warnings += yearly_edit_warnings(job.model, job.product.space, job.assumptions, screened.points)
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")

@@ -67,10 +67,9 @@ def stream(
     """Value the book class by class, longest terms first, and yield each block's rows and result in a fixed order."""
     parts = windows(book.points, np.arange(len(book.points)), book.families, WINDOW)
     done = 0
-    passing: tuple[str, ...] = ()
 
     def block(rows: NDArray[np.int64], measure: bool = False) -> Block:
-        return Block(book.points.take(rows, lean=True), groups[rows], int(book.steps[rows].max()), measure, passing)
+        return Block(book.points.take(rows, lean=True), groups[rows], int(book.steps[rows].max()), measure)
 
     def by_group(rows: NDArray[np.int64]) -> NDArray[np.int64]:
         return rows[np.argsort(groups[rows], kind="stable")]
@@ -97,7 +96,6 @@ def stream(
             rows, parts[largest] = by_group(order[taken]), np.delete(order, taken)
             probe = block(rows, measure=True)
             result = value_block(plan, probe)
-            passing = result.passing
             if probe.steps > 1:
                 bytes_per_step = max(result.bytes_held / (len(rows) * (probe.steps + 1)), 1.0)
             report(rows)

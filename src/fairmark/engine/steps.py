@@ -1,5 +1,6 @@
 """Choosing the length of a step, where the user has left that to the run."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from fairmark.kit.feed import Feed
 STEPS, AUTO = "steps_per_year", "auto"
 SOURCE = "steps_per_year=auto"
 CHUNK = 100_000
+FEW, YEARS, TOO_MANY_TIMES = 100, 5, 4
+"""Monthly sums over so many points and years are about the yearly ones, or twelve times them if a formula is yearly."""
 
 
 def _steps_needed(space: Any) -> int:
@@ -30,8 +33,38 @@ def with_steps(model: ModelText, space: str, assumptions: Assumptions, points: P
     return assumptions.replace(STEPS, str(needed), source=SOURCE)
 
 
+def _is_chosen_monthly(assumptions: Assumptions) -> bool:
+    return STEPS in assumptions and assumptions.source(STEPS).file == SOURCE and assumptions.value(STEPS) != "1"
+
+
+def _first_years(steps: int, space: Any) -> dict[str, float]:
+    """The sum, over some steps and all points, of each cell that the product gives by the step."""
+    names = space.per_step_cells() if "per_step_cells" in space.cells else ()
+    dates = range(1, min(steps, space.horizon()) + 1)
+    return {name: sum(float(np.abs(space.cells[name](t) + space.zeros()).sum()) for t in dates) for name in names}
+
+
+def yearly_edit_warnings(model: ModelText, space: str, assumptions: Assumptions, points: Points) -> list[str]:
+    """Where the run chose months by itself, name an edited cell that gives each month a whole year's amount."""
+    if not _is_chosen_monthly(assumptions):
+        return []
+    few = points.take(by_class(points, np.arange(min(len(points), FEW)))[0], lean=True)
+    feeds = {steps: Feed(assumptions.replace(STEPS, str(steps)), few) for steps in (1, 12)}
+    yearly, monthly = (
+        calculate(model, space, feed, partial(_first_years, YEARS * steps), YEARS * steps)
+        for steps, feed in feeds.items()
+    )
+    if not (names := [name for name, amount in yearly.items() if monthly[name] > TOO_MANY_TIMES * amount > 0]):
+        return []
+    return [
+        f"This run takes monthly steps, and your edits give {' and '.join(names)} as much in a month as in a year. "
+        "Each formula is for one step. Write a yearly rate as kit.step_rate(rate, steps_per_year()), and divide a "
+        "yearly amount by steps_per_year(). If the formula is meant for a month, add --set steps_per_year=12."
+    ]
+
+
 def steps_note(assumptions: Assumptions) -> dict[str, str]:
     """What to tell the reader of a run that took finer steps than years by itself."""
-    if STEPS not in assumptions or assumptions.source(STEPS).file != SOURCE or assumptions.value(STEPS) == "1":
+    if not _is_chosen_monthly(assumptions):
         return {}
     return {"Steps": "monthly, since some policies stand between anniversaries or have payments within the year"}

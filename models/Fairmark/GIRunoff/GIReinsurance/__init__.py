@@ -54,6 +54,14 @@ def family() -> "Whole":
     return np.where(is_selected(), len(zeros()) + error_pool()[origin_row()], np.arange(len(zeros())))[gross_row()]
 
 
+def family_columns() -> "Names":
+    """The only columns that tie rows together. The first names another point, and the rest may tie any that have them.
+
+    With these, a run finds the families of a long book a part at a time.
+    """
+    return "ceded_from", "errors"
+
+
 def net(line: str, t: "int | None" = None) -> "Vector":
     """The named amount of a gross row together with the rows ceded from it. It is nil on those rows."""
     amounts = kit.line(_space, line) if t is None else kit.line(_space, line, t)

@@ -58,6 +58,8 @@ def surrender_cost_pp(t: int) -> "Vector":
         return zeros() + value
     contracted = lapse_benefit_pp(step) * carry(step)
     paid = outgo_on("lapse", step) - per_policy("expenses", step) * late_expense_share(step) * carry(step)
+    staying = outgo_on("survival", step) - survival_outgo_pp(step)  # what an edit adds for every policy is no benefit
+    paid = paid - np.where(survival_outgo_pp(step) == 0, staying, 0)
     return np.where(contracted != 0, value * kit.ratio(paid, contracted), value + paid)
 
 
@@ -168,11 +170,6 @@ def required_return_margin(t: int) -> "Vector":
 def charge_share(t: int) -> "Vector | float":
     """The share of a whole step's charge on capital that step t bears, with its interest to the run's date."""
     return step_share(t) * carry(t) / carry(t - 1)
-
-
-def cedes() -> "Mask":
-    """Whether the point cedes any claims or premiums."""
-    return (reinsured_share() > 0) | (reinsurance_premium_pp() > 0)
 
 
 def before_reinsurance() -> "Space":

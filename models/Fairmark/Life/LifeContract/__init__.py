@@ -164,22 +164,22 @@ def claim_timing() -> str:
 
 def reinsured_share() -> "Vector":
     """The share of each death claim that a reinsurer pays."""
-    return zeros() if "gross" in variants() else field("reinsured_share")
+    return field("reinsured_share")
 
 
 def reinsurance_premium_pp() -> "Vector":
     """What the reinsurer is paid for one policy, with each regular premium."""
-    return zeros() if "gross" in variants() else field("reinsurance_premium_pp")
+    return field("reinsurance_premium_pp")
 
 
-def is_reinsured() -> bool:
-    """Whether any point cedes anything."""
-    return bool(reinsured_share().any() or reinsurance_premium_pp().any())
+def has_treaty() -> bool:
+    """Whether any point cedes a share or a premium. In the variant "gross" none does."""
+    return "gross" not in variants() and bool(np.any(reinsured_share()) or np.any(reinsurance_premium_pp()))
 
 
 def reinsurance_premiums_pp(t: int) -> "Vector | float":
     """Paid to the reinsurer at the start of step t."""
-    return reinsurance_premium_pp() * premiums_due(t) if is_reinsured() else 0.0
+    return reinsurance_premium_pp() * premiums_due(t) if has_treaty() else 0.0
 
 
 def require_even_premiums() -> "Rule":

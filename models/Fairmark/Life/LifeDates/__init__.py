@@ -197,3 +197,8 @@ def payments_a_year(payment: str) -> "Whole | int":
     return premium_frequency() if payment == "premium" else 1
 
 
+def per_step_cells() -> "Names":
+    """The cells whose value is for one step, and so must be smaller for a month than for a year."""
+    return "mort_rate", "lapse_rate", "premiums", "annuities", "expenses", "commissions"
+
+

@@ -87,18 +87,17 @@ def claims_loading(event: str, t: int) -> "Vector | float":
 
 def reinsurance_recoveries(t: int) -> "Vector":
     """The reinsurer's share of the death claims of step t."""
-    return reinsured_share() * death_claims(t) * claims_loading("death", t) if is_reinsured() else zeros()
+    return reinsured_share() * death_claims(t) * claims_loading("death", t) if has_treaty() else zeros()
 
 
 def reinsurance_premiums(t: int) -> "Vector":
     """Paid to the reinsurer at the start of step t."""
-    return pols_exposed(t) * contract().reinsurance_premiums_pp(t) if is_reinsured() else zeros()
+    return pols_exposed(t) * contract().reinsurance_premiums_pp(t) if has_treaty() else zeros()
 
 
 def net_cf(t: int) -> "Vector":
     """Net income of step t, after reinsurance. Unlike the liability's flows, income is positive."""
-    gross = premiums(t) - claims(t) - expenses(t) - commissions(t)
-    return gross + reinsurance_recoveries(t) - reinsurance_premiums(t) if is_reinsured() else gross
+    return premiums(t) - claims(t) - expenses(t) - commissions(t) + ceded_cf(t)
 
 
 def early_claim_share(t: int) -> float:
@@ -120,7 +119,7 @@ def early_claims(t: int) -> "Vector":
 def early_outgo(t: int) -> "Vector":
     """Net outgo at the start of step t."""
     gross = early_claims(t) + expenses(t) * (1 - contract().late_expense_share(t)) + commissions(t) - premiums(t)
-    if not is_reinsured():
+    if "gross" in variants():
         return gross
     return gross + reinsurance_premiums(t) - early_claim_share(t) * reinsurance_recoveries(t)
 
@@ -187,7 +186,7 @@ def require_totals_follow_stresses() -> "Rule":
     """A total that reads a rate from above the stresses would not move with them."""
     rates = {"mort_rate", "annual_mort_rate", "life_mort_rate", "table_mort_rate", "expected_death_prob"}
     rates |= {"lapse_rate", "yearly_lapse_rate", "expected_lapse_prob"}
-    for name in ("death_claims", "surrenders", "claims", "premiums", "expenses", "commissions", "net_cf"):
+    for name in ("death_claims", "surrenders", "claims", "premiums", "expenses", "commissions", "net_cf", "closing_cf"):
         if read := rates & kit.names_read(_space, name, beyond=(*factors_of_totals(), *rates)):
             message = (
                 f"The formula of {name} reads {min(read)}, which no stress moves, so capital would be wrong. "
@@ -211,5 +210,23 @@ def factors_of_totals() -> "Names":
     amounts = "lapse_benefit_pp", "closing_benefit_pp", "opening_benefit_pp", "partial_withdrawal_pp", "average_pp"
     counts = "pols_if", "pols_exposed", "pols_death", "pols_lapse", "pols_maturity"
     return *contract_cells(), *amounts, *counts, "death_prob", "lapse_prob", "survival_rate"
+
+
+def cedes() -> "Mask":
+    """Whether the point cedes any claims or premiums, by its treaty or by an edit to their totals."""
+    ceded = sum(
+        (abs(reinsurance_recoveries(t)) + abs(reinsurance_premiums(t)) for t in range(1, horizon() + 1)), zeros()
+    )
+    return (reinsured_share() > 0) | (reinsurance_premium_pp() > 0) | (ceded > 0)
+
+
+def is_reinsured() -> bool:
+    """Whether any point cedes anything."""
+    return "gross" not in variants() and bool(kit.home(_space).cedes().any())
+
+
+def ceded_cf(t: int) -> "Vector":
+    """Recoveries less reinsurance premiums in step t. The variant "gross" has neither."""
+    return zeros() if "gross" in variants() else reinsurance_recoveries(t) - reinsurance_premiums(t)
 
 

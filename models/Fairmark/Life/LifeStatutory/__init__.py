@@ -37,7 +37,7 @@ def gross_premium_reserve_pp(t: int) -> "Vector":
     """Value at t of one policy's outgo less its premiums, at this basis's interest rate."""
     if t >= horizon():
         return zeros()
-    later = closing_outgo_pp(t + 1) + survival_rate(t + 1) * gross_premium_reserve_pp(t + 1)
+    later = closing_outgo_pp(t + 1) + early_interest_pp(t + 1) + survival_rate(t + 1) * gross_premium_reserve_pp(t + 1)
     return outgo_on("start", t + 1) + later / (1 + earned_rate(t + 1))
 
 
@@ -47,8 +47,7 @@ def benefit_value_pp(t: int) -> "Vector":
         return zeros()
     on_death = death_prob(t + 1) * outgo_on("death", t + 1)
     on_survival = (1 - death_prob(t + 1)) * (outgo_on("survival", t + 1) + benefit_value_pp(t + 1))
-    annuity = annuities_pp(t + 1) * claims_loading("survival", t + 1) * is_covered(t + 1)
-    return annuity * carry(t) + (on_death + on_survival) / (1 + earned_rate(t + 1))
+    return annuity_paid_pp(t + 1) * carry(t) + (on_death + on_survival) / (1 + earned_rate(t + 1))
 
 
 def premium_value_pp(t: int) -> "Vector":

@@ -40,7 +40,7 @@ def claim_discount(t: int) -> "Vector | float":
 
 def death_outgo_pp(t: int) -> "Vector":
     """What a death in step t costs after reinsurance, at the step's end, by the contract's cells."""
-    retained = death_benefit_pp(t) * (1 - reinsured_share()) if is_reinsured() else death_benefit_pp(t)
+    retained = death_benefit_pp(t) * (1 - reinsured_share()) if has_treaty() else death_benefit_pp(t)
     return retained * (claim_discount(t) / step_discount(t)) + late_expenses_pp(t) * carry(t)
 
 
@@ -155,5 +155,21 @@ def edit_instead() -> "dict[str, str]":
     restated |= {"lapse_outgo_pp": "surrender_value_pp", "survival_outgo_pp": "maturity_benefit_pp"}
     restated |= {"forward_rate": "zero_price"}
     return restated | {"annual_mort_rate": "mort_rate", "claim_discount": "early_claim_share"} | restated_cells()
+
+
+def annuity_paid_pp(t: int) -> "Vector":
+    """The annuity that each policy on risk is paid at the start of step t, with any edit to the totals."""
+    if follows_contract(t):
+        return annuities_pp(t) * is_covered(t)
+    tried = under_outcome("survival", t)
+    return kit.ratio(tried.annuities(t), tried.pols_exposed(t)) * claims_loading("survival", t)
+
+
+def early_interest_pp(t: int) -> "Vector | float":
+    """Interest lost in step t, beyond the forward rate, on opening outgo that an edit ties to the step's outcome."""
+    if follows_contract(t):
+        return 0.0
+    tied = kit.ratio(opening_cf(t) - pols_exposed(t) * outgo_on("start", t), pols_exposed(t))
+    return tied * (earned_rate(t) - forward_rate(t))
 
 

@@ -140,7 +140,7 @@ def contracted_outgo(t: int) -> "list[Vector]":
     """The parts of step t's net outgo that the contract's cells give, before any edit to a total."""
     signs = {"premiums_pp": -1, "commissions_pp": 1, "annuities_pp": 1}
     opening = [sign * average_pp(line, "start", t) for line, sign in signs.items()]
-    on_death = average_pp("death_benefit_pp", "end", t) * (1 - reinsured_share())
+    on_death = average_pp("death_benefit_pp", "end", t) * (1 - reinsured_share() * has_treaty())
     staying = average_withdrawal_pp(t) + (closing_benefit_pp(t) * is_maturing(t) if is_maturing(t).any() else 0)
     exits = [
         pols_death(t) * on_death,

@@ -259,3 +259,21 @@ def prices_at(t: int) -> "Array":
     return discount_matrix()[min(t, horizon())]
 
 
+def warn_guarantee_by_edit() -> "Rule":
+    """A floor or a cap that an edit puts on a benefit is valued on one path of the units."""
+    holds = zeros() == 0
+    for t in {1, last_retirement() // 2 + 1, last_retirement()} if last_retirement() else ():
+        for event in ("death", "lapse"):
+            fixed = without_units().outgo_on(event, t)
+            expected = (outgo_on(event, t) - fixed) * with_units().fund_pp(t)
+            on_market = (with_units().outgo_on(event, t) - fixed) * fund_pp(t)
+            holds = holds & kit.agree([expected], [on_market], scale=fund_pp(t) ** 2)
+    message = (
+        "a benefit is not in proportion to the fund, and is valued as if units earned the forward rates for certain. "
+        "A guarantee then has no time value. To get it, use guaranteed_death_benefit or guaranteed_fund."
+    )
+    return kit.Rule(
+        holds | (guaranteed_death_benefit() > 0) | (guarantee_years() > 0) | (guaranteed_fund() > 0), message
+    )
+
+

@@ -59,7 +59,7 @@ def sterling_cf_pp(t: int) -> "Vector":
     if not 0 < t <= last_retirement():
         return zeros()
     opening = premium_charges_pp(t) - outgo_pp(t - 1) - units_bought_pp(t) * carry(t - 1)
-    costs = death_cost_pp(t) + annuity_strain_pp(t) + survival_rate(t) * outgo_on("survival", t)
+    costs = death_cost_pp(t) + annuity_strain_pp(t) + survival_rate(t) * outgo_on("survival", t) + early_interest_pp(t)
     return (opening * (1 + earned_rate(t)) + fund_charge_pp(t) + transfer_charge_pp(t) - costs) * is_deferred(t - 1)
 
 
@@ -97,7 +97,8 @@ def annuity_profit_pp(t: int) -> "Vector":
     if not 0 < t <= horizon():
         return zeros()
     invested = annuity_assets_pp(t - 1) + premium_charges_pp(t) - outgo_pp(t - 1)
-    return invested * (1 + earned_rate(t)) - closing_outgo_pp(t) - survival_rate(t) * annuity_reserve_pp(t)
+    outgo = closing_outgo_pp(t) + early_interest_pp(t)
+    return invested * (1 + earned_rate(t)) - outgo - survival_rate(t) * annuity_reserve_pp(t)
 
 
 def statutory_profit_pp(t: int) -> "Vector":

@@ -180,7 +180,7 @@ def table_survival_rates() -> "Array":
 
 def annuity_paid(t: int) -> "Vector":
     """What is paid at t for each 1 of annuity, with any edit to its payments. Before retirement, as if it had begun."""
-    paid = kit.ratio(annuities_pp(t + 1) * claims_loading("survival", t + 1), annuity_pp())
+    paid = kit.ratio(annuity_paid_pp(t + 1), annuity_pp())
     return np.where(is_in_payment(t) & (annuity_pp() > 0), paid, due_dates("anniversary", t + 1)) * carry(t)
 
 

@@ -17,6 +17,7 @@ from fairmark.inputs.formats.columns import SEXES
 from fairmark.inputs.formats.dates import parse_date
 from fairmark.inputs.formats.faults import Fault, Floats, Integers, Mask, Values, shown
 from fairmark.inputs.formats.sheet import Sheet, as_text
+from fairmark.inputs.model_points.derived import EXACT
 
 if TYPE_CHECKING:
     from fairmark.inputs.model_points.points import Points
@@ -110,6 +111,21 @@ class Attribute:
         return np.asarray(np.logical_or.reduce(each) != condition.negated)
 
 
+def _as_valued(points: "Points", name: str, age_basis: str) -> pa.Array:
+    """A column as the life formulas take it: an age at entry on the age basis, and a duration from either column."""
+    exact = name + EXACT
+    if name.startswith("age_at_entry") and exact in points.names:
+        on_basis = (points[exact] + {"last": 0, "nearest": 6, "next": 12}[age_basis]) // 12
+        return pa.array(np.where(points.given(exact), on_basis, points[name]).astype(int), mask=~points.given(name))
+    if name in ("duration", "duration_mth") and {"duration", "duration_mth"} <= set(points.names):
+        months = 12 * points["duration"]
+        if (dated := "duration" + EXACT) in points.names:
+            months = np.where(points.given(dated), points[dated], months)
+        months = np.where(points.given("duration_mth"), points["duration_mth"], months).astype(int)
+        return pa.array(months // 12 if name == "duration" else months)
+    return points.declared_cells(name)
+
+
 @dataclass(frozen=True)
 class Match:
     """The conditions that each point takes, by position, and which of them any point meets at all."""
@@ -123,8 +139,8 @@ class Match:
 class Matcher:
     """Matches conditions against the points of one file, and notes the headers that it has read."""
 
-    def __init__(self, points: "Points") -> None:
-        self.points = points
+    def __init__(self, points: "Points", age_basis: str = "last") -> None:
+        self.points, self._age_basis = points, age_basis
         self.valid = ~points.invalid
         self.warnings: list[str] = []
         self._attributes: dict[str, Attribute] = {}
@@ -144,7 +160,7 @@ class Matcher:
         points = self.points
         name, position = points.locate(column)
         if name:
-            codes, examples = numbered(cells := points.declared_cells(name))
+            codes, examples = numbered(cells := _as_valued(points, name, self._age_basis))
             is_text = name != "point_id" and pa.types.is_string(cells.type)
             is_sex = is_text and set(cells.take(examples[:5]).to_pylist()) <= {"M", "F", "", None}
             return Attribute(points.header(name), codes, cells.take(examples), is_sex=is_sex)
