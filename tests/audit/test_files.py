@@ -8,7 +8,7 @@ from support import cli, write_formula
 import fairmark
 
 ODD_ID = '=1+1</script><b id="injected"><!--{{ 7 }}'
-LIFE = ("point_id,age_at_entry,sex,policy_term,sum_assured,premium_pp", "A,30,M,40,100000,20")
+LIFE = ("point_id,age_at_entry,sex,policy_term,sum_assured,premium_pp", "A,40,M,12,100000,20")
 
 
 @pytest.fixture
@@ -60,18 +60,18 @@ def test_a_long_page_is_searched_and_walked_by_keyboard(write, tmp_path):
     assert cli("explain", "term_life", write("p.csv", *LIFE), *options).status == 0
     with open_page(tmp_path / "a.html") as visit:
         page = visit.page
-        for key, name in (("ArrowDown", "bel(1)"), ("ArrowRight", "capital(1)"), ("End", "capital(480)")):
+        for key, name in (("ArrowDown", "bel(1)"), ("ArrowRight", "capital(1)"), ("End", "capital(144)")):
             page.keyboard.press(key)
             assert page.inner_text("#name") == name and marked(page, "selected") == [name]
         assert page.locator("#sheet tr").count() < 100
-        find(page, "bel_pp(300)")
-        cell, frame = node(page, "bel_pp(300)").bounding_box(), page.locator("#sheet").bounding_box()
+        find(page, "bel_pp(70)")
+        cell, frame = node(page, "bel_pp(70)").bounding_box(), page.locator("#sheet").bounding_box()
         assert frame["y"] < cell["y"] < frame["y"] + frame["height"] and frame["x"] < cell["x"] < frame["width"]
         second = page.locator("#precedents code").nth(1).inner_text()
         page.keyboard.press("2")
         assert page.inner_text("#name") == second
         page.keyboard.press("Backspace")
-        assert page.inner_text("#name") == "bel_pp(300)"
+        assert page.inner_text("#name") == "bel_pp(70)"
         page.locator("#sheet").evaluate("sheet => sheet.scrollTo(0, 2400)")
         node(page, "bel(105)").click()
         find(page, "TermLife['best_estimate', 'longevity'].bel_pp(7)")

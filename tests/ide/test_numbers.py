@@ -11,6 +11,10 @@ from fairmark.ide.request import Request
 from fairmark.ide.session import Session
 
 POINTS, HELD = 6, 4
+SHORTER = {
+    "term_life": {"policy_term": [6, 4, 5, 3, 6, 5], "duration_mth": [24, 0, 36, 12, 12, 48]},
+    "unit_linked": {"age_at_entry": 100, "retirement_age": 103, "duration": [1, 5, 0, 4, 2, 1]},
+}
 TABLES = {"mortality_male": "soa:2362", "mortality_female": "soa:2363"}
 
 
@@ -23,7 +27,7 @@ def opened(tmp_path_factory):
     session = Session(Request(str(folder)), folder)
 
     def turn_to(product, **settings):
-        book = sample_book(product, POINTS)
+        book = sample_book(product, POINTS).assign(**SHORTER.get(product, {}))
         book.to_csv(folder / "points.csv", index=False)
         overrides = few_scenarios(product) | {"curve": str(folder / "curve.csv")} | settings
         session.request = Request(str(folder), product, "points.csv", {"overrides": overrides}, limit=HELD)
@@ -66,6 +70,23 @@ def test_the_book_a_point_and_the_whole_file_have_the_numbers_of_a_run(opened, p
     assert grid(session, View())["mvm"][0] == pytest.approx(total(held)["mvm_standalone"])
     assert session.review(whole_file=True)["figures"] == figures_of(whole)
     assert session.review()["figures"] == figures_of(held)
+
+
+def test_the_spdas_contract_is_shown_by_scenario(opened):
+    """Its variant "simulated" has a row for each scenario, where every other space has one for each point."""
+    session, book, _ = opened("spda", scenarios=POINTS + 2)
+    session.review()
+    paths = session.model.SPDA["best_estimate", "simulated"].account_pp(8)
+    assert paths.shape == (POINTS + 2, HELD) and paths[:, 2].std() > 0
+    point, place = str(book["point_id"][2]), Place("SPDA", "account_pp", "t", 8, "'best_estimate', 'simulated'")
+    for scenario, value, note in ((None, paths[:, 2].mean(), "mean"), (7, paths[6, 2], "scenario 7")):
+        traced = session.trace(View(point, scenario=scenario), place)
+        assert (traced["value"], traced["note"]) == (pytest.approx(value), note)
+    assert grid(session, View(point, scenario=7))["account_pp_simulated"][8] == pytest.approx(paths[6, 2])
+    shown = grid(session, View(scenario=7))
+    ends = [float(end.replace(",", "")) for end in shown["account_pp_simulated"][8].split(" to ")]
+    assert ends == pytest.approx([paths[6].min(), paths[6].max()], rel=1e-6)
+    assert not [name for name, values in shown.items() if "#ERROR" in values]
 
 
 def test_the_total_adds_up_amounts_and_never_rates_or_amounts_per_policy(opened):

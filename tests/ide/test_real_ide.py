@@ -32,6 +32,10 @@ def folder(tmp_path_factory):
         go_without("The IDE's test needs Xvfb and the extra [ide].")
     made = tmp_path_factory.mktemp("ide")
     assert cli("init", made / "workspace").status == 0
+    model_dir = made / "workspace" / "models" / "Fairmark"
+    two_products = ModelText.read(model_dir).only(["TermLife", "TermLifeBook", "SPDA", "SPDABook"])  # quicker to read
+    shutil.rmtree(model_dir)
+    two_products.write(model_dir)
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1920x1080x24", "-nolisten", "tcp"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, pytest.MonkeyPatch.context() as patch:
         try:
@@ -80,6 +84,7 @@ def run(points, **settings):
 
 def test_an_actuary_reads_traces_edits_and_saves_on_a_first_start(folder, capfd):
     model_dir = folder / "workspace" / "models" / "Fairmark"
+    beside = set(model_dir.parent.iterdir())
     book = sample_book("term_life").assign(premium_frequency=1)
     text, held, whole = ModelText.read(model_dir), run(book[:HELD]), run(book)
     point, tripled = run(book[book["point_id"] == OTHER]), run(book[:HELD], maintenance_expense=120)
@@ -155,7 +160,7 @@ def test_an_actuary_reads_traces_edits_and_saves_on_a_first_start(folder, capfd)
 
     assert seen["saved"]["status"].startswith("Saved TermLife/")
     assert all(name.startswith("TermLife/") for name in changed_lines(text, ModelText.read(model_dir)))
-    assert [path.name for path in model_dir.parent.iterdir()] == ["Fairmark"]
+    assert set(model_dir.parent.iterdir()) == beside
     pd.testing.assert_frame_equal(run(book[:HELD]).projection, tripled.projection, atol=1e-6)
 
 

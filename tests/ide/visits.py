@@ -21,7 +21,8 @@ class User:
         return [" ".join(label.text() for label in dialog.findChildren(QLabel)) for dialog in self.dialogs()]
 
     def screenshot(self, name):
-        self.bench.window.grab().save(str(self.folder / f"{name}.png"))
+        """Only the picture for the manual is worth the time that it takes to compress."""
+        self.bench.window.grab().save(str(self.folder / f"{name}.png"), quality=-1 if name == "ide" else 85)
 
     def note(self, name):
         """Write down all that the panes show."""

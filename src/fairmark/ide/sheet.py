@@ -4,18 +4,17 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from fairmark.audit.values import main_shape
 from fairmark.engine.live import cells_named
 from fairmark.errors import FairmarkError
 from fairmark.ide.messages import NO_STRESS, Place
 from fairmark.ide.outline import contract_cells
 from fairmark.ide.places import arguments, find_cell, has_step, line_place, place_of, with_arguments
-from fairmark.ide.sight import STOCHASTIC, Sight
+from fairmark.ide.sight import STOCHASTIC, Sight, varies
 from fairmark.kit.spaces import shape_of
 
 FAILED = "#ERROR"
+SIMULATED = "simulated"
 UNDER_STRESS = ("liability_cf", "bel")
 """With the product's own lines, what a stress has. A margin within a stress would mean nothing."""
 
@@ -52,14 +51,16 @@ def _lines(sight: Sight) -> list[Place]:
 
 
 def _by_scenario(sight: Sight) -> list[Place]:
-    """The values by step and scenario that the results rest on."""
+    """The values by step and scenario that the results rest on. The SPDA has those of its contract in a variant."""
+    items = sight.home.itemspaces.values() if sight.view.stress == NO_STRESS else ()
+    variants = [(item, "Vector") for item in items if tuple(item.argvalues) == (sight.view.basis, SIMULATED)]
     return [
         place_of(cell, key)
-        for shape in STOCHASTIC
-        for cell in sight.space.cells.values()
+        for space, shape in (*variants, *((sight.space, shape) for shape in STOCHASTIC))
+        for cell in space.cells.values()
         if "t" in cell.parameters and main_shape(shape_of(cell)) == shape
         for key, value in cell._impl.data.items()
-        if np.shape(value)[-1:] > (1,)
+        if varies(cell, value)
     ]
 
 
@@ -82,7 +83,8 @@ def _column(sight: Sight, place: Place, steps: int, is_line: bool = False) -> di
                 values += [FAILED] * (steps - t)
                 break
     others = [arg.strip("'") for arg in (place.args or "").split(", ") if arg not in ("t", "")]
-    heading = ":".join([*([] if place.cell == "total" else [place.cell]), *others])
+    variant = [SIMULATED] if place.item and place.item != sight.item else []
+    heading = ":".join([*([] if place.cell == "total" else [place.cell]), *others, *variant])
     return {"place": place, "heading": heading, "values": values}
 
 
@@ -93,11 +95,9 @@ def sheet(sight: Sight, added: Iterable[str]) -> dict[str, Any]:
         steps = int(sight.space.horizon()) if "horizon" in sight.space.cells else 0
         is_one_point = not sight.view.book and (sight.row is not None or len(sight.holding.feed.points) == 1)
         contract = contract_cells(sight.home) if is_one_point else []
-    columns = {(place.cell, place.args): _column(sight, place, steps, is_line=True) for place in _distinct(lines)}
+    columns = {place: _column(sight, place, steps, is_line=True) for place in _distinct(lines)}
     first = [*_named(sight, added), *(_by_scenario(sight) if sight.view.scenario else []), *_named(sight, contract)]
-    ordered = [
-        columns.get((place.cell, place.args)) or _column(sight, place, steps) for place in _distinct([*first, *lines])
-    ]
+    ordered = [columns.get(place) or _column(sight, place, steps) for place in _distinct([*first, *lines])]
     return {
         "words": sight.words(),
         "space": sight.path,

@@ -19,6 +19,12 @@ STOCHASTIC = ("Paths", "Draws")
 _BY_POINT = ("Vector", "VectorOrBlank", "Whole", "Mask", "Labels", "Paths", "Timeline", "Any", "_empty")
 
 
+def varies(cell: Any, value: Any) -> bool:
+    """Whether a value has a number for each of several scenarios."""
+    value, shape = points_first(value, main_shape(shape_of(cell)))
+    return shape in STOCHASTIC and getattr(value, "shape", ())[-1:] > (1,)
+
+
 def _across(values: Any) -> str:
     """Values that cannot be added up, in words that cannot be taken for a sum."""
     if values.ndim > 1:

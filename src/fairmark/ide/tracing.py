@@ -6,7 +6,7 @@ from typing import Any
 from fairmark.audit.values import main_shape, plain, shown
 from fairmark.ide.messages import Place
 from fairmark.ide.places import call_text, line_place, place_of, plain_space
-from fairmark.ide.sight import STOCHASTIC, Sight
+from fairmark.ide.sight import Sight, varies
 from fairmark.kit.spaces import shape_of
 
 _PLUMBING_CELLS = ("zeros", "series")
@@ -53,7 +53,7 @@ def _entry(sight: Sight, cell: Any, key: tuple[Any, ...], dependents: bool) -> d
     if (place.space, place.item) != (sight.path, sight.item):
         label = f"{plain_space(cell.parent).name}{f'[{place.item}]' if place.item else ''}.{label}"
     seen, note = sight.see(cell, value), ""
-    if main_shape(shape_of(cell)) in STOCHASTIC and getattr(value, "shape", ())[-1:] > (1,):
+    if varies(cell, value):
         note = f"scenario {sight.view.scenario}" if sight.view.scenario else "mean"
     leads_on = bool(_neighbours(sight, cell, key, dependents) or (not dependents and _constants(cell)))
     return {"place": place, "label": label, "value": seen, "note": note, "doc": first_sentence(cell), "more": leads_on}

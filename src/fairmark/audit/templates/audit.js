@@ -143,7 +143,9 @@ function goBack() {
 function move(rows, columns) {
   const { sheet, row, column } = current;
   const within = (place, count) => Math.max(0, Math.min(place, count - 1));
-  select({ sheet, row: within(row + rows, sheet.rows), column: within(column + columns, sheet.headings.length - 1) }, false);
+  let end = sheet.rows;
+  while (rows === Infinity && end > 1 && sheet.nodeAt(end - 1, column) === null) end--; // to the column's last number
+  select({ sheet, row: within(row + rows, end), column: within(column + columns, sheet.headings.length - 1) }, false);
 }
 
 function onKey(event) {

@@ -91,7 +91,8 @@ class Grid:
 
     def move_to(self, place: Place, any_space: bool = False) -> Place | None:
         """Make a value the current one, if the grid has it, and give its place in the space on show."""
-        for number, column in enumerate(self.columns):
+        same_item_first = sorted(enumerate(self.columns), key=lambda one: Place(*one[1]["place"]).item != place.item)
+        for number, column in same_item_first:
             found = Place(*column["place"])._replace(t=min(place.t, len(column["values"]) - 1))
             is_same = found.cell == place.cell and place.args in (None, found.args)
             if is_same and (any_space or found == place):

@@ -22,12 +22,13 @@ class Link:
         self._shell, self._on_busy = shell, on_busy
         self._waiting: dict[Hashable, tuple[Then, str, tuple[Any, ...]]] = {}
         self._asked: object | None = None
+        self._is_calling = False
         self.is_open = False
         """Whether the kernel has a session to answer. Until it has, nothing is asked."""
 
     @property
     def is_idle(self) -> bool:
-        return self._asked is None and not self._waiting
+        return self._asked is None and not self._waiting and not self._is_calling
 
     def ask(self, then: Then, method: str, *args: Any, topic: Hashable = None) -> None:
         """Call a method of the session. A later call on the same topic takes the place of one not yet answered."""
@@ -68,8 +69,11 @@ class Link:
             loop.quit()
 
         self._shell.sig_kernel_is_ready.connect(loop.quit)
+        self._is_calling = True  # the answer comes a moment before the caller can act on it
         self.ask(receive, method, *args)
         loop.exec_()
+        self._is_calling = False
+        self._on_busy(not self.is_idle)
         value, error = replies[-1]
         if error:
             raise FairmarkError(error)

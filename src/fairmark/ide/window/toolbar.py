@@ -1,5 +1,6 @@
 """The toolbar: saving, the book's figures before and after an edit, and what now fails."""
 
+import textwrap
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +11,7 @@ from qtpy.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
 from fairmark.ide.window import parts
 
 SHOWN_MESSAGES = 3
+LONGEST_NOTE = 150
 
 
 def compared(before: dict[str, float], after: dict[str, float]) -> str:
@@ -77,7 +79,14 @@ class Toolbar:
 
     def say(self, text: str) -> None:
         self.status.setText(text)
+        self.status.setToolTip("")
         self._lines.fit()
+
+    def note(self, messages: list[str]) -> None:
+        """Show what was said of the inputs. A long message is cut short, and is whole in the tooltip."""
+        short = [textwrap.shorten(text, LONGEST_NOTE, placeholder=" ... Point here to read on.") for text in messages]
+        self.say("\n".join(short))
+        self.status.setToolTip(parts.tip("\n\n".join(messages)))
 
     def show_busy(self, is_busy: bool) -> None:
         self.activity.setText("  Calculating ..." if is_busy else "")

@@ -107,7 +107,7 @@ class Workbench:
             self.plugin_panes.first_table = shown["grid"] and f"{MODEL}.{self._product}.{shown['grid']}"
             self.toolbar.subject.setText(shown["title"])
             self.toolbar.whole_action.setVisible(shown["is_cut"])
-            self.toolbar.say(self._lost or " ".join(shown["warnings"]))
+            self.toolbar.note([self._lost] if self._lost else shown["warnings"])
             self._lost = ""
         self.refresh()
         if error:
