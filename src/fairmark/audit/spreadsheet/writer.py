@@ -3,6 +3,7 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,15 @@ from fairmark.outputs.workbook import _sheet_name, open_workbook, write_value
 from fairmark.version import __version__
 
 _WRAPPED = {"text_wrap": True, "valign": "top"}
+_HEADING = {"bold": True, "font_color": "white", "bg_color": "#005A8E", **_WRAPPED}
 _STYLES: dict[str, dict[str, Any]] = {
-    "heading": {"bold": True, "font_color": "white", "bg_color": "#005A8E", **_WRAPPED},
-    "doc": {"italic": True, "font_color": "#555555", "font_size": 9, **_WRAPPED},
+    "heading": _HEADING,
+    "column": {**_HEADING, "align": "right"},
+    "doc": {"italic": True, "font_color": "#555555", "font_size": 9, "align": "right", **_WRAPPED},
+    "amount": {"num_format": "#,##0.00"},
+    "rate": {"num_format": "0.000000"},
+    "result": {"bold": True, "align": "left", "num_format": "#,##0.00####"},
+    "indented": {"indent": 1},
     "live": {"font_color": "#0000FF", "bg_color": "#FFF9DB"},
     "fixed": {"font_color": "#555555", "bg_color": "#E4E4E4"},
     "bold": {"bold": True, "align": "left"},
@@ -43,6 +50,14 @@ _HOW_TO_READ = (
 
 def _stored(value: Any) -> Any:
     return value if isinstance(value, bool) or math.isfinite(value) else "#N/A" if math.isnan(value) else "#DIV/0!"
+
+
+def _number_style(held: Iterable[Any]) -> str:
+    """How a column is shown. One of whole numbers, or of very small ones, is left to the spreadsheet."""
+    sizes = [abs(value) for value in map(value_of, held) if isinstance(value, float) and math.isfinite(value)]
+    if max(sizes, default=0) >= 100:
+        return "amount"
+    return "rate" if any(size % 1 for size in sizes) and max(sizes) >= 1e-3 else ""
 
 
 def _order(page: Page) -> tuple[Any, ...]:
@@ -73,9 +88,9 @@ class _Writer:
         for column, value in enumerate(values):
             write_value(sheet, row, column, value, self._style.get(style))
 
-    def _cell(self, place: Place, term: Any, is_live: bool = False) -> None:
+    def _cell(self, place: Place, term: Any, is_live: bool = False, shown_as: str = "") -> None:
         page, row, column = place
-        style = self._style["live"] if is_live else None
+        style = self._style.get("live" if is_live else shown_as)
         if place in self._plan.pasted or (page.kind == TABLE and not is_live and place not in self._plan.formulas):
             style = self._style["fixed"]
         if (text := self._plan.formulas.get(place)) is not None:
@@ -87,18 +102,21 @@ class _Writer:
 
     def _grid(self, page: Page) -> None:
         sheet, rows = self._sheets[page], defaultdict[int, list[tuple[int, Any]]](list)
+        columns = defaultdict[int, list[Any]](list)
         for (row, column), term in page.terms.items():
             rows[row].append((column, term))
+            columns[column].append(term)
+        styles = {column: _number_style(held) for column, held in columns.items()}
         sheet.set_column(0, 0, 11)
         sheet.set_column(1, len(page.labels) - 1, 22)
         sheet.set_row(0, 32)
-        self._row(sheet, 0, (heading for heading, _ in page.labels), "heading")
+        self._row(sheet, 0, (heading for heading, _ in page.labels), "column")
         sheet.set_row(1, 88)
         self._row(sheet, 1, (doc for _, doc in page.labels), "doc")
         for row in range(TOP, max(rows) + 1):
             sheet.write_number(row, 0, row - TOP, self._style["fixed"])
             for column, term in sorted((cell for cell in rows[row] if cell[0]), key=lambda cell: cell[0]):
-                self._cell(Place(page, row, column), term)
+                self._cell(Place(page, row, column), term, shown_as=styles[column])
         sheet.data_validation(TOP, 0, max(rows), 0, dict(_LOCKED))
         sheet.freeze_panes(TOP, 1)
 
@@ -118,7 +136,7 @@ class _Writer:
         table = next(one for one in (*plan.live, *plan.fixed, *plan.unused) if one.view and one.name == page.title)
         last, is_live = max(row for row, _ in page.terms), table in plan.live
         sheet.set_column(0, width - 1, 18)
-        self._row(sheet, 0, (heading for heading, _ in page.labels), "heading")
+        self._row(sheet, 0, (heading for heading, _ in page.labels), "column")
         write_value(sheet, 1, 0, f"{table.name}, {self._status(table)}. From {table.source}.")
         has_live, sums = set(), [0.0] * width
         for (row, column), term in sorted(page.terms.items(), key=lambda cell: cell[0]):
@@ -155,11 +173,11 @@ class _Writer:
             write_value(sheet, row, 1, f"see the sheet {self._sheets[page].name}" if page else "a table")
         rest = (self._status(one), one.leaf and one.leaf.value, one.unit, one.meaning, one.source)
         for column, value in enumerate(rest, start=2):
-            write_value(sheet, row, column, value, self._style["fixed"] if column == 3 else None)
+            write_value(sheet, row, column, value, self._style["fixed" if column == 3 else "indented"])
 
     def _all_inputs(self) -> None:
         sheet, plan = self._inputs, self._plan
-        for column, width in enumerate((34, 20, 58, 16, 16, 70, 70)):
+        for column, width in enumerate((34, 28, 62, 16, 16, 70, 70)):
             sheet.set_column(column, column, width)
         self._row(sheet, 0, ("name", "value", "status", "as exported", "unit", "meaning", "source"), "heading")
         single = [one for one in plan.fixed if one.leaf]
@@ -191,7 +209,7 @@ class _Writer:
         for row, (name, text, value) in enumerate(plan.results, start=1):
             write_value(sheet, row, 0, name, self._style["bold"])
             guarded = f"IF(AND({xl_range_abs(top, 1, top + len(conditions) - 1, 1)}),{text},NA())"
-            self._formula(sheet, row, 1, guarded if conditions else text, value, self._style["bold"])
+            self._formula(sheet, row, 1, guarded if conditions else text, value, self._style["result"])
         self._book.define_name(RESULT, f"=Result!{xl_range_abs(1, 1, count, 1)}")
         for row, note in enumerate(notes, start=count + 2):
             self._row(sheet, row, note)
