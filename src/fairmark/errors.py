@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import lru_cache
 
 from fairmark.printable import printable
 
@@ -78,7 +79,11 @@ TELL: ContextVar[Callable[[str], None]] = ContextVar("tell", default=_as_warning
 
 def nearest(name: str, choices: Iterable[str]) -> str:
     """The remedy for an unknown name: its nearest match, or else the choices."""
-    known = list(choices)
+    return _nearest(name, tuple(choices))
+
+
+@lru_cache(maxsize=64)
+def _nearest(name: str, known: tuple[str, ...]) -> str:
     folded = {choice.casefold(): choice for choice in known}
     if matches := get_close_matches(name.casefold(), folded, n=1):
         return f"Did you mean {folded[matches[0]]}?"

@@ -1,5 +1,6 @@
 """Large blocks call the formulas directly, and get what the live model gets."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import SLOPED, sample_book, write_formula
@@ -13,10 +14,9 @@ def direct_blocks(monkeypatch):
     """The sizes of the blocks that are valued directly, when every block counts as large."""
     sizes, value = [], blocks._value_directly
 
-    def counted(formulas, plan, block, learnt):
-        is_counted = learnt is not None and learnt.brief is not None
-        result = value(formulas, plan, block, learnt)
-        sizes.extend([len(block.points)] * is_counted)
+    def counted(model, plan, block):
+        result = value(model, plan, block)
+        sizes.extend([len(block.points)] * (model is plan.direct.model))
         return result
 
     monkeypatch.setattr(blocks, "DIRECT_FROM", 0)
@@ -74,3 +74,15 @@ def test_a_cell_that_looks_at_its_basis_or_stress_is_not_shared(workspace, direc
     live = fairmark.run("term_life", book, **options)
     for name, table in live.tables.items():
         pd.testing.assert_frame_equal(direct.tables[name], table, check_exact=True)
+
+
+def test_blocks_that_share_different_cells_follow_each_other(direct_blocks, monkeypatch):
+    """Reinsurance and second lives come and go from block to block, and with them the spaces and what they share."""
+    book = sample_book("term_life", 12).assign(policy_term=np.repeat([9, 8, 7, 6, 5, 4], 2), duration_mth=12)
+    book["reinsured_share"] = np.repeat([0, 0.5, 0, 0, 0.5, 0], 2)
+    book["age_at_entry_2"], book["sex_2"] = np.repeat([np.nan, np.nan, 50, np.nan, 50, np.nan], 2), None
+    book.loc[book["age_at_entry_2"] > 0, "sex_2"] = "F"
+    direct = fairmark.run("term_life", book, block_size=2).points
+    assert direct_blocks == [2] * 6
+    only_live(monkeypatch)
+    pd.testing.assert_frame_equal(direct, fairmark.run("term_life", book, block_size=2).points, check_exact=True)

@@ -43,7 +43,7 @@ def test_an_unedited_run_opens_no_model(product, monkeypatch):
 def test_any_edit_to_a_products_formulas_goes_to_modelx(workspace):
     def is_shipped(name):
         product = Workspace(workspace).product(name)
-        return shipped.shipped_formulas(product_model(product), product.space) is not None
+        return shipped.shipped_model(product_model(product), product.space) is not None
 
     assert is_shipped("term_life")
     write_formula(workspace, "TermLife", "def annuities_pp(t):\n    return zeros() + 1")

@@ -19,9 +19,9 @@ from typing import Annotated
 import typer
 
 from fairmark.cli import commands
-from fairmark.engine.memory import own_process
 from fairmark.errors import TELL, FairmarkError
 from fairmark.printable import printable
+from fairmark.process import own_process
 from fairmark.version import __version__
 
 

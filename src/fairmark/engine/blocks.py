@@ -1,7 +1,7 @@
 """The work done on one block of points. The same functions run in this process, in workers and on a cluster."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark.engine.calls import CellCall
-from fairmark.engine.direct import DirectModel, Formulas, Learnt, SharingModel, SpaceView
+from fairmark.engine.direct import DirectModel, Formulas, SharingModel
 from fairmark.engine.edits import Edit, edits_read, in_use, refuse_derived_edits, refuse_wrong_shapes
 from fairmark.engine.faults import BlockFault, EndlessChain, not_finite, row_name
 from fairmark.engine.live import (
@@ -23,7 +23,7 @@ from fairmark.engine.live import (
 )
 from fairmark.engine.memory import keep_freed_memory
 from fairmark.engine.model_text import ModelText
-from fairmark.engine.shipped import calculate, shipped_formulas
+from fairmark.engine.shipped import calculate, shipped_model
 from fairmark.errors import CheckError, FormulaError
 from fairmark.inputs import Assumptions, Points
 from fairmark.kit.arrays import ROUNDING
@@ -43,8 +43,7 @@ class Direct:
 
     blocks: int = 0
     is_tried: bool = False
-    formulas: Formulas | None = None
-    learnt: Learnt = field(default_factory=Learnt)
+    model: SharingModel | None = None
     read: set[str] = field(default_factory=set)
     edits: Sequence[Edit] = ()
     edits_read: set[Edit] = field(default_factory=set)
@@ -185,7 +184,7 @@ def sum_block(space: Any, feed: Feed, block: Block) -> BlockResult:
 
 def _value(space: Any, feed: Feed, block: Block, plan: Plan) -> BlockResult:
     result = sum_block(space, feed, block)
-    if not shipped_formulas(plan.model, plan.space):
+    if not shipped_model(plan.model, plan.space):
         run_checks(space, feed, "guard_")
     result.checks = run_checks(space, feed)
     result.breaches = breaches(space, feed)
@@ -256,15 +255,10 @@ def _value_live(plan: Plan, block: Block) -> BlockResult:
         raise FormulaError(str(fault)) from None
 
 
-def _value_directly(formulas: Formulas, plan: Plan, block: Block, learnt: Learnt | None) -> BlockResult:
-    """Value a block with no dependency graph. With `learnt`, it also takes every short cut."""
+def _value_directly(model: DirectModel, plan: Plan, block: Block) -> BlockResult:
     keep_freed_memory()
     direct, feed = plan.direct, Feed(plan.assumptions, block.points, plan.book_size)
-    with (
-        calling_directly(),
-        closing(SharingModel(formulas, feed, learnt) if learnt else DirectModel(formulas, feed)) as model,
-    ):
-        space = SpaceView(model, model.home)
+    with calling_directly(), model.valuing(feed) as space:
         result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block, plan)
         result.read = direct.read | model.parameters_read()
         called = {edit for edit in direct.edits if any(values for _, values in model.values_of(edit.cell))}
@@ -296,9 +290,9 @@ def _sample(block: Block, space: Any) -> Block:
 
 def _value_plainly(plan: Plan, block: Block) -> BlockResult:
     """Value a block with no short cut: directly if its formulas are as shipped, and otherwise in the live model."""
-    if formulas := shipped_formulas(plan.model, plan.space):
+    if model := shipped_model(plan.model, plan.space):
         with suppress(Exception):
-            return _value_directly(formulas, plan, block, None)
+            return _value_directly(model, plan, block)
     return _value_live(plan, block)
 
 
@@ -306,24 +300,27 @@ def _try_shortcuts(plan: Plan, block: Block) -> None:
     """Value a few points with and without the short cuts, which are then taken only if the two agree."""
     direct, feed = plan.direct, Feed(plan.assumptions, block.points, plan.book_size)
     direct.is_tried = True
-    if not (formulas := shipped_formulas(plan.model, plan.space)):
+    if shipped := shipped_model(plan.model, plan.space):
+        formulas = shipped.formulas
+    else:
         with lend(plan.model, plan.space, feed) as live:
             formulas, direct.edits = Formulas.of(live), in_use(live, plan.edits)
     sample = calculate(plan.model, plan.space, feed, partial(_sample, block))
     with suppress(Exception):  # whatever it was, the live model will meet it again and say so
         expected = _value_plainly(plan, sample)
         direct.edits_read, direct.read = expected.edits_read, expected.read
-        if _same(expected, _value_directly(formulas.with_shortcuts, plan, sample, direct.learnt)):
-            direct.formulas = formulas.with_shortcuts
+        if _same(expected, _value_directly(model := SharingModel(formulas), plan, sample)):
+            direct.model = model
 
 
 def value_block(plan: Plan, block: Block) -> BlockResult:
     """Value one block in the quickest way that is safe. After any fault, the live model values it."""
     direct = plan.direct
     direct.blocks += 1
-    if not direct.is_tried and (len(block.points) * block.steps >= DIRECT_FROM or direct.blocks >= MANY_BLOCKS):
+    is_large = block.measure or len(block.points) * block.steps >= DIRECT_FROM
+    if not direct.is_tried and (is_large or direct.blocks >= MANY_BLOCKS):
         _try_shortcuts(plan, block)
-    if direct.formulas is not None:
+    if direct.model is not None:
         with suppress(Exception):
-            return _value_directly(direct.formulas, plan, block, direct.learnt)
+            return _value_directly(direct.model, plan, block)
     return _value_plainly(plan, block)

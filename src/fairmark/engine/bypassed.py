@@ -2,7 +2,7 @@
 
 import ast
 from collections.abc import Iterable
-from contextlib import closing, suppress
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from fairmark.engine.direct import DirectModel, Formulas
 from fairmark.engine.edits import Edit, packaged_model
 from fairmark.engine.job import Job
 from fairmark.engine.live import calling_directly, shared_model
-from fairmark.engine.shipped import shipped_formulas
+from fairmark.engine.shipped import shipped_model
 from fairmark.inputs import Points
 from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE
 from fairmark.inputs.classes.placing import by_class
@@ -24,8 +24,8 @@ FEW = 100
 
 
 def _columns_read(formulas: Formulas, feed: Feed) -> set[str]:
-    with calling_directly(), closing(DirectModel(formulas, feed)) as model:
-        vars(model.home)["bel"](0)
+    with calling_directly(), (model := DirectModel(formulas)).valuing(feed) as space:
+        space.bel(0)
         return {name for _, values in model.values_of("field") for name in values}
 
 
@@ -67,6 +67,6 @@ def _lost_margins(job: Job, read: set[str]) -> list[str]:
 def bypass_warnings(job: Job, points: Points, edits: Iterable[Edit], read: set[str]) -> list[str]:
     """The warnings of a run that has read some edits, and these parameters."""
     found, space = _lost_margins(job, with_other_sex(read)), job.product.space
-    if space in packaged_model().spaces and (shipped := shipped_formulas(packaged_model().only([space]), space)):
-        found += _lost_columns(job, points, shipped) + _lost_switches(edits, shipped)
+    if space in packaged_model().spaces and (shipped := shipped_model(packaged_model().only([space]), space)):
+        found += _lost_columns(job, points, shipped.formulas) + _lost_switches(edits, shipped.formulas)
     return found

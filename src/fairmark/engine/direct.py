@@ -5,8 +5,9 @@ here each cell is a plain function that remembers its results. What a formula ca
 space, raises an error, and the live model then values the block.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from types import FunctionType, SimpleNamespace
 from typing import Any, TypeAlias
@@ -82,14 +83,6 @@ class Formulas:
         references = {name: value for name, value in live.refs.items() if not hasattr(value, "_impl")}
         return cls(live.name, {name: cell.formula for name, cell in live.cells.items()}, references, live.formula)
 
-    @cached_property
-    def with_shortcuts(self) -> "Formulas":
-        return replace(self, shortcuts=True)
-
-    @cached_property
-    def dependence(self) -> Dependence:
-        return Dependence(self.cells, self.parameters)
-
 
 class DirectSpace:
     """A product on one basis and stress. Its attributes are the names that its formulas see."""
@@ -98,8 +91,7 @@ class DirectSpace:
         names, formulas = vars(self), model.formulas
         names.update(formulas.references, _space=self, _name=formulas.name, _direct=model, Data=model.data)
         names.update(zip(formulas.parameters, arguments, strict=False))
-        names["parent"] = model.spaces[()] if arguments else model
-        names.update(model.make_cells(arguments, names))
+        names["parent"] = model.space(()) if arguments else model
 
     def __getitem__(self, arguments: Any) -> "DirectSpace":
         model: DirectModel = vars(self)["_direct"]
@@ -110,27 +102,50 @@ class DirectSpace:
 
 
 class DirectModel:
-    """A product on one block, with every value kept."""
+    """A product that values one block after another, and keeps every value of the block."""
 
-    def __init__(self, formulas: Formulas, feed: Feed) -> None:
-        self.formulas, self.feed, self.parent = formulas, feed, self
-        self.data = SimpleNamespace(assumptions=lambda _: feed.assumptions, block=lambda _: feed)
+    def __init__(self, formulas: Formulas, cells: Collection[str] | None = None) -> None:
+        self.formulas, self.parent, self._names = formulas, self, formulas.cells if cells is None else cells
+        self.data = SimpleNamespace(assumptions=lambda _: self.feed.assumptions, block=lambda _: self.feed)
+        self.feed: Feed
+        self.spaces: dict[tuple[Any, ...], DirectSpace] = {}
+        """The spaces that this block has used."""
+        self._made: dict[tuple[Any, ...], DirectSpace] = {}
         self.values: dict[CellKey, dict[Any, Any]] = {}
         self.reused: set[CellKey] = set()
         """The watched cells of which an older value than the latest was read again."""
-        self.spaces: dict[tuple[Any, ...], DirectSpace] = {}
-        self.home = self.spaces[()] = DirectSpace(self, ())
+
+    @contextmanager
+    def valuing(self, feed: Feed) -> Iterator["SpaceView"]:
+        """The product's own space on a block, whose values are then freed."""
+        self.feed = feed
+        try:
+            yield SpaceView(self, self.space(()))
+        finally:
+            self.forget()
+
+    def forget(self) -> None:
+        """Free the block's values."""
+        for values in self.values.values():
+            values.clear()
+        self.spaces = {}
+        del self.feed
 
     def space(self, arguments: tuple[Any, ...]) -> DirectSpace:
-        """The product on a basis and stress."""
-        arguments += self.formulas.defaults[len(arguments) :]
+        """The product on a basis and stress, or with no arguments its own space."""
+        if arguments:
+            arguments += self.formulas.defaults[len(arguments) :]
         if arguments not in self.spaces:
-            self.spaces[arguments] = DirectSpace(self, arguments)
+            if arguments not in self._made:
+                self._made[arguments] = DirectSpace(self, arguments)
+            self.bind(arguments, vars(self._made[arguments]))
+            self.spaces[arguments] = self._made[arguments]
         return self.spaces[arguments]
 
-    def make_cells(self, arguments: tuple[Any, ...], names: dict[str, Any]) -> dict[str, Any]:
-        """Every cell of a new space."""
-        return {name: self.make_cell((arguments, name), names) for name in self.formulas.cells}
+    def bind(self, arguments: tuple[Any, ...], names: dict[str, Any]) -> None:
+        """Give a space its cells for this block."""
+        if names.keys().isdisjoint(self._names):
+            names.update({name: self.make_cell((arguments, name), names) for name in self._names})
 
     def make_cell(self, key: CellKey, names: dict[str, Any], template: str = _KEEP_ALL) -> Any:
         """A function that remembers the values of one formula, in which the names are those of one space."""
@@ -144,11 +159,6 @@ class DirectModel:
         """Each space that calculates a cell, with the values that it holds."""
         return ((space, self.values[key, name]) for key, space in self.spaces.items() if (key, name) in self.values)
 
-    def close(self) -> None:
-        """Free every value and function. They refer to each other, and would otherwise wait for a collection."""
-        for held in (*self.values.values(), *map(vars, self.spaces.values()), vars(self)):
-            held.clear()
-
     def parameters_read(self) -> set[str]:
         """The parameters that formulas have read, both bare and as basis.name."""
         read = ((vars(space)["basis"], name) for space, values in self.values_of("parameter") for name in values)
@@ -159,73 +169,75 @@ class DirectModel:
         return (value for values in self.values.values() for value in values.values())
 
 
-class _Settings(DirectModel):
-    """A direct model with only the cells that the settings need."""
-
-    def make_cells(self, arguments: tuple[Any, ...], names: dict[str, Any]) -> dict[str, Any]:
-        return {name: self.make_cell((arguments, name), names) for name in self.formulas.dependence.light}
-
-
-@dataclass
-class Learnt:
-    """What one block leaves for the next."""
-
-    brief: set[CellKey] | None = None
-    """The cells that keep only their latest value. The first block is watched, to find those that need no more."""
-    lasting: dict[CellKey, dict[Any, Any]] = field(default_factory=dict)
-    """The values that do not depend on the points, for as long as the assumptions stay the same."""
-    assumptions: Any = None
-
-
 class SharingModel(DirectModel):
-    """A direct model in which a new space takes from the earlier ones each cell that it does not change.
+    """A direct model that takes the short cuts. Its first block is watched, to find the values that need not be kept.
 
-    The settings are compared in a model of their own, so that one which no result needs does not count as read.
+    A space takes from the earlier ones each cell that it does not change. The settings are compared in a model of
+    their own, so that one which no result needs does not count as read.
     """
 
-    def __init__(self, formulas: Formulas, feed: Feed, learnt: Learnt) -> None:
-        if learnt.assumptions is not feed.assumptions:
-            learnt.assumptions, learnt.lasting = feed.assumptions, {}
-        self._learnt, self._aside = learnt, _Settings(formulas, feed)
+    def __init__(self, formulas: Formulas) -> None:
+        super().__init__(replace(formulas, shortcuts=True))
+        self._dependence = Dependence(formulas.cells, formulas.parameters)
+        self._aside = DirectModel(self.formulas, self._dependence.light)
         self._settings: dict[tuple[Any, ...], dict[str, Any]] = {}
-        super().__init__(formulas, feed)
+        self._bound: list[tuple[Any, ...]] = []
+        """Each space in turn, with how it differed from those before. While that repeats, its cells can stay."""
+        self._brief: set[CellKey] | None = None
+        """The cells that keep only their latest value."""
+        self._assumptions: Any = None
+
+    @contextmanager
+    def valuing(self, feed: Feed) -> Iterator["SpaceView"]:
+        if feed.assumptions is not self._assumptions:
+            self._assumptions = feed.assumptions
+            for values in self.values.values():
+                values.clear()
+        with self._aside.valuing(feed), super().valuing(feed) as space:
+            yield space
+
+    def forget(self) -> None:
+        """Free the block's values, but for those that cannot depend on its points."""
+        if self._brief is None:
+            of_t = {name for name, formula in self.formulas.cells.items() if formula.parameters == ("t",)}
+            many = {key for key, held in self.values.items() if key[1] in of_t and len(held) > FEW}
+            self._brief, self._bound = many - self.reused, []
+        for (_, name), values in self.values.items():
+            if values and name not in self._dependence.lasting:
+                values.clear()
+        self.spaces, self._settings = {}, {}
+        del self.feed
 
     def _settings_of(self, arguments: tuple[Any, ...]) -> dict[str, Any]:
         if arguments not in self._settings:
-            names = vars(self._aside.space(arguments) if arguments else self._aside.home)
+            names = vars(self._aside.space(arguments))
             found = self._settings[arguments] = {name: names[name] for name in self.formulas.parameters}
-            for name in self.formulas.dependence.settings:
+            for name in self._dependence.settings:
                 try:
                     found[name] = names[name]()
-                except Exception:  # no result may need it, so it only counts as different
-                    found[name] = object()
+                except Exception as error:  # no result may need it, and one that does will fail in either space
+                    found[name] = str(error)
         return self._settings[arguments]
 
-    def make_cells(self, arguments: tuple[Any, ...], names: dict[str, Any]) -> dict[str, Any]:
-        dependence = self.formulas.dependence
+    def bind(self, arguments: tuple[Any, ...], names: dict[str, Any]) -> None:
+        dependence, own = self._dependence, self._settings_of(arguments)
+        found = {earlier: dependence.differences(own, self._settings_of(earlier)) for earlier in self.spaces}
+        place, likeness = len(self.spaces), (arguments, found)
+        if self._bound[place : place + 1] == [likeness]:
+            return
+        self._bound[place:] = [likeness]
         cells: dict[str, Any] = {}
         left = [name for name in self.formulas.cells if name not in dependence.bits]
-        for earlier, space in self.spaces.items():
-            differing = dependence.differences(self._settings_of(arguments), self._settings_of(earlier))
-            cells |= {name: vars(space)[name] for name in left if not dependence.rests_on[name] & differing}
+        for earlier, bits in found.items():
+            cells |= {name: vars(self.spaces[earlier])[name] for name in left if not dependence.rests_on[name] & bits}
             left = [name for name in left if name not in cells]
-        return {name: cells.get(name) or self._own_cell((arguments, name), names) for name in self.formulas.cells}
+        names.update({name: cells.get(name) or self._own_cell((arguments, name), names) for name in self._names})
 
     def _own_cell(self, key: CellKey, names: dict[str, Any]) -> Any:
-        brief = self._learnt.brief
-        if key[1] in self.formulas.dependence.lasting:
-            self.values[key] = self._learnt.lasting.setdefault(key, {})
+        if key[1] in self._dependence.lasting:
             return self.make_cell(key, names)
+        brief = self._brief
         return self.make_cell(key, names, _WATCH if brief is None else _KEEP_LAST if key in brief else _KEEP_ALL)
-
-    def close(self) -> None:
-        if self._learnt.brief is None:
-            of_t = {name for name, formula in self.formulas.cells.items() if formula.parameters == ("t",)}
-            many = {key for key, held in self.values.items() if key[1] in of_t and len(held) > FEW}
-            self._learnt.brief = many - self.reused
-        self.values = {key: held for key, held in self.values.items() if key not in self._learnt.lasting}
-        self._aside.close()
-        super().close()
 
 
 class CellView:
@@ -247,7 +259,11 @@ class SpaceView:
 
     def __init__(self, model: DirectModel, space: DirectSpace) -> None:
         self.direct, self.name, self.Data = model, model.formulas.name, model.data
-        self.cells = {name: CellView(name, it, vars(space)[name]) for name, it in model.formulas.cells.items()}
+        self._names = vars(space)
+
+    @cached_property
+    def cells(self) -> dict[str, CellView]:
+        return {name: CellView(name, it, self._names[name]) for name, it in self.direct.formulas.cells.items()}
 
     def __getattr__(self, name: str) -> CellView:
         return self.cells[name]

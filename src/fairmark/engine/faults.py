@@ -4,10 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import modelx as mx
 import numpy as np
-from modelx.core.errors import DeepReferenceError
-from modelx.core.errors import FormulaError as ModelxError
 
 from fairmark.errors import SHOWN_PROBLEMS, FairmarkError, FormulaError, InputError, Problem
 from fairmark.kit.feed import Feed, Totals
@@ -106,6 +103,9 @@ def _circle(frames: list[tuple[Any, int]], whom: str) -> FormulaError:
 
 
 def _translate(feed: Feed) -> BaseException:
+    import modelx as mx
+    from modelx.core.errors import DeepReferenceError
+
     error, frames = mx.get_error(), mx.get_traceback()
     if isinstance(error, KeyboardInterrupt | FairmarkError):
         return error
@@ -129,6 +129,8 @@ def _translate(feed: Feed) -> BaseException:
 @contextmanager
 def translated(feed: Feed) -> Iterator[None]:
     """Turn modelx's error into one of ours."""
+    from modelx.core.errors import FormulaError as ModelxError
+
     try:
         yield
     except ModelxError:

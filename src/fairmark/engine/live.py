@@ -1,4 +1,7 @@
-"""Opening a model's text as a live modelx model, and lending it out with data attached."""
+"""Opening a model's text as a live modelx model, and lending it out with data attached.
+
+modelx is imported where it is used, since a run of the shipped formulas can do without it.
+"""
 
 import gc
 import sys
@@ -11,18 +14,15 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-import modelx as mx
 import numpy as np
-from modelx.core import mxsys
 
 from fairmark.engine.direct import SpaceView
 from fairmark.engine.faults import translated
 from fairmark.engine.graph import quicken
 from fairmark.engine.lint import refuse_changes_in_place, refuse_stray_statements
 from fairmark.engine.model_text import ModelText
-from fairmark.engine.stack import room_for
 from fairmark.errors import FairmarkError, FormulaError, InputError, Problem
-from fairmark.kit.editing import typed_values
+from fairmark.kit import patch_modelx
 from fairmark.kit.feed import Feed, attach, forget
 
 KEPT_OPEN = 12
@@ -39,6 +39,10 @@ _OPEN: dict[str, Any] = {}
 
 def read_model(folder: Path, name: str) -> Any:
     """Read a saved model under the first free form of a name. The user's current model stays current."""
+    import modelx as mx
+    from modelx.core import mxsys
+
+    patch_modelx()
     with _LOCK, no_collection():
         taken, current = mx.get_models(), mxsys.currentmodel
         free = next(each for number in count(1) if (each := name if number == 1 else f"{name}{number}") not in taken)
@@ -63,6 +67,8 @@ def read_text(text: ModelText, name: str = "FairmarkRun") -> Any:
 
 def close(model: Any) -> None:
     """Close a model, and let go of its data."""
+    import modelx as mx
+
     forget(model)
     if model in mx.get_models().values():
         model.close()
@@ -70,6 +76,8 @@ def close(model: Any) -> None:
 
 def refuse_typed_values(model: Any) -> None:
     """A value typed over a cell fits one set of points and no basis, so a run cannot honour it."""
+    from fairmark.kit.editing import typed_values
+
     if typed := typed_values(model):
         remedy = (
             "Put the value in the formula or in the assumptions. Then open the model (fairmark ide), "
@@ -116,6 +124,8 @@ def no_collection() -> Iterator[None]:
 @contextmanager
 def _own_settings(depth: int) -> Iterator[None]:
     """modelx has one set of settings for all models. Use ours for the block, and then the user's again."""
+    import modelx as mx
+
     theirs = mx.get_recursion(), mx.use_formula_error(), mx.handle_formula_error()
     try:
         mx.set_recursion(depth)
@@ -131,6 +141,8 @@ def _own_settings(depth: int) -> Iterator[None]:
 @contextmanager
 def calculating(feed: Feed, steps: int = 0, short: bool = False) -> Iterator[None]:
     """Calculate with a bounded chain of cells, and with any fault in a formula put in the user's terms."""
+    from fairmark.engine.stack import room_for
+
     with _LOCK, no_collection(), warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # a result that is not finite is reported by itself
         depth = SHORT_DEPTH + SHORT_PER_STEP * steps if short else BASE_DEPTH + DEPTH_PER_STEP * steps

@@ -30,7 +30,6 @@ from fairmark.inputs import BEST_ESTIMATE, Points
 from fairmark.inputs.classes.currency import RATES
 from fairmark.inputs.classes.entries import Relative
 from fairmark.inputs.formats.headers import squash
-from fairmark.kit.editing import overrides_unseen
 from fairmark.kit.feed import Feed, Totals, book_feed
 from fairmark.kit.spaces import heading, shape_of
 from fairmark.upgrading.notice import workspace_warnings
@@ -176,13 +175,19 @@ class _Report(NamedTuple):
     read: set[str]
 
 
+def _overrides_unseen(product: Any, book: Any) -> list[str]:
+    from fairmark.kit.editing import overrides_unseen
+
+    return overrides_unseen(product, book)
+
+
 def _report(job: Job, screened: Screened, gathered: Gathered, feed: Feed, book: Any) -> _Report:
     summary, projection = _tables(feed, screened.rejected, book)
     _require_own_rates(job, book)
     points = _points(book, feed, job, screened)
     exhibits = {name: pd.DataFrame(book.cells[name]()) for name in book.exhibits()}
     product = None if isinstance(book, SpaceView) else book.model.spaces[job.product.space]  # the first is unedited
-    unseen = [] if product is None else overrides_unseen(product, book)
+    unseen = [] if product is None else _overrides_unseen(product, book)
     try:
         checks = [f"{book.name}.{name}" for name in run_checks(book, feed)]
     except CheckError as failure:

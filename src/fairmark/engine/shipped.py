@@ -7,14 +7,14 @@ the hash in shipped.sha256, and a run's formulas are the packaged ones. After an
 import builtins
 import inspect
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from functools import cache, cached_property, lru_cache
 from importlib import import_module
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar
 
-from fairmark.engine.direct import DirectModel, Formulas, SpaceView
+from fairmark.engine.direct import DirectModel, Formulas
 from fairmark.engine.edits import packaged_model
 from fairmark.engine.live import KEPT_OPEN, calling_directly, lend
 from fairmark.engine.model_text import ROOT, ModelText
@@ -65,7 +65,6 @@ def _lineage(folder: str) -> type:
     return type(folder, tuple(map(_lineage, packaged_model().bases(folder))), {})
 
 
-@cache
 def _formulas(space: str) -> Formulas:
     names = dict(_read(""))
     for owner in reversed(_lineage(space).__mro__[:-1]):
@@ -80,15 +79,20 @@ def _is_shipped(text: ModelText) -> bool:
     return packaged_model().digest == STAMP.read_text("utf-8").strip() and text.is_part_of(packaged_model())
 
 
-def shipped_formulas(text: ModelText, space: str) -> Formulas | None:
-    """The formulas of a top-level space, if nobody has edited the model."""
-    return _formulas(space) if _is_shipped(text) else None
+@cache
+def _model(space: str) -> DirectModel:
+    return DirectModel(_formulas(space))
+
+
+def shipped_model(text: ModelText, space: str) -> DirectModel | None:
+    """A top-level space as plain functions, if nobody has edited the model."""
+    return _model(space) if _is_shipped(text) else None
 
 
 def calculate(text: ModelText, space: str, feed: Feed, work: Callable[[Any], Found], steps: int = 0) -> Found:
     """Do some work on a space with its data. After any fault the live model does it again, and says what is wrong."""
-    if formulas := shipped_formulas(text, space):
-        with suppress(Exception), calling_directly(), closing(DirectModel(formulas, feed)) as model:
-            return work(SpaceView(model, model.home))
+    if model := shipped_model(text, space):
+        with suppress(Exception), calling_directly(), model.valuing(feed) as direct:
+            return work(direct)
     with lend(text, space, feed, steps) as live:
         return work(live)

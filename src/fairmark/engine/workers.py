@@ -16,9 +16,9 @@ from typing import Any, TypeAlias
 
 from fairmark.engine.blocks import Block, BlockResult, Plan, value_block
 from fairmark.engine.live import shared_model
-from fairmark.engine.memory import own_process
-from fairmark.engine.shipped import shipped_formulas
+from fairmark.engine.shipped import shipped_model
 from fairmark.errors import FairmarkError, InputError
+from fairmark.process import own_process
 
 ValueAll: TypeAlias = Callable[[Iterable[Block]], Iterator[BlockResult]]
 
@@ -79,7 +79,7 @@ def _start_worker(parent: int) -> None:
 
 def _read_ahead(packed: bytes) -> None:
     plan = _unpack(packed)
-    if not shipped_formulas(plan.model, plan.space):
+    if not shipped_model(plan.model, plan.space):
         shared_model(plan.model)
 
 

@@ -3,6 +3,8 @@
 The audit trail cannot see inside these functions, so none of them holds an actuarial rule.
 """
 
+import sys
+
 from fairmark.kit.arrays import (
     ROUNDING,
     TOLERANCE,
@@ -17,15 +19,14 @@ from fairmark.kit.arrays import (
     ratio,
     smith_wilson_price,
 )
-from fairmark.kit.editing import correct_modelx
 from fairmark.kit.feed import feed
-from fairmark.kit.item_spaces import quicken_item_spaces
 from fairmark.kit.lookups import each_table, look_up, step_function, step_rate, yearly_rate
 from fairmark.kit.options import black_put, break_even, decayed, standard_score
 from fairmark.kit.returns import rates_of_return
 from fairmark.kit.rules import Refusal, Rule, refuse
 from fairmark.kit.spaces import home, home_name, line, names_read
 from fairmark.kit.statistics import normal_cdf, normal_density, normal_quantile, quantile_excess
+from fairmark.process import is_own_process
 
 __all__ = [
     "ROUNDING",
@@ -68,5 +69,16 @@ __all__ = [
 SPECK = TOLERANCE
 """The name under which older workspaces read TOLERANCE."""
 
-correct_modelx()
-quicken_item_spaces()
+
+def patch_modelx() -> None:
+    """Put in place the corrections that Fairmark's models need. A second call changes nothing."""
+    from fairmark.kit.editing import correct_modelx
+    from fairmark.kit.item_spaces import quicken_item_spaces
+
+    correct_modelx()
+    quicken_item_spaces()
+
+
+# A user may open the model with modelx at any time. The command does so only through engine.live, if at all.
+if not is_own_process() or "modelx" in sys.modules:
+    patch_modelx()

@@ -121,6 +121,8 @@ def lasting_catastrophe_pp(t: int) -> "Vector":
 
 def year_survival_rate(t: int) -> "Vector":
     """Chance that a policy neither dies nor lapses in the year of steps after t."""
+    if t >= horizon():
+        return zeros()
     return kit.product(survival_rate(step) for step in range(t + 1, min(t + steps_per_year(), horizon()) + 1))
 
 
