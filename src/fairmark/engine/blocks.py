@@ -309,7 +309,7 @@ def _try_shortcuts(plan: Plan, block: Block) -> None:
     with suppress(Exception):  # whatever it was, the live model will meet it again and say so
         expected = _value_plainly(plan, sample)
         direct.edits_read, direct.read = expected.edits_read, expected.read
-        if _same(expected, _value_directly(model := SharingModel(formulas), plan, sample)):
+        if _same(expected, _value_directly(model := SharingModel(formulas, bool(shipped)), plan, sample)):
             direct.model = model
 
 

@@ -176,8 +176,10 @@ class SharingModel(DirectModel):
     their own, so that one which no result needs does not count as read.
     """
 
-    def __init__(self, formulas: Formulas) -> None:
+    def __init__(self, formulas: Formulas, is_shipped: bool) -> None:
         super().__init__(replace(formulas, shortcuts=True))
+        listing = formulas.cells.get("while_unedited") if is_shipped else None
+        self._known = {name: simplified(value) for name, value in listing.func().items()} if listing else {}
         self._dependence = Dependence(formulas.cells, formulas.parameters)
         self._aside = DirectModel(self.formulas, self._dependence.light)
         self._settings: dict[tuple[Any, ...], dict[str, Any]] = {}
@@ -234,6 +236,8 @@ class SharingModel(DirectModel):
         names.update({name: cells.get(name) or self._own_cell((arguments, name), names) for name in self._names})
 
     def _own_cell(self, key: CellKey, names: dict[str, Any]) -> Any:
+        if key[1] in self._known:
+            return lambda *_, known=self._known[key[1]]: known
         if key[1] in self._dependence.lasting:
             return self.make_cell(key, names)
         brief = self._brief

@@ -14,7 +14,7 @@ from fairmark.engine.screening import Screened
 from fairmark.engine.workers import open_workers
 from fairmark.errors import InputError
 
-BLOCK_BYTES = 500e6
+BLOCK_BYTES = 600e6
 """What the cached values of one block may take."""
 
 ARRAY_POINTS, ARRAY_VALUES = 25_000, 200_000

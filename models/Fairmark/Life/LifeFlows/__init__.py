@@ -213,11 +213,11 @@ def factors_of_totals() -> "Names":
 
 
 def cedes() -> "Mask":
-    """Whether the point cedes any claims or premiums, by its treaty or by an edit to their totals."""
-    ceded = sum(
-        (abs(reinsurance_recoveries(t)) + abs(reinsurance_premiums(t)) for t in range(1, horizon() + 1)), zeros()
-    )
-    return (reinsured_share() > 0) | (reinsurance_premium_pp() > 0) | (ceded > 0)
+    """Whether the point cedes any claims or premiums: by a treaty, or with none by an edit to their totals."""
+    if has_treaty():
+        return (zeros() + reinsured_share() > 0) | (reinsurance_premium_pp() > 0)
+    flows = (flow(t) for t in range(1, horizon() + 1) for flow in (reinsurance_recoveries, reinsurance_premiums))
+    return sum((abs(amount) for amount in flows if amount is not zeros()), zeros()) > 0
 
 
 def is_reinsured() -> bool:

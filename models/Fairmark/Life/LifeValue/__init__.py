@@ -173,3 +173,8 @@ def early_interest_pp(t: int) -> "Vector | float":
     return tied * (earned_rate(t) - forward_rate(t))
 
 
+def while_unedited() -> "dict[str, Any]":
+    """The cells that only look for an edit to a total, each with what it gives if there is none."""
+    return {"follows_contract": True, "claims_loading": 1.0}
+
+
