@@ -20,7 +20,7 @@ TRANSLATED = [
     "x * y if (x > 2).any() and not y > 0.3 else zeros()",
     "x * any(one > 1.3 for one in v) + all(one > 0.1 for one in v) + bool(y > 0.3)",
     "x * sum(one * 1.1**k for k, one in enumerate(v)) + np.prod(v) + np.mean(v) + np.max(v) + np.min(v)",
-    "x * np.cumsum(v)[4] + np.cumprod(v)[-1] + np.diff(v)[2] + np.sum(np.array(v) > 0.9) + np.dot(v, v)",
+    "x * np.cumsum(v)[4] + np.cumprod(v, dtype=float)[-1] + np.diff(v)[2] + np.sum(np.array(v) > 0.9) + np.dot(v, v)",
     "x * (np.triu(np.outer(v, v)) @ np.array(v)).sum() + np.einsum('i,i->', np.array(v), np.arange(20.0))",
     "np.array(v)[n] + np.array([5.0, 7, 11, 13, 17, 19])[n - 4] + np.array([v, v]).T[n, 1] + np.take(v, n)",
     "np.interp(x, [0, 2, 3], [1, y, 5]) + np.array([1.0, 2, 4])[np.searchsorted([1, 2], x)] + np.isin(n, [2, 4])",

@@ -165,3 +165,10 @@ def test_rows_with_conditions_and_bases_that_follow_leave_no_input_falsely_live(
     write("own/parameters.csv", *(row.replace("1.8", "1.3").replace(",30,", ",55,") for row in rows))
     run = fairmark.run("term_life", point.assign(lapse_factor=1.2), assumptions=layer)
     assert found.result == pytest.approx(list(run.points["fair_value"]), rel=1e-8)
+
+
+def test_a_simulated_guarantee_is_listed_as_fixed(tmp_path):
+    OLD.assign(regular_premium=100, premium_frequency=1, guaranteed_fund=1500).to_csv(tmp_path / "p.csv", index=False)
+    book = export(tmp_path / "a.xlsx", "unit_linked", tmp_path / "p.csv", "--set=scenarios=100")
+    assert "a statistic of all the scenarios" in book.out.partition("could not be translated:")[2]
+    assert book.status["volatility"].startswith("fixed") and book.status["guaranteed_fund"].startswith("fixed")

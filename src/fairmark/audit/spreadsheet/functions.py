@@ -76,12 +76,20 @@ def _multiplied(multiply: Any, *args: Any) -> Any:
     return joined(value, multiply(*pattern, *(array.terms for array in arrays)))
 
 
-def _reduction(ufunc: Any, array: Any, axis: Any = None, **options: Any) -> Any:
-    return reduced(ufunc, array, axis, **options)
+def _typed(array: Any, dtype: Any) -> Any:
+    """An array in the type in which it is to be summed or multiplied."""
+    if dtype is not None and np.dtype(dtype).kind != "f":
+        raise NotImplementedError
+    return _as_array(array, dtype)
 
 
-def _running(ufunc: Any, array: Any, axis: Any = None) -> Any:
-    return accumulated(ufunc, lift(array).flatten(), 0) if axis is None else accumulated(ufunc, array, axis)
+def _reduction(ufunc: Any, array: Any, axis: Any = None, dtype: Any = None, **options: Any) -> Any:
+    return reduced(ufunc, _typed(array, dtype), axis, **options)
+
+
+def _running(ufunc: Any, array: Any, axis: Any = None, dtype: Any = None) -> Any:
+    array = _typed(array, dtype)
+    return accumulated(ufunc, array.flatten(), 0) if axis is None else accumulated(ufunc, array, axis)
 
 
 RULES.update({measure: partial(_measured, measure) for measure in _OF_SHAPE_ALONE})

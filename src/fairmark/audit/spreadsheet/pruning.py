@@ -24,7 +24,8 @@ def able_to_move(term: Any, fixed: int, known: dict[Term, int] | None = None) ->
     """The inputs, other than the fixed, that could change a term. An AND with a fixed false operand has none."""
     if not isinstance(term, Term) or not term.args or not term.inputs & ~fixed:
         return terms.inputs_of([term]) & ~fixed
-    if term not in (known := {} if known is None else known):
+    known = {} if known is None else known
+    if term not in known:
         operands = [able_to_move(arg, fixed, known) for arg in term.args]
         is_decided = term.form in (terms.ALL, terms.ANY) and any(
             terms.value_of(arg) is (term.form is terms.ANY) and not free

@@ -105,6 +105,10 @@ def _structure(term: Any) -> Any:
     return (term.form, *map(_structure, term.args)) if type(term) is Term else term
 
 
+def _is_numbers(value: Any) -> bool:
+    return isinstance(value, float | np.ndarray) and np.asarray(value).dtype.kind in "biuf"
+
+
 def _agrees(ours: Any, real: Any) -> bool:
     if not isinstance(ours, Symbolic | float | int | np.generic):
         return True
@@ -261,9 +265,12 @@ class Translator:
             self.ledger.frames.pop()
         if hasattr(value, "_impl"):
             return self.stand_in(value)
-        if not isinstance(value, float | np.ndarray) or np.asarray(value).dtype.kind not in "biuf":
-            return value
         what = str(error) if type(error) is NotImplementedError and str(error) else "what the formula does"
+        if type(value) in (tuple, list):
+            paste = partial(Pasted, why=f"{_STATISTIC if is_draw else what} has no spreadsheet form")
+            return type(value)(each(paste, part) if _is_numbers(part) else part for part in value)
+        if not _is_numbers(value):
+            return value
         why = f"a random draw of scenario {self._scenario}" if is_draw else f"{what} has no spreadsheet form"
         count = self._subject.scenarios
         by_scenario = count > 1 and np.shape(value)[-1:] == (count,)
