@@ -67,6 +67,8 @@ EDITS = {
     "direct": 'return Data.block("GIRunoff").points["unpaid_claims"]'
     ' * Data.assumptions("GIRunoff").value("capital_ratio")',
     "book": "return unpaid_claims() / book_size()",
+    "nil": "return np.i0(unpaid_claims()) if (field('future_expenses') * capital_ratio()).any() else unpaid_claims()"
+    " * capital_ratio()",
     "recursion": "return unpaid_claims() * halvings(0)",
 }
 CLAIMS = '''def claims(t: int) -> "Vector":
@@ -141,6 +143,12 @@ def test_a_formula_that_cannot_be_followed_fixes_all_that_it_read(edited):
 def test_a_cell_that_reads_the_data_itself_is_no_way_round(edited):
     assert set(edited("claims(1)", "direct").live) == {"unpaid_claims", "capital_ratio"}
     assert not edited("claims(1)", "book").live
+
+
+def test_a_branch_that_cannot_be_written_fixes_only_the_factor_that_rules_it_out(edited):
+    book = edited("claims(1)", "nil")
+    assert set(book.live) == {"unpaid_claims", "claims_factor", "capital_ratio"}
+    assert book.status["future_expenses"] == "fixed: it chooses a branch in claims"
 
 
 def test_a_recursion_that_a_live_amount_ends_fixes_that_amount(edited):

@@ -1,15 +1,18 @@
 """A formula's `if`, where a live amount decides it: each way is run, and the results are joined by IF."""
 
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from fairmark.audit.spreadsheet import terms
 from fairmark.audit.spreadsheet.ledger import BRANCHES, Frame, Ledger, OtherCount, Unavailable
 from fairmark.audit.spreadsheet.symbolic import Symbolic, call, lift
-from fairmark.audit.spreadsheet.terms import Term
+from fairmark.audit.spreadsheet.terms import Choice, Term
 from fairmark.kit import Refusal
 
 MOST_RUNS = 24
@@ -54,21 +57,39 @@ class Branches:
             replace(frame, script=script, taken={}, held=0, has_pasted=False, pasted=""),
             self.ledger.fixed,
         )
+        deciding = _deciding(condition, was_fixed, {})
         self.on_detour(1)
         try:
             if self.runs >= MOST_RUNS or not self.ledger.is_live(condition.inputs):
                 raise Unavailable
             joined = _joined(condition, way, self.follow(other), result)
-            if other.has_pasted or (other.held & ~was_fixed).bit_count() > (condition.inputs & ~was_fixed).bit_count():
+            if other.has_pasted or (other.held & ~was_fixed).bit_count() > (deciding & ~was_fixed).bit_count():
                 raise Unavailable
         except Exception:  # whatever stops the other way, this one stays right while its condition is fixed
             self.ledger.fixed = was_fixed
-            self.ledger.hold(condition.inputs, BRANCHES)
+            self.ledger.hold(deciding, BRANCHES)
             return result
         finally:
             self.on_detour(-1)
         frame.held, frame.reads = frame.held | other.held, frame.reads | other.reads
         return joined
+
+
+def _deciding(term: Any, fixed: int, known: dict[Term, int]) -> int:
+    """Inputs that keep a condition as it is. One operand may be enough: a false one of AND, or a factor of nil."""
+    term = terms.origin(term)
+    if type(term) not in (Term, Choice) or (term.value and not isinstance(term.value, bool)):
+        return terms.inputs_of([term])
+    if term not in known:
+        is_if = type(term) is Choice and term.form is terms.IF
+        operands = (term.args[0], term.args[1 if terms.value_of(term.args[0]) else 2]) if is_if else term.args
+        decisive = {terms.ALL: False, terms.MULTIPLY: False, terms.ANY: True}.get(term.form)
+        if enough := [one for one in operands if decisive is not None and bool(terms.value_of(one)) is decisive]:
+            found = (_deciding(one, fixed, known) for one in enough)
+            known[term] = min(found, key=lambda inputs: (inputs & ~fixed).bit_count())
+        else:
+            known[term] = reduce(operator.or_, (_deciding(one, fixed, known) for one in operands), 0)
+    return known[term]
 
 
 def _is_amount(thing: Any) -> bool:
