@@ -12,7 +12,7 @@ from pathlib import Path
 import modelx as mx
 
 from fairmark.engine.model_text import ModelText
-from fairmark.engine.shipped import STAMP
+from fairmark.engine.stamp import STAMP, stamp_of
 
 MODEL = Path(__file__).resolve().parent.parent / "models" / "Fairmark"
 
@@ -29,7 +29,7 @@ def main() -> None:
         subprocess.run([sys.executable, "-m", "ruff", "format", "-q", "--line-length", "120", draft], check=True)
         mx.write_model(mx.read_model(draft), saved, backup=False)
         ModelText.read(saved).write(MODEL)
-    STAMP.write_text(ModelText.read(MODEL).digest + "\n", "utf-8")
+    STAMP.write_text(stamp_of(ModelText.read(MODEL)), "utf-8", newline="\n")
 
 
 if __name__ == "__main__":

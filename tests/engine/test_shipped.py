@@ -1,19 +1,24 @@
 """Unedited formulas are read without modelx, and are the very ones that modelx reads."""
 
+import os
+import shutil
+import subprocess
+import sys
+
 import pytest
-from support import few_scenarios, write_formula
+from support import ROOT, few_scenarios, write_formula
 
 import fairmark
 from fairmark.engine import live, shipped
 from fairmark.engine.direct import Formulas
-from fairmark.engine.edits import packaged_model
 from fairmark.engine.job import product_model
+from fairmark.engine.stamp import STAMP, packaged_model, stamp_of
 from fairmark.inputs import Workspace
 from fairmark.kit.editing import overrides_unseen
 
 
 def test_the_recorded_hash_is_the_models():
-    assert shipped.STAMP.read_text().strip() == packaged_model().digest, "Run python scripts/format_model.py"
+    assert STAMP.read_text() == stamp_of(packaged_model()), "Run python scripts/format_model.py"
 
 
 def test_every_space_has_the_cells_that_modelx_gives_it():
@@ -50,7 +55,13 @@ def test_any_edit_to_a_products_formulas_goes_to_modelx(workspace):
     assert not is_shipped("term_life") and is_shipped("gi_runoff")
 
 
-def test_an_edit_to_the_packaged_model_itself_goes_to_modelx(monkeypatch, tmp_path):
-    (stamp := tmp_path / "stamp").write_text("0" * 64)
-    monkeypatch.setattr(shipped, "STAMP", stamp)
-    assert not shipped._is_shipped.__wrapped__(packaged_model().only(["GIRunoff", "Book"]))
+def test_an_edit_in_a_clone_is_valued_and_diagnosed_as_in_any_workspace(tmp_path):
+    for name in ("src", "models", "assumptions", "model_points"):
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+    write_formula(tmp_path, "GIRunoff", "def never_read():\n    return 1")
+    write_formula(tmp_path, "GIRunoff", "def unpaid_claims():\n    return 2 * field('unpaid_claims')")
+    command = [sys.executable, "-m", "fairmark", "run", "gi_runoff", "--out", "out"]
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "src")}
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert "1,686,695" in done.stdout
+    assert done.stderr.count("was edited or added") == 1 and "GIRunoff.never_read" in done.stderr

@@ -8,10 +8,11 @@ import numpy as np
 
 from fairmark.engine.accounts import with_other_sex
 from fairmark.engine.direct import DirectModel, Formulas
-from fairmark.engine.edits import Edit, packaged_model
+from fairmark.engine.edits import Edit
 from fairmark.engine.job import Job
 from fairmark.engine.live import calling_directly, shared_model
 from fairmark.engine.shipped import shipped_model
+from fairmark.engine.stamp import is_as_shipped, packaged_model
 from fairmark.inputs import Points
 from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE
 from fairmark.inputs.classes.placing import by_class
@@ -67,6 +68,10 @@ def _lost_margins(job: Job, read: set[str]) -> list[str]:
 def bypass_warnings(job: Job, points: Points, edits: Iterable[Edit], read: set[str]) -> list[str]:
     """The warnings of a run that has read some edits, and these parameters."""
     found, space = _lost_margins(job, with_other_sex(read)), job.product.space
-    if space in packaged_model().spaces and (shipped := shipped_model(packaged_model().only([space]), space)):
+    if (
+        is_as_shipped()
+        and space in packaged_model().spaces
+        and (shipped := shipped_model(packaged_model().only([space]), space))
+    ):
         found += _lost_columns(job, points, shipped.formulas) + _lost_switches(edits, shipped.formulas)
     return found

@@ -11,8 +11,8 @@ import numpy as np
 
 from fairmark.engine.faults import written_in
 from fairmark.engine.model_text import ROOT, ModelText
+from fairmark.engine.stamp import cells_in, is_as_shipped, packaged_model, shipped_cells
 from fairmark.errors import FormulaError
-from fairmark.inputs import packaged_workspace
 
 TEMPLATE = Path(__file__).resolve().parents[1] / "scaffold" / "template" / "space.txt"
 BY_POINT = ("Vector", "VectorOrBlank", "Whole", "Mask", "Labels")
@@ -47,10 +47,6 @@ class Edit:
         return FormulaError(f"{place}: {self} {message}\n    {text}")
 
 
-def _cells(source: bytes) -> list[ast.FunctionDef]:
-    return [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef) and node.name != "_formula"]
-
-
 def _meaning(cell: ast.FunctionDef) -> str:
     """What a formula does, whatever its layout, docstring and annotations."""
     body = cell.body[1:] if ast.get_docstring(cell) else cell.body
@@ -62,26 +58,19 @@ def _is_by_point(cell: ast.FunctionDef) -> bool:
 
 
 @cache
-def packaged_model() -> ModelText:
-    """The model that came with this installation."""
-    return ModelText.read(packaged_workspace().model_dir)
-
-
-@cache
 def _packaged_by_point() -> frozenset[str]:
     """The names that stand for one value a point wherever they are shipped."""
-    cells = [cell for path, text in packaged_model().files.items() if path.endswith(ROOT) for cell in _cells(text)]
+    cells = [cell for path, text in packaged_model().files.items() if path.endswith(ROOT) for cell in cells_in(text)]
     return frozenset({cell.name for cell in cells} - {cell.name for cell in cells if not _is_by_point(cell)})
 
 
 @lru_cache(maxsize=256)
 def _edits_in(path: str, source: bytes) -> tuple[Edit, ...]:
-    shipped = packaged_model().files.get(path) or TEMPLATE.read_bytes()
-    if source == shipped:
-        return ()
-    known, lines = set(map(_meaning, _cells(shipped))), source.decode().split("\n")
-    if path not in packaged_model().files:  # a product may have come from the first release's template
-        known |= set(map(_meaning, _cells((TEMPLATE.parent / "flat" / TEMPLATE.name).read_bytes())))
+    shipped = shipped_cells(path)
+    if shipped is None:  # a product of the user's, from today's template or the first release's
+        templates = TEMPLATE, TEMPLATE.parent / "flat" / TEMPLATE.name
+        shipped = [cell for template in templates for cell in cells_in(template.read_bytes())]
+    known, lines = set(map(_meaning, shipped)), source.decode().split("\n")
     return tuple(
         Edit(
             path.split("/")[-2],
@@ -91,7 +80,7 @@ def _edits_in(path: str, source: bytes) -> tuple[Edit, ...]:
             "\n".join(lines[cell.lineno - 1 : cell.end_lineno]),
             _is_by_point(cell) or (cell.returns is None and cell.name in _packaged_by_point()),
         )
-        for cell in _cells(source)
+        for cell in cells_in(source)
         if _meaning(cell) not in known
     )
 
@@ -102,17 +91,16 @@ def find_edits(text: ModelText) -> tuple[Edit, ...]:
         return ()
     paths = (f"{folder}/{ROOT}" for folder in text.folders)
     try:
-        return tuple(
-            edit for path in paths if b"def " in text.files[path] for edit in _edits_in(path, _own(text, path))
-        )
+        return tuple(edit for path in paths if _may_differ(text, path) for edit in _edits_in(path, text.files[path]))
     except (SyntaxError, UnicodeDecodeError):
         return ()  # reading the model says where
 
 
-def _own(text: ModelText, path: str) -> bytes:
-    """A file as it stands, or as it is shipped if the two differ only in their lists of spaces."""
-    source, shipped = text.files[path], packaged_model().files.get(path, b"")
-    return shipped if source.partition(b"# Cells")[2] == shipped.partition(b"# Cells")[2] != b"" else source
+def _may_differ(text: ModelText, path: str) -> bool:
+    """Whether a file's cells need a closer look. Its list of spaces may differ without that."""
+    source, packaged = text.files[path], packaged_model().files.get(path, b"")
+    is_packaged = source.partition(b"# Cells")[2] == packaged.partition(b"# Cells")[2] != b""
+    return b"def " in source and not (is_packaged and is_as_shipped())
 
 
 def _called(call: ast.Call) -> str:

@@ -10,17 +10,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, cached_property, lru_cache
 from importlib import import_module
-from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar
 
 from fairmark.engine.direct import DirectModel, Formulas
-from fairmark.engine.edits import packaged_model
 from fairmark.engine.live import KEPT_OPEN, calling_directly, lend
 from fairmark.engine.model_text import ROOT, ModelText
+from fairmark.engine.stamp import is_as_shipped, packaged_model
 from fairmark.kit.feed import Feed
 
-STAMP = Path(__file__).with_suffix(".sha256")
 Found = TypeVar("Found")
 
 
@@ -48,7 +46,8 @@ def _read(folder: str) -> dict[str, Any]:
     source = packaged_model().files[f"{folder}/{ROOT}".lstrip("/")].decode()
     names: dict[str, Any] = {}
     exec(source.replace("from modelx.serialize.jsonvalues import *", ""), names)
-    lines, found = source.split("\n"), {}
+    lines = source.split("\n")
+    found: dict[str, Any] = {}
     for name, value in names.items():
         if isinstance(value, FunctionType):
             found[name] = _Formula(value, lines)
@@ -76,7 +75,7 @@ def _formulas(space: str) -> Formulas:
 
 @lru_cache(KEPT_OPEN)
 def _is_shipped(text: ModelText) -> bool:
-    return packaged_model().digest == STAMP.read_text("utf-8").strip() and text.is_part_of(packaged_model())
+    return is_as_shipped() and text.is_part_of(packaged_model())
 
 
 @cache

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fairmark.kit.rules import Refusal
 from fairmark.kit.spaces import heading
-from fairmark.kit.uniform import Uniform
+from fairmark.kit.uniform import Uniform, uniform
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,10 +26,11 @@ TOLERANCE = 1e-12
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> NDArray[np.float64]:
     """One array over another, and `otherwise` where the second is nil."""
     top, bottom = np.asanyarray(top), np.asanyarray(bottom)
-    if type(top) is Uniform and top.value == otherwise == 0 and type(nil := top * bottom) is Uniform:
-        return np.asanyarray(nil * 1.0, dtype=float)
+    if type(top) is Uniform and top.value == otherwise == 0 and type(nil := top * bottom) is Uniform and nil.value == 0:
+        return uniform(np.float64(0), len(nil))
     if bottom.all():
-        return np.asanyarray(top / bottom)
+        quotient: NDArray[np.float64] = np.asanyarray(top / bottom)
+        return quotient
     result = np.full(np.broadcast_shapes(top.shape, bottom.shape), float(otherwise))
     return np.asarray(np.divide(top, bottom, out=result, where=bottom != 0))
 
