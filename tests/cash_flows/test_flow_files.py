@@ -120,6 +120,13 @@ def test_bad_input_is_refused(run, text, settings, message):
         ("point_id,t,outgo,stress / a,1,1, / a,2,1, / a,1,2,expense", {}, "no step 2 under the stress expense"),
         ("point_id,t,outgo,pols_if / a,1,1,1 / a,2,1,0.9", {}, "pols_if"),
         ("point_id,date,outgo / a,2026-06-30,1", DATED, "2026-06-30, on line 2, is not at the end of a step"),
+        (
+            "point_id,t,stress,line,amount / a,1,,claims,9 / a,1,,premiums,5 / a,1,mortality,claims,10",
+            {},
+            "point a lacks the line premiums",
+        ),
+        ("point_id,scenario,line,1 / a,1,claims,9 / a,1,premiums,5 / a,2,claims,9", {}, "lacks the line premiums"),
+        ("point_id,date,premiums / a,2026-12-31,1", DATED | {"premium_timing": "start"}, "premium_timing then moves"),
     ],
 )
 def test_doubtful_input_is_named(run, text, settings, message):

@@ -100,7 +100,7 @@ def partial_withdrawal_pp(t: int) -> "Vector | float":
     """Paid at t to a policy that stays in force. What is not free of charge is paid as a surrender is."""
     if not has_withdrawals():
         return 0.0
-    return account_pp(t) * withdrawn_share(t) * (free_share() + (1 - free_share()) * surrender_share(t))
+    return withdrawn_share(t) * (free_share() * account_pp(t) + (1 - free_share()) * surrender_value_pp(t))
 
 
 def expenses_pp(t: int) -> "Vector":

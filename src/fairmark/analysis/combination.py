@@ -17,6 +17,7 @@ from fairmark.engine.model_text import ModelText
 from fairmark.engine.totals import TOTAL
 from fairmark.errors import InputError, Problem
 from fairmark.inputs import BEST_ESTIMATE, Column, find_workspace, read_sheet, read_table
+from fairmark.inputs.formats.faults import shown
 from fairmark.inputs.formats.reader import TableSource
 from fairmark.kit.arrays import correlation_matrix
 from fairmark.kit.feed import Feed, Totals
@@ -133,6 +134,11 @@ def combine(runs: Sequence[Run], correlation: TableSource, workspace: PathLike |
     names, matrix, digest = _correlations(correlation, runs)
     if len({run.setting("valuation_date") for run in runs} - {None}) > 1:
         raise InputError("The runs have different valuation dates, so they are not one company. Run them at one date.")
+    if len(currencies := {run.manifest.get("currency") for run in runs} - {None}) > 1:
+        raise InputError(
+            f"The runs are in different currencies ({', '.join(sorted(map(shown, currencies)))}), which cannot be "
+            "added. Run each with a table exchange_rates into the same reporting currency."
+        )
     steps = [run.manifest["steps_per_year"] for run in runs]
     finest, stride = max(steps), max(steps) // min(steps)
     longest = max((len(run.projection) - 1) * finest // own for run, own in zip(runs, steps, strict=True))

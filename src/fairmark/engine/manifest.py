@@ -8,6 +8,7 @@ from typing import Any
 from fairmark.engine.job import Job
 from fairmark.engine.screening import Screened
 from fairmark.inputs import Assumptions
+from fairmark.inputs.classes.currency import reporting_currency
 from fairmark.manifest import new_manifest
 
 LIBRARIES = ("modelx", "numpy", "pandas", "scipy")
@@ -74,6 +75,7 @@ def make_manifest(
         **describe_job(job),
         margin=job.assumptions.value("margin"),
         steps_per_year=steps_per_year,
+        currency=reporting_currency(job.classified, job.assumptions),
         points=len(book.points),
         rejected=len(job.points) - len(book.points),
         warnings=warnings,

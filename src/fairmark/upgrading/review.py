@@ -64,7 +64,9 @@ def _instead(
         for each in readers:
             found += [each] if each in live else _hinted(shipped.get(each))
         readers = [each for each in readers if each not in live and not _hinted(shipped.get(each))]
-    return list(dict.fromkeys(found))
+    if "survival_rate" in found:  # a run refuses an edit to that, and asks for one to the rates
+        return ["lapse_rate" if "lapse" in name else "mort_rate"]
+    return [each for each in dict.fromkeys(found) if not each.startswith("check_")]
 
 
 def _judge(merge: Merge, top: str, new_inputs: Collection[str], verdicts: dict[tuple[str, str], _Verdict]) -> None:

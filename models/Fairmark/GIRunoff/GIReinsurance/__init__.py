@@ -182,3 +182,13 @@ def warn_input_reinsurer_unused() -> "Rule":
     return kit.Rule(cedes() | given("reinsured_share") | ~(given("reinsurer") | given("credit_step")), message)
 
 
+def warn_input_ceded_in_step() -> "Rule":
+    """A where on a label that only the gross row has would inflate the claims and not their cession."""
+    inflation, factor = zeros() + claims_inflation(), zeros() + claims_factor()
+    message = (
+        "its claims_inflation or claims_factor is not that of its gross row, so the cession does not move with the "
+        "claims. Give it the same values in the columns that a where names."
+    )
+    return kit.Rule((inflation == inflation[gross_row()]) & (factor == factor[gross_row()]), message)
+
+

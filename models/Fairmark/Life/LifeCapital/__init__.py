@@ -171,6 +171,8 @@ def required_return_margin(t: int) -> "Vector":
 
 def charge_share(t: int) -> "Vector | float":
     """The share of a whole step's charge on capital that step t bears, with its interest to the run's date."""
+    if series_steps() and margin() != "required_return":  # the user's series is on the run's dates, not the policy's
+        return 1.0
     return step_share(t) * carry(t) / carry(t - 1)
 
 

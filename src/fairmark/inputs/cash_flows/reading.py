@@ -91,11 +91,19 @@ def _step_doubts(head: Sheet, series: Series, product: Product, assumptions: Ass
         raise head.error("these look like calendar years. Give dates, or steps from 1.", column=rows.layout.step_header)
     found = []
     if assumptions.value("absent_steps") == "warn":
-        found += [f"{gap} If that is right, add --set absent_steps=nil." for gap in series.gaps()]
+        found += [
+            f"{gap} If that is right, add --set absent_steps=nil." for gap in (*series.absent_lines(), *series.gaps())
+        ]
         if rows.layout.is_dated and calendar.timing == "start" and len(steps) and steps.min() == 2:
             found.append(
                 "no date falls in step 1. Under payment_timing=start a date is the day of payment, so dates that "
                 "mark the ends of periods are valued a step late. If these are right, add --set absent_steps=nil."
+            )
+    for name in ("premium_timing", "expense_timing") if rows.layout.is_dated else ():
+        if (timing := assumptions.value(name)) not in ("same", calendar.timing):
+            found.append(
+                f"a date places its flows in a step, and {name} then moves some of them to that step's {timing}. "
+                f"If the dates are the days of payment, leave {name} at same."
             )
     if rows.off_date:
         found.append(

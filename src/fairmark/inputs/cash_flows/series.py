@@ -7,6 +7,7 @@ import numpy as np
 
 from fairmark.inputs.cash_flows.flows import SPAN
 from fairmark.inputs.cash_flows.rows import STRESSES, Rows
+from fairmark.inputs.cash_flows.signs import FLOWS
 from fairmark.inputs.cash_flows.steps import Calendar
 from fairmark.inputs.formats.faults import Floats, Integers, Values, shown
 
@@ -111,6 +112,22 @@ class Series:
             )
         scenario = int(np.setdiff1d(np.arange(scenarios), own[own // scenarios == stress] % scenarios)[0])
         return keys["scenario"], f"it has no rows{self._under(stress, scenario)}. Give every point every scenario."
+
+    def absent_lines(self) -> list[str]:
+        """What is to be said of a line of flows that a point has unstressed, and lacks under a stress or scenario."""
+        point, stress, kind = (self.keys[name][self.starts].astype(np.int64) for name in ("point", "stress", "kind"))
+        paid = (np.add.reduceat(np.abs(held), self.starts) for line, held in self.amounts.items() if line in FLOWS)
+        if not len(self.rows.kinds) or not len(point):
+            return []
+        lines, which, counts = np.unique(point * len(self.rows.kinds) + kind, return_inverse=True, return_counts=True)
+        is_paid = np.bincount(which, (sum(paid) > 0) & (stress == 0)) > 0
+        if not len(short := lines[is_paid & (counts < len(self.stresses) * max(len(self.rows.scenarios), 1))]):
+            return []
+        first, name = divmod(int(short[0]), len(self.rows.kinds))
+        return [
+            f"point {shown(self.rows.points.ids[first])} lacks the line {shown(self.rows.kinds[name])} under a stress "
+            "or in a scenario, where it is taken as nil. Each of those must hold all of a point's flows."
+        ]
 
     def gaps(self) -> list[str]:
         """What is to be said of steps that are absent from a series, or from the end of a stress or scenario."""

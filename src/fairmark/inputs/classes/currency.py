@@ -88,3 +88,14 @@ def exchange_rates(matcher: Matcher, assumptions: "Assumptions") -> tuple[Floats
         len(lacking)
     )
     return scratch.kept(np.where(rows < 0, 1.0, table["rate"][rows])), scratch.taken(table.lines, rows), faults
+
+
+def reporting_currency(points: "Points", assumptions: "Assumptions") -> str | None:
+    """The currency of the results, where the points or the table of rates name it."""
+    if points.locate(CURRENCY) == ("", None):
+        return None
+    if RATES in assumptions and (table := assumptions.value(RATES)) is not None:
+        at_par = table[CURRENCY][table["rate"] == 1]
+        return str(at_par[0]).upper() if len(at_par) == 1 else None
+    currency = Matcher(points).attribute(CURRENCY)
+    return str(currency.texts[currency.codes[np.argmin(points.invalid)]]).upper() or None
