@@ -187,7 +187,7 @@ def test_calibration_of_a_book_closes_both_gaps():
 @pytest.mark.parametrize("product", [PRODUCT, "unit_linked_as_published"])
 def test_every_cell_of_the_product_has_a_value_at_any_date(product):
     old = [PAPER | {"age_at_entry": 95, "retirement_age": 98, "duration": years, "unit_fund": 900} for years in (0, 4)]
-    space = fairmark.load(product, book(old), overrides=LAPSES)
+    space = fairmark.load(product, book(old), overrides=LAPSES | {"valuation_date": "2026-06-30"})
     own = {name for base in space.bases if base.name.startswith("UnitLinked") for name in base.cells}
     for name in own - set(space.model.Product.cells):
         if space.cells[name].parameters == ("t",):

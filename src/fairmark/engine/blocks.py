@@ -184,9 +184,9 @@ def sum_block(space: Any, feed: Feed, block: Block) -> BlockResult:
 
 def _value(space: Any, feed: Feed, block: Block, plan: Plan) -> BlockResult:
     result = sum_block(space, feed, block)
+    result.checks = run_checks(space, feed)
     if not shipped_model(plan.model, plan.space):
         run_checks(space, feed, "guard_")
-    result.checks = run_checks(space, feed)
     result.breaches = breaches(space, feed)
     return result
 

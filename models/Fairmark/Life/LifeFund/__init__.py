@@ -250,6 +250,8 @@ def annuity_closing_share(t: int) -> "Vector":
 
 def annuity_factor(t: int) -> "Vector":
     """Value at t of each 1 of annuity, with its running costs."""
+    if t >= horizon():
+        return zeros()
     opening = value_of("annuity_opening_share", horizon(), "discount_matrix")[:, t]
     return opening + value_of("annuity_closing_share", horizon(), "closing_prices")[:, t]
 

@@ -76,6 +76,8 @@ def death_value_pp(t: int) -> "Vector":
 
 def unit_death_value_pp(t: int) -> "Vector":
     """Value at t of what a death in the next step costs, apart from any guarantee."""
+    if t >= horizon():
+        return zeros()
     fixed = without_units().outgo_on("death", t + 1)
     share = kit.ratio(with_units().outgo_on("death", t + 1) - fixed, with_units().fund_pp(t + 1))
     return fixed * discount_matrix()[t, t + 1] + share * units_kept(t + 1) * units_held_pp(t + 1)
@@ -196,7 +198,7 @@ def fund_lead_margin(t: int) -> "Vector":
 
     Each later charge is taken to be linear in the fund, between its amounts on those two paths. Today this is nil.
     """
-    if t == 0 or last_retirement() == 0:
+    if not 0 < t < horizon() or last_retirement() == 0:
         return zeros()
     lead = fund_reached_pp(t) - at_risk_free().fund_reached_pp(t)
     if t >= last_retirement():

@@ -150,3 +150,13 @@ def annuity_assets_pp(t: int) -> "Vector":
     return np.where(is_issue(t + 1) & is_retiring(t), fund_pp(t), annuity_reserve_pp(t) + retirement_cash_pp(t))
 
 
+def statutory_reserve_pp(t: int) -> "Vector":
+    """All the statutory reserves, for each policy in force. Edit sterling_reserve_pp or annuity_reserve_pp instead."""
+    return kit.ratio(statutory_reserve(t), pols_if(t))
+
+
+def acquisition_timing() -> str:
+    """The cost of issue falls in the first step, where the premium's charges meet it."""
+    return "start"
+
+
