@@ -32,7 +32,7 @@ def against(bench: Bench) -> list[Target]:
     for product, points in POINTS.items():
         run = Run(product, bench.scaled(points), 1)
         sides = {name: partial(bench.time_once, run, root) for name, root in roots.items()}
-        timings = alternate(sides, bench.rounds, SECONDS)
+        timings = alternate(sides, bench.rounds, 3 * SECONDS)
         ours, theirs = (timing._replace(values=timing.values[:1]) for timing in timings.values())
         if product not in SIMULATED:
             require_equal(run, ours, theirs)

@@ -57,3 +57,10 @@ def test_a_copy_that_is_changed_is_no_longer_uniform():
     copy[1] = 5
     assert (copy * np.arange(3.0) + nil).tolist() == [0, 5, 0]
     assert copy.any() and not nil.any()
+
+
+@pytest.mark.parametrize("name", ["minimum", "maximum", "clip"])
+def test_the_quicker_bounds(name):
+    for case in itertools.product(VECTORS, *[[0, 1, 0.5, [1.0, 0, 2]]] * (1 + (name == "clip"))):
+        quick = outcome(getattr(NUMPY, name), [simplified(plain(each)) for each in case])
+        assert quick == outcome(getattr(np, name), map(plain, case)), case

@@ -48,4 +48,8 @@ def step_rate(yearly: Any, steps_per_year: Any) -> Any:
 
 def yearly_rate(rate: Any, steps_per_year: Any) -> Any:
     """The yearly rate of exit to which a step's rate amounts."""
+    if isinstance(rate, np.ndarray) and np.ndim(steps_per_year) == 0 and steps_per_year == 12:
+        two_months = np.square(1 - rate)  # products take a third of the time of a power
+        four_months = two_months * two_months
+        return 1 - four_months * four_months * four_months
     return rate if _is_one(steps_per_year) else 1 - (1 - rate) ** steps_per_year

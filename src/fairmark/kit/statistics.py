@@ -23,6 +23,8 @@ def normal_cdf(x: ArrayLike) -> Any:
 
 def normal_quantile(level: ArrayLike) -> Any:
     """The standard normal quantile, for levels strictly between 0 and 1."""
+    if isinstance(level, float):
+        return np.float64(NormalDist().inv_cdf(level))
     if np.size(level) <= _SHORT:
         return np.vectorize(NormalDist().inv_cdf, otypes=[float])(level)[()]
     from scipy.special import ndtri

@@ -7,6 +7,7 @@ one that is shared is read-only. Only engine/direct.py makes these values, so th
 
 import operator
 from collections.abc import Callable
+from functools import lru_cache
 from math import isfinite
 from types import SimpleNamespace
 from typing import Any
@@ -15,6 +16,7 @@ import numpy as np
 from numpy import ndarray
 
 _FLOAT, _BOOL = np.dtype(float), np.dtype(bool)
+_WIDE = _FLOAT, np.dtype(np.int64)
 _Operator = Callable[[Any, Any], Any]
 
 
@@ -178,13 +180,38 @@ def _any(value: Any, *axes: Any, **options: Any) -> Any:
     return np.bool_(single(value)) if type(single(value)) in _SCALARS else np.any(value, *axes, **options)
 
 
+@lru_cache(maxsize=16, typed=True)
+def _filled(number: float, count: int, kind: Any) -> Any:
+    return _shared(np.full(count, number, kind))
+
+
+def _against_vector(ufunc: np.ufunc) -> Callable[..., Any]:
+    """numpy compares a vector with another in under half the time that it takes with a number."""
+
+    def extreme(left: Any, right: Any, *more: Any, **options: Any) -> Any:
+        if type(left) is ndarray and left.ndim == 1 and type(right) is int and right in (0, 1) and left.dtype in _WIDE:
+            right = _filled(right, len(left), left.dtype)
+        return ufunc(left, right, *more, **options)
+
+    vars(extreme).update({name: getattr(ufunc, name) for name in ("reduce", "accumulate", "reduceat", "outer", "at")})
+    return extreme
+
+
+def _clip(value: Any, *bounds: Any, **options: Any) -> Any:
+    if type(value) is ndarray and len(bounds) == 2 and not options and all(bound is not None for bound in bounds):
+        return NUMPY.minimum(NUMPY.maximum(value, bounds[0]), bounds[1])
+    return np.clip(value, *bounds, **options)
+
+
 class _Numpy(SimpleNamespace):
     def __getattr__(self, name: str) -> Any:
         setattr(self, name, found := getattr(np, name))
         return found
 
 
-NUMPY = _Numpy(where=_where, any=_any)
-"""numpy, with the functions that uniform vectors can shorten."""
+NUMPY = _Numpy(
+    where=_where, any=_any, clip=_clip, minimum=_against_vector(np.minimum), maximum=_against_vector(np.maximum)
+)
+"""numpy, with the functions that have a quicker way to the same result."""
 
 _define_operators()

@@ -94,7 +94,7 @@ def lapse_prob(t: int) -> "Vector":
         return best.is_covered(t) * float(outcome() == "lapse")
     if life_stress() not in ("lapse_up", "lapse_down"):
         return best.expected_lapse_prob(t)
-    yearly = kit.yearly_rate(best.expected_lapse_prob(t), best.steps_a_year(t))
+    yearly = best.annual_lapse_prob(t)
     stressed = np.clip(yearly * (1 + stress_size(life_stress())), yearly - stress_size("lapse_down_limit"), 1)
     return kit.step_rate(stressed, best.steps_a_year(t))
 
@@ -196,5 +196,10 @@ def guard_stresses_reach_policies() -> "Mask":
             all_leave = kit.agree([leaving], [tried.pols_exposed(t)]) & (tried.survival_rate(t) == 0)
             holds = holds & (all_leave | ~is_covered(t))
     return holds
+
+
+def annual_lapse_prob(t: int) -> "Vector":
+    """The yearly rate to which the chance of a lapse in step t amounts."""
+    return kit.yearly_rate(expected_lapse_prob(t), steps_a_year(t))
 
 

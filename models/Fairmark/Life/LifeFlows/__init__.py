@@ -185,7 +185,7 @@ def bel_ceded(t: int = 0) -> "Vector":
 def require_totals_follow_stresses() -> "Rule":
     """A total that reads a rate from above the stresses would not move with them."""
     rates = {"mort_rate", "annual_mort_rate", "life_mort_rate", "table_mort_rate", "expected_death_prob"}
-    rates |= {"lapse_rate", "yearly_lapse_rate", "expected_lapse_prob"}
+    rates |= {"lapse_rate", "yearly_lapse_rate", "expected_lapse_prob", "annual_lapse_prob"}
     for name in ("death_claims", "surrenders", "claims", "premiums", "expenses", "commissions", "net_cf", "closing_cf"):
         if read := rates & kit.names_read(_space, name, beyond=(*factors_of_totals(), *rates)):
             message = (

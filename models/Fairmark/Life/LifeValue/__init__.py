@@ -153,7 +153,7 @@ def edit_instead() -> "dict[str, str]":
     """Cells that only restate another, each with the cell to edit. A run refuses an edit to one of them alone."""
     restated = {"start_outgo_pp": "premiums_pp", "death_outgo_pp": "death_benefit_pp"}
     restated |= {"lapse_outgo_pp": "surrender_value_pp", "survival_outgo_pp": "maturity_benefit_pp"}
-    restated |= {"forward_rate": "zero_price"}
+    restated |= {"forward_rate": "zero_price", "annual_lapse_prob": "lapse_rate"}
     return restated | {"annual_mort_rate": "mort_rate", "claim_discount": "early_claim_share"} | restated_cells()
 
 
