@@ -18,7 +18,7 @@ point within {tolerance:g} relative or {least:g} absolute, in total {total:,.2f}
 - "Set-up" is a first call on a few points. It covers imports, reading a model and its workbooks, and compiling. One
   valuation from cold costs set-up and CPU together.
 - Fairmark's CPU covers the whole of `evaluate`: loading the assumptions, checking the points, valuing and clearing.
-  From set-up it keeps the open model, the parsed tables and what follows from them alone, such as discount factors.
+  From set-up it keeps the compiled formulas and the parsed tables.
   It keeps nothing that depends on a point. The others have their tables loaded, check nothing, and are cleared
   outside the timing.
 - "Warm" is a second full call. It can reuse the memory of the first, which most helps the sides that need most.
