@@ -46,3 +46,12 @@ def test_runs_in_two_currencies_are_combined_only_once_converted():
     rates = pd.DataFrame({"currency": ["EUR", "JPY"], "rate": [1, 0.01]})
     combined = fairmark.combine({"e": run("eur"), "j": run("JPY", exchange_rates=rates)}, correlations)
     assert combined.summary["bel"].iloc[-1] == pytest.approx(1.01 * total(run("EUR"))["bel"])
+
+
+def test_a_loan_with_no_rate_and_months_headed_as_years_are_valued_with_a_warning():
+    point = {"point_id": "a", "age_at_entry": 40, "sex": "M", "policy_term": 5, "sum_assured": 1e5, "premium_pp": 100}
+    loan = pd.DataFrame([point | {"cover_type": "decreasing", "premium_frequency": 1, "duration_mth (years)": 12}])
+    results = fairmark.run("term_life", loan)
+    assert total(results)["bel"] == total(fairmark.run("term_life", loan.assign(cover_rate=0)))["bel"]
+    said = " ".join(results.warnings)
+    assert "falls in a straight line" in said and "duration_mth (years) is read as months" in said

@@ -126,9 +126,9 @@ def require_cover_type() -> "Rule":
 
 
 def require_cover_rate() -> "Rule":
-    """Cover that changes needs its rate."""
-    remedy = "is needed where the cover is decreasing or indexed. Give the yearly rate, which may be 0."
-    return kit.Rule(given("cover_rate") | ~(is_indexed() | is_decreasing()), remedy, "cover_rate")
+    """Cover that grows needs its rate."""
+    remedy = "is needed where the cover is indexed. Give the yearly rate, which may be 0."
+    return kit.Rule(given("cover_rate") | ~is_indexed(), remedy, "cover_rate")
 
 
 def require_level_cover_has_no_rate() -> "Rule":
@@ -182,5 +182,11 @@ def warn_input_no_premiums() -> "Rule":
     has_premiums = premium_table() is not None or bool(given("premium_pp").all())
     message = "Commission is set, but there are no premiums. Give a column premium_pp, or set premium_table."
     return kit.Rule(has_premiums or not np.any(initial_commission() + renewal_commission()), message)
+
+
+def warn_input_loan_rate() -> "Rule":
+    """A loan that bears interest is repaid more slowly, so its cover is higher."""
+    message = "decreasing cover with no cover_rate falls in a straight line. Give the loan's yearly rate, or 0."
+    return kit.Rule(given("cover_rate") | ~is_decreasing(), message)
 
 

@@ -1,5 +1,6 @@
 """A sheet checked against its declared columns: the part that model points and assumption tables share."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
@@ -21,6 +22,7 @@ ALIKE = 0.78
 STEM = 4
 MIXER = np.uint64(0x9E3779B97F4A7C15)
 HASHED_BYTES = 256
+_IN_YEARS = re.compile(r"(?i)[(\[]\s*(?:years?|yrs)\s*[)\]]")
 
 
 @dataclass
@@ -42,7 +44,9 @@ class Records:
         else:
             values, given, faults = read_column(sheet, position, column, self.as_cells and not column.key)
             self.faults += faults
-            self.used.add(sheet.headers[position])
+            self.used.add(header := sheet.headers[position])
+            if column.unit == "months" and _IN_YEARS.search(header):
+                sheet.warnings.append(f"{sheet.file}: {header} is read as months. If it is in years, convert it.")
             if column.key == "repeated":
                 above = np.maximum.accumulate(np.where(given, np.arange(len(sheet)), 0))
                 values, given = values[above], given[above]
