@@ -134,7 +134,7 @@ def combine(runs: Sequence[Run], correlation: TableSource, workspace: PathLike |
     names, matrix, digest = _correlations(correlation, runs)
     if len({run.setting("valuation_date") for run in runs} - {None}) > 1:
         raise InputError("The runs have different valuation dates, so they are not one company. Run them at one date.")
-    if len(currencies := {run.manifest.get("currency") for run in runs} - {None}) > 1:
+    if len(currencies := {run.manifest.get("currency") or "" for run in runs} - {""}) > 1:
         raise InputError(
             f"The runs are in different currencies ({', '.join(sorted(map(shown, currencies)))}), which cannot be "
             "added. Run each with a table exchange_rates into the same reporting currency."
