@@ -7,7 +7,7 @@ from support import sample_book
 import fairmark
 from fairmark.engine.live import close
 
-BENEFITS = ["death_benefit_pp", "surrender_value_pp", "maturity_benefit_pp", "partial_withdrawal_pp"]
+BENEFITS = ["death_benefit_pp", "surrender_value_pp", "maturity_benefit_pp"]  # withdrawals are paid as surrenders
 CAPITAL = ["adverse_path", "shock", "lapse_down", "mass_lapse", "mortality", "expense"]
 
 
