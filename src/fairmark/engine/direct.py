@@ -77,6 +77,10 @@ class Formulas:
         if self.shortcuts:
             self.references = {name: NUMPY if value is np else value for name, value in self.references.items()}
 
+    @cached_property
+    def dependence(self) -> Dependence:
+        return Dependence(self.cells, self.parameters)
+
     @classmethod
     def of(cls, live: Any) -> "Formulas":
         """Those of a live space."""
@@ -152,7 +156,7 @@ class DirectModel:
         function, count, simplify = self.formulas.parts[key[1]]
         values = self.values.setdefault(key, {})
         cell = _wrapper(template, count, simplify)(FunctionType(function.__code__, names), values, self.reused, key)
-        cell.__defaults__ = function.__defaults__
+        cell.__defaults__, cell.values = function.__defaults__, values
         return cell
 
     def values_of(self, name: str) -> Iterator[tuple[DirectSpace, dict[Any, Any]]]:
@@ -180,7 +184,7 @@ class SharingModel(DirectModel):
         super().__init__(replace(formulas, shortcuts=True))
         listing = formulas.cells.get("while_unedited") if is_shipped else None
         self._known = {name: simplified(value) for name, value in listing.func().items()} if listing else {}
-        self._dependence = Dependence(formulas.cells, formulas.parameters)
+        self._dependence = formulas.dependence
         self._aside = DirectModel(self.formulas, self._dependence.light)
         self._settings: dict[tuple[Any, ...], dict[str, Any]] = {}
         self._bound: list[tuple[Any, ...]] = []
