@@ -1,6 +1,7 @@
 """Every input is used, or named as unused, and a shipped illustration is never passed off as the user's."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -178,3 +179,19 @@ def test_a_column_whose_parameter_no_formula_reads_is_named():
     points = pd.DataFrame([POLICY | {"capital_ratio": 0.3, "mortality_factor": 2}])
     (warning,) = fairmark.run("term_life", points, overrides=COMPLETE).warnings
     assert "no formula reads the parameter of the column capital_ratio." in warning
+
+
+def test_a_started_basis_says_what_it_undoes_of_an_earlier_folder(tmp_path):
+    def said(*folders, **overrides):
+        found = fairmark.check("gi_runoff", assumptions=[tmp_path / name for name in folders], overrides=overrides)
+        return sorted(text.split(": ")[1].split()[0] for text in found.warnings if "and replaces" in text)
+
+    (tmp_path / "earlier").mkdir()
+    rows = "name,value\npayment_timing,middle\ncurve,0.01\nclaims_inflation,0.0\ncorrelation,0.4\n"
+    (tmp_path / "earlier/parameters.csv").write_text(rows)
+    fairmark.basis("gi_runoff", tmp_path / "basis")
+    file = tmp_path / "basis/parameters.csv"
+    file.write_text(re.sub(r'"correlation","[^"]*"', "correlation,0.35", file.read_text("utf-8-sig")))
+    assert said("earlier", "basis") == ["curve", "payment_timing"]
+    assert said("earlier", "basis", payment_timing="end") == ["curve"]
+    assert said("basis", "earlier") == []

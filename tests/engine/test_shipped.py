@@ -60,8 +60,16 @@ def test_an_edit_in_a_clone_is_valued_and_diagnosed_as_in_any_workspace(tmp_path
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
     write_formula(tmp_path, "GIRunoff", "def never_read():\n    return 1")
     write_formula(tmp_path, "GIRunoff", "def unpaid_claims():\n    return 2 * field('unpaid_claims')")
-    command = [sys.executable, "-m", "fairmark", "run", "gi_runoff", "--out", "out"]
+    write_formula(tmp_path, "TermLifeLives", "def age_at_entry():\n    return field('age_at_entry')")
+    write_formula(tmp_path, "TermLife", "def death_benefit_pp(t):\n    return sum_assured()")
+    (tmp_path / "loan.csv").write_text(
+        "point_id,age_at_entry,sex,policy_term,sum_assured,premium_pp,cover_type,cover_rate\n"
+        "a,40,M,2,1000,5,decreasing,0.05\n"
+    )
+    program = "from fairmark import run; print(run('gi_runoff').summary.bel[0].round()); run('term_life', 'loan.csv')"
+    command = [sys.executable, "-c", program]
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "src")}
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert "1,686,695" in done.stdout
+    assert "1686695" in done.stdout
     assert done.stderr.count("was edited or added") == 1 and "GIRunoff.never_read" in done.stderr
+    assert "does not read cover_rate" in done.stderr and "age_at_entry reads variants()" in done.stderr

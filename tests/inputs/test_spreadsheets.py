@@ -175,6 +175,14 @@ def test_a_subtotal_that_is_labelled_in_another_column(points):
     [
         ("A,100 B,200 Total-loss,70", "line 4: Total-loss is named like a total"),
         ("A,1 B,2 Motor,3 C,4 D,6 Home,10", "lines 4, 7: premium is the sum"),
+        (
+            "A,1040.15 B,2210.4 Motor,3250.55 C,977.03 D,612.9",
+            "line 4: premium is the sum of the rows above, from line 2",
+        ),
+        (
+            "A,8121 B,52210 C,91377 D,40612 Home,131989 E,77003",
+            "line 6: premium is the sum of the rows above, from line 4",
+        ),
         ("Book,7 A,1 B,2 C,4", "line 2: premium is the sum of the rows below"),
     ],
 )
@@ -186,6 +194,17 @@ def test_a_doubtful_total_gets_a_warning(points, rows, warning):
 def test_books_of_round_amounts_are_not_taken_for_subtotals(points):
     for premiums in np.random.default_rng(3).integers(1, 6, (30, 40)) * 100:
         assert points(pd.DataFrame({"point_id": range(40), "sex": "M", "premium": premiums})).warnings == []
+
+
+def test_a_lone_subtotal_is_found_in_a_long_book_and_none_in_clean_ones(points):
+    def said(premiums):
+        return points(pd.DataFrame({"point_id": range(len(premiums)), "sex": "M", "premium": premiums})).warnings
+
+    draws = np.random.default_rng(5)
+    assert not any(said(draws.lognormal(7, 1, rows).round(digits)) for rows in (6, 60, 900) for digits in (-1, 0, 2))
+    long = draws.lognormal(7, 1, 3000).round(2)
+    long[2500] = long[2000:2500].sum()
+    assert "line 2502: premium is the sum of the rows above, from line 2002" in said(long)[0]
 
 
 def test_long_ids_and_labels_stay_as_given(points, tmp_path):

@@ -37,7 +37,7 @@ def test_more_premiums_lower_the_liability_and_earn_no_commission(workspace):
 
 
 def test_a_flat_lapse_rate_has_the_capital_of_its_table(workspace):
-    point = FIVE_YEARS.assign(age_at_entry=35, policy_term=20, duration_mth=24, premium_pp=400)
+    point = FIVE_YEARS.assign(age_at_entry=35, policy_term=10, duration_mth=24, premium_pp=400)
     edit(workspace, "lapse_rate", "return 0.05")
     assert run(workspace, point, overrides=DEMO).projection["full_capital_lapse_up"][0] == pytest.approx(
         211.28, abs=0.005
@@ -225,3 +225,53 @@ def test_unit_linked_totals_reach_the_reserves_and_a_floor_is_warned_of(workspac
     edit(workspace, "death_benefit_pp", "return np.maximum(unit_fund_pp(t), 900) * is_deferred(t - 1)", "UnitLinked")
     more = run(workspace, OLD, "unit_linked")
     assert total(more)["bel"] > total(by_total)["bel"] + 50 and any("time value" in text for text in more.warnings)
+
+
+def test_a_maturity_benefit_in_a_total_is_warned_of_while_policies_lapse_on_that_day(workspace):
+    def said(rate):
+        lapses = {"lapse_table": pd.DataFrame({"policy_year": [1], "lapse_rate": [rate]})}
+        return [text for text in run(workspace, overrides=lapses).warnings if "benefit on maturity" in text]
+
+    edit(workspace, "claims", "return benefits(t) + 5000 * pols_maturity(t)")
+    assert "Put the benefit in maturity_benefit_pp" in said(0.1)[0] and not said(0)
+    edit(workspace, "claims", "return 0.8 * benefits(t)")
+    edit(workspace, "surrender_value_pp", "return zeros() + 100")
+    assert not said(0.1)
+
+
+def many(count=300):
+    """A book in which the greatest, least and shortest points are all men."""
+    sizes = np.random.default_rng(1).integers(100, 200, count) * 1000.0
+    book = FIVE_YEARS.loc[[0] * count].assign(point_id=range(count), sum_assured=sizes, policy_term=2)
+    book = book.reset_index(drop=True).assign(premium_pp=[9000, 0, *[3000] * (count - 2)])
+    book.loc[[130, 131, 134], "sex"] = "F"
+    return book
+
+
+@pytest.mark.parametrize(
+    "women",
+    [
+        "np.mean(sum_assured()[is_woman]) if is_woman.any() else 0",
+        "sum_assured() * min(1, 250_000 / max((sum_assured() * is_woman).sum(), 1))",
+        "sum_assured() + np.cumsum(is_woman)",
+    ],
+)
+def test_an_edit_that_mixes_only_a_few_points_is_stopped(workspace, women):
+    body = f"is_woman = sex() == 'F'\n    women = {women}\n    return np.where(is_woman, women, sum_assured())"
+    edit(workspace, "death_benefit_pp", body)
+    with pytest.raises(fairmark.FairmarkError, match=r"death_benefit_pp mixes points.*point 13\d"):
+        fairmark.evaluate("term_life", many(), workspace=workspace)
+
+
+def test_a_cap_on_a_total_that_binds_in_no_block_is_warned_of(workspace):
+    edit(workspace, "death_benefit_pp", "cover = sum_assured()\n    return cover * min(1, 400_000 / cover.sum())")
+    assert any("takes cover.sum() over several points" in text for text in run(workspace, THREE, block_size=1).warnings)
+
+
+def test_edits_are_tried_on_rare_points_of_any_class_and_in_the_live_model(workspace):
+    book = many().assign(duration_mth=1, age_shift=np.arange(300) % 2, cover_type="level", cover_rate=np.nan)
+    book.loc[131, ["age_shift", "cover_type", "cover_rate"]] = 9, "decreasing", 0.05
+    edit(workspace, "death_benefit_pp", "return sum_assured() * (_model is not None)")
+    edit(workspace, "lapse_rate", "return np.where(sex() == 'F', 0.05, kit.step_rate(0.05, steps_per_year()))")
+    said = " ".join(run(workspace, book.iloc[20:], margin="none").warnings)
+    assert "does not read cover_rate" in said and "give lapse_rate as much in a month" in said

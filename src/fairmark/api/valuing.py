@@ -77,6 +77,8 @@ def run(
     if workers > 1 and not (client or scheduler):
         start_processes(workers)  # they get ready while the points are read
     more: dict[str, Any] = {"margin": margin, "group_by": group_by, "skip_invalid": skip_invalid, "strict": strict}
+    # The results keep these for a rerun, which must not see a later change to the caller's own DataFrames.
+    overrides = {key: each.copy() if hasattr(each, "iloc") else each for key, each in dict(overrides or {}).items()}
     job = make_job(product, points, assumptions=assumptions, overrides=overrides, workspace=workspace, **more)
     if out is not None:  # what would stop the results from being written is found before a long run, not after it
         check_destination(Path(out), files_read(job), result_names(xlsx, parquet, skip_invalid))

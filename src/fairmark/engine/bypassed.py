@@ -1,57 +1,69 @@
 """What an edit has left out without breaking any identity: an input, a basis's margin, or the switch of a variant."""
 
 import ast
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
-
-import numpy as np
+from functools import partial
+from typing import Any
 
 from fairmark.engine.accounts import with_other_sex
-from fairmark.engine.direct import DirectModel, Formulas
-from fairmark.engine.edits import Edit
+from fairmark.engine.direct import SpaceView
+from fairmark.engine.edits import Edit, block_total_warnings
 from fairmark.engine.job import Job
-from fairmark.engine.live import calling_directly, shared_model
-from fairmark.engine.shipped import shipped_model
-from fairmark.engine.stamp import is_as_shipped, packaged_model
-from fairmark.inputs import Points
+from fairmark.engine.original import original_model, original_switches
+from fairmark.engine.sampling import samples, trying
+from fairmark.engine.screening import Screened
+from fairmark.engine.stamp import packaged_model
+from fairmark.errors import FairmarkError
 from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE
-from fairmark.inputs.classes.placing import by_class
 from fairmark.kit.feed import Feed
-from fairmark.kit.spaces import names_in
-
-SWITCHES = ("variants", "has_units", "has_guarantees", "one_off_factor")
-"""The cells through which a formula gives another value in a variant, such as a second life's."""
-FEW = 100
+from fairmark.kit.spaces import line
 
 
-def _columns_read(formulas: Formulas, feed: Feed) -> set[str]:
-    with calling_directly(), (model := DirectModel(formulas)).valuing(feed) as space:
-        space.bel(0)
-        return {name for _, values in model.values_of("field") for name in values}
+def _columns_read(space: Any, in_full: bool = False) -> set[str]:
+    """The columns on which the best estimate rests, or with `in_full` any of a point's results."""
+    space.bel(0)
+    if in_full:
+        space.mvm(0)
+        for name in (*space.point_measures(), *space.book_totals()):
+            line(space, name)
+        for name in space.book_lines():
+            space.series(name)
+    if isinstance(space, SpaceView):
+        return {name for _, values in space.direct.values_of("field") for name in values}
+    return {name for owner in (space, *space.itemspaces.values()) for name in owner.field}
 
 
-def _lost_columns(job: Job, points: Points, shipped: Formulas) -> list[str]:
-    spread = np.unique(np.linspace(0, len(points) - 1, FEW).astype(np.int64))
-    feed = Feed(job.assumptions, few := points.take(max(by_class(points, spread), key=len), lean=True))
-    with suppress(Exception):  # a formula that needs the live model cannot be followed in this way
-        edited = Formulas.of(shared_model(job.model).spaces[job.product.space])
-        lost = _columns_read(shipped, feed) - _columns_read(edited, feed)
-        if names := sorted(points.header(name) for name in lost if (few.given(name) & few[name].astype(bool)).any()):
-            return [f"With your edits the best estimate does not read {', '.join(names)} of {points.file}."]
-    return []
+def _lost_columns(job: Job, book: Screened) -> list[str]:
+    """The columns that the original formulas read. If those are not at hand, any column that no result reads."""
+    space, points, original = job.product.space, book.points, original_model(job.model)
+    if space not in (original or packaged_model()).spaces:
+        return []
+    choosing = {points.locate(column)[0] for column in (*job.assumptions.choosing_columns(), job.group_by or "")}
+    lost: set[str] = set()
+    for rows in samples(points, book.scenarios, book.families):
+        feed, steps = Feed(job.assumptions, few := points.take(rows, lean=True), book.book_size), book.steps[rows].max()
+        before = None
+        with suppress(FairmarkError):  # the edits may be what lets these points be valued
+            before = trying(original.only([space]), space, feed, _columns_read, steps) if original else None
+        after = trying(job.model, space, feed, partial(_columns_read, in_full=before is None), steps)
+        wanted = {column.name for column in job.product.columns} - {"point_id", *choosing} if before is None else before
+        lost |= {name for name in wanted - after if (few.given(name) & few[name].astype(bool)).any()}
+    names = ", ".join(sorted(map(points.header, lost)))
+    return [f"With your edits the best estimate does not read {names} of {points.file}."] if lost else []
 
 
-def _lost_switches(edits: Iterable[Edit], shipped: Formulas) -> list[str]:
-    found = []
-    for edit in sorted((edit for edit in edits if edit.cell in shipped.cells), key=str):
-        before = set(names_in(shipped.cells[edit.cell].func.__code__)) - {name.id for name in edit.lines_of(ast.Name)}
-        found += [
-            f"The shipped formula of {edit.cell} reads {switch}(), by which the run values variants of the contract, "
-            f"such as a second life or one with no units. {edit} does not, so results may be wrong. Keep that part."
-            for switch in SWITCHES
-            if switch in before
-        ]
-    return found
+def _lost_switches(job: Job, edits: Iterable[Edit]) -> list[str]:
+    before: dict[str, list[str]] = {}
+    for folder in reversed(job.model.lineage(job.product.space)):
+        before |= original_switches(job.model, folder)
+    return [
+        f"The shipped formula of {edit.cell} reads {switch}(), by which the run values variants of the contract, "
+        f"such as a second life or one with no units. {edit} does not, so results may be wrong. Keep that part."
+        for edit in sorted(edits, key=str)
+        for switch in before.get(edit.cell, ())
+        if all(name.id != switch for name in edit.lines_of(ast.Name))
+    ]
 
 
 def _lost_margins(job: Job, read: set[str]) -> list[str]:
@@ -65,13 +77,7 @@ def _lost_margins(job: Job, read: set[str]) -> list[str]:
     ]
 
 
-def bypass_warnings(job: Job, points: Points, edits: Iterable[Edit], read: set[str]) -> list[str]:
+def bypass_warnings(job: Job, book: Screened, edits: Collection[Edit], read: set[str]) -> list[str]:
     """The warnings of a run that has read some edits, and these parameters."""
-    found, space = _lost_margins(job, with_other_sex(read)), job.product.space
-    if (
-        is_as_shipped()
-        and space in packaged_model().spaces
-        and (shipped := shipped_model(packaged_model().only([space]), space))
-    ):
-        found += _lost_columns(job, points, shipped.formulas) + _lost_switches(edits, shipped.formulas)
-    return found
+    totals = block_total_warnings(edits) if len(book.points) > 1 else []
+    return _lost_margins(job, with_other_sex(read)) + _lost_columns(job, book) + _lost_switches(job, edits) + totals

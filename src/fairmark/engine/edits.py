@@ -1,7 +1,8 @@
 """The formulas of a workspace that its user has edited or added, and the mistakes to which an edit is prone."""
 
 import ast
-from collections.abc import Iterable, Iterator
+import builtins
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -11,12 +12,20 @@ import numpy as np
 
 from fairmark.engine.faults import written_in
 from fairmark.engine.model_text import ROOT, ModelText
+from fairmark.engine.original import recorded_model
 from fairmark.engine.stamp import cells_in, is_as_shipped, packaged_model, shipped_cells
 from fairmark.errors import FormulaError
+from fairmark.kit.spaces import names_in
 
 TEMPLATE = Path(__file__).resolve().parents[1] / "scaffold" / "template" / "space.txt"
 BY_POINT = ("Vector", "VectorOrBlank", "Whole", "Mask", "Labels")
-REDUCTIONS = {"max", "min", "amax", "amin", "sum", "mean", "median", "any", "all", "cumsum", "sort", "std", "prod"}
+TOTALS = {"sum", "mean", "average", "median", "std", "var", "percentile", "quantile", "cumsum", "nansum", "nanmean"}
+REDUCTIONS = {*TOTALS, "max", "min", "amax", "amin", "any", "all", "sort", "argsort", "argmax", "argmin", "prod", "len"}
+POINT_BY_POINT = {
+    *("np.where", "np.maximum", "np.minimum", "np.clip", "np.abs", "np.exp", "np.log", "np.sqrt", "np.power"),
+    *("np.floor", "np.ceil", "np.round", "np.isnan", "np.nan", "np.inf", "kit.step_rate", "kit.yearly_rate"),
+    *("kit.ratio", "kit.look_up", "kit.step_function", "abs", "range", "int", "float"),
+}
 ELEMENTWISE = "To compare point by point, write np.maximum(a, b) or np.minimum(a, b)."
 
 
@@ -65,8 +74,13 @@ def _packaged_by_point() -> frozenset[str]:
 
 
 @lru_cache(maxsize=256)
-def _edits_in(path: str, source: bytes) -> tuple[Edit, ...]:
+def _edits_in(path: str, source: bytes, recorded: bytes | None) -> tuple[Edit, ...]:
+    """The cells of a file that are neither as its workspace was given them nor as they are shipped today."""
+    if source == recorded:
+        return ()
     shipped = shipped_cells(path)
+    if recorded is not None:
+        shipped = [*cells_in(recorded), *(shipped or ())]
     if shipped is None:  # a product of the user's, from today's template or the first release's
         templates = TEMPLATE, TEMPLATE.parent / "flat" / TEMPLATE.name
         shipped = [cell for template in templates for cell in cells_in(template.read_bytes())]
@@ -89,9 +103,10 @@ def find_edits(text: ModelText) -> tuple[Edit, ...]:
     """The edits in a model. A flat model is older than the packaged one, so its differences cannot be told apart."""
     if not text.aliases:
         return ()
-    paths = (f"{folder}/{ROOT}" for folder in text.folders)
+    paths = [path for folder in text.folders if _may_differ(text, path := f"{folder}/{ROOT}")]
+    recorded = record.files if paths and (record := recorded_model(text)) else {}
     try:
-        return tuple(edit for path in paths if _may_differ(text, path) for edit in _edits_in(path, text.files[path]))
+        return tuple(edit for path in paths for edit in _edits_in(path, text.files[path], recorded.get(path)))
     except (SyntaxError, UnicodeDecodeError):
         return ()  # reading the model says where
 
@@ -118,6 +133,47 @@ def refuse_reductions(edits: Iterable[Edit]) -> None:
                     raise edit.fault(f"mixes points: {name} gives one value for them all. {ELEMENTWISE}", call.lineno)
 
 
+def may_mix(edit: Edit) -> bool:
+    """Whether a formula holds anything but cells, arithmetic and functions that are known to keep points apart."""
+    names = [name.id for name in edit.lines_of(ast.Name) if hasattr(builtins, name.id)]
+    names += map(ast.unparse, edit.lines_of(ast.Attribute))
+    others = (ast.Subscript, ast.MatMult, ast.In, ast.NotIn)
+    nodes = ast.walk(ast.Module(edit.lines_of(ast.FunctionDef)[0].body, []))
+    return not POINT_BY_POINT.issuperset(names) or any(isinstance(node, others) for node in nodes)
+
+
+def _totals_over_points(edit: Edit, by_point: set[str]) -> Iterator[ast.Call]:
+    """The calls that add up or average a value of each point, with no axis named."""
+
+    def is_by_point(node: ast.AST) -> bool:
+        if isinstance(node, ast.BinOp | ast.Compare | ast.UnaryOp):
+            return any(map(is_by_point, ast.iter_child_nodes(node)))
+        if isinstance(node, ast.Call):
+            is_kept = ast.unparse(node.func) in POINT_BY_POINT and any(map(is_by_point, node.args))
+            return is_kept or _called(node) in by_point
+        return is_by_point(node.value) if isinstance(node, ast.Subscript) else getattr(node, "id", "") in held
+
+    held: set[str] = set()
+    for line in edit.lines_of(ast.Assign):
+        held |= {ast.unparse(target) for target in line.targets if is_by_point(line.value)}
+    for call in (call for call in edit.lines_of(ast.Call) if _called(call) in TOTALS):
+        operands = [getattr(call.func, "value", call.func), *call.args[:1]]
+        if any(map(is_by_point, operands)) and all(keyword.arg != "axis" for keyword in call.keywords):
+            yield call
+
+
+def block_total_warnings(read: Iterable[Edit]) -> list[str]:
+    """A cap on a total may bind in no block, and so mix no points, though it would bind on the whole book."""
+    edits = sorted(read, key=str)
+    by_point = {"field", *_packaged_by_point(), *(edit.cell for edit in edits if edit.is_by_point)}
+    return [
+        f"{edit} takes {ast.unparse(call)} over several points. A run values a book in blocks, so that is not the "
+        "figure of the whole book. Work it out beforehand, and give it as a parameter."
+        for edit in edits
+        for call in list(_totals_over_points(edit, by_point))[:1]
+    ]
+
+
 def mixing_fault(edits: Iterable[Edit], evidence: str) -> FormulaError:
     """The error for results that depend on the other points of a block, at the line most likely to cause it."""
     suspects = [(edit, call) for edit in edits for call in edit.lines_of(ast.Call) if _called(call) in REDUCTIONS]
@@ -133,6 +189,15 @@ def mixing_fault(edits: Iterable[Edit], evidence: str) -> FormulaError:
 def in_use(space: Any, edits: Iterable[Edit]) -> list[Edit]:
     """The edits that are the formulas of a space's cells."""
     return [edit for edit in edits if edit.cell in space.cells and written_in(space.cells[edit.cell]) == edit.space]
+
+
+def cells_behind(space: Any, name: str, given: Collection[str] = ()) -> set[str]:
+    """A cell and all those on which its formula may rest, but for the `given` cells and what only they read."""
+    found = [name]
+    for each in found:
+        read = set(names_in(space.cells[each].formula.func.__code__))
+        found += [cell for cell in read.difference(found, given) if cell in space.cells]
+    return set(found)
 
 
 def _values(space: Any, edit: Edit) -> Iterator[Any]:

@@ -5,7 +5,8 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from json import dumps
 from pathlib import Path, PurePosixPath
@@ -34,6 +35,8 @@ class ModelText:
     """The files of a saved model, by their path within its folder."""
 
     files: dict[str, bytes]
+    folder: Path | None = field(default=None, compare=False)
+    """Where the model is saved. The record of what its workspace was given lies beside that."""
 
     @classmethod
     def read(cls, folder: Path) -> "ModelText":
@@ -45,9 +48,8 @@ class ModelText:
             folders[:] = sorted(name for name in folders if name != "__pycache__")
             prefix = f"{parent}/"[len(str(folder)) + 1 :].replace(os.sep, "/")
             files |= {prefix + name: Path(parent, name).read_bytes() for name in sorted(names)}
-        return cls(
-            {name: text.replace(b"\r\n", b"\n") if name.endswith(".py") else text for name, text in files.items()}
-        )
+        files = {name: text.replace(b"\r\n", b"\n") if name.endswith(".py") else text for name, text in files.items()}
+        return cls(files, folder)
 
     def write(self, folder: Path) -> None:
         """Write the files into a folder."""
@@ -99,7 +101,11 @@ class ModelText:
             if len(_CUT) > 16:
                 _CUT.clear()
             _CUT[key] = self._cut_to(list(key[1]))
-        return _CUT[key]
+        if _CUT[key].folder == self.folder:
+            return _CUT[key]
+        moved = copy(_CUT[key])  # unlike replace, this keeps the hash that has been worked out
+        vars(moved)["folder"] = self.folder
+        return moved
 
     def _cut_to(self, waiting: list[str]) -> "ModelText":
         for name in waiting:
@@ -117,7 +123,7 @@ class ModelText:
         files = {f"{folder}/{ROOT}": _HOLDER for folder in holders}
         files |= {path: text for path, text in self.files.items() if path.rpartition("/")[0] in kept | {""}}
         root = _ALIAS.sub(lambda line: line[0] * (self.aliases[line[1]] in kept), files[ROOT].decode())
-        return ModelText(files | {ROOT: root.encode()}).relisted()
+        return replace(self, files=files | {ROOT: root.encode()}).relisted()
 
     def __hash__(self) -> int:
         return hash(self.digest)
@@ -127,13 +133,22 @@ class ModelText:
         kept = [name for name in self.spaces if b"def " in self.files[f"{name}/{ROOT}"]]
         return set(kept) <= set(whole.spaces) and self == whole.only(kept)
 
+    def lineage(self, folder: str) -> list[str]:
+        """A space and all its bases, in the order in which a cell is looked for. modelx orders them as Python does."""
+        made: dict[str, type] = {}
+
+        def as_class(name: str) -> type:
+            return made.get(name) or made.setdefault(name, type(name, tuple(map(as_class, self.bases(name))), {}))
+
+        return [each.__name__ for each in as_class(folder).__mro__[:-1]]
+
     def relisted(self) -> "ModelText":
         """The model with each list of spaces made to match the folders."""
         files = dict(self.files)
         for folder in ("", *self.folders):
             path, listed = f"{folder}/{ROOT}".lstrip("/"), dumps(sorted(self.children(folder)))
             files[path] = _SPACES.sub(f"_spaces = {listed}".encode(), files[path])
-        return ModelText(files)
+        return replace(self, files=files)
 
     def _named_in(self, text: bytes) -> list[str]:
         """The folders of the spaces that a file may refer to. A parent that only leads to its child is left out."""

@@ -16,6 +16,7 @@ from fairmark.engine.direct import SpaceView
 from fairmark.engine.edits import edits_read, unread_edit_warnings
 from fairmark.engine.faults import not_finite
 from fairmark.engine.job import Job
+from fairmark.engine.keys import refuse_other_keys
 from fairmark.engine.live import parameters_read
 from fairmark.engine.manifest import make_manifest
 from fairmark.engine.point_table import PointTable
@@ -208,6 +209,7 @@ def run_job(job: Job, compute: Compute | None = None) -> Valuation:
     doubts = input_warnings(job)
     refuse_warnings(job, doubts)
     gathered = gather(job, screened, compute or Compute())
+    refuse_other_keys(job, screened, gathered.edits)
     feed = Feed(job.assumptions, gathered.totals)
     book = calculate(
         job.model, job.product.book, feed, partial(_report, job, screened, gathered, feed), feed.totals.horizon
@@ -217,8 +219,8 @@ def run_job(job: Job, compute: Compute | None = None) -> Valuation:
     _on_own_class(job, gathered.totals, book.read, [book.summary, book.projection], screened.rejected)
     warnings += unread_warnings(job, with_other_sex(read)) + idle_columns(job, read) + _stale_basis_warnings(job)
     if gathered.edits_read:
-        warnings += bypass_warnings(job, screened.points, gathered.edits_read, read)
-        warnings += yearly_edit_warnings(job.model, job.product.space, job.assumptions, screened.points)
+        warnings += bypass_warnings(job, screened, gathered.edits_read, read)
+        warnings += yearly_edit_warnings(job.model, job.product.space, job.assumptions, screened)
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")
@@ -252,6 +254,7 @@ def evaluate_job(job: Job, cells: Sequence[str], compute: Compute | None = None)
         raise InputError('Name at least one cell, such as cells=["bel(0)"].')
     screened = screen(job)
     gathered = gather(job, screened, compute or Compute(), calls)
+    refuse_other_keys(job, screened, gathered.edits)
     values = pd.DataFrame(gathered.totals.points, index=pd.Index(screened.points.ids, name="point_id"), copy=False)
     return values, _of_inputs(job, screened, gathered.breaches)
 
@@ -260,4 +263,5 @@ def check_job(job: Job) -> tuple[Points, list[str]]:
     """The points that are fit to value, and all that can be said of the inputs without valuing them."""
     screened = screen(job)
     gathered = gather(job, screened, Compute(block_size=CHUNK), (CellCall.parse("steps_left"),))
+    refuse_other_keys(job, screened, gathered.edits)
     return screened.points, _of_inputs(job, screened, gathered.breaches)

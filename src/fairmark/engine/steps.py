@@ -1,21 +1,24 @@
 """Choosing the length of a step, where the user has left that to the run."""
 
-from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fairmark.engine.model_text import ModelText
+from fairmark.engine.sampling import samples, trying
 from fairmark.engine.shipped import calculate
 from fairmark.inputs import Assumptions, Points
 from fairmark.inputs.classes.placing import by_class
 from fairmark.kit.feed import Feed
 
+if TYPE_CHECKING:
+    from fairmark.engine.screening import Screened
+
 STEPS, AUTO = "steps_per_year", "auto"
 SOURCE = "steps_per_year=auto"
 CHUNK = 100_000
-FEW, YEARS, TOO_MANY_TIMES = 100, 5, 4
-"""Monthly sums over so many points and years are about the yearly ones, or twelve times them if a formula is yearly."""
+TOO_MANY_TIMES = 4
+"""A point's monthly values add up to about its yearly ones, or to twelve times them if a formula is yearly."""
 
 
 def _steps_needed(space: Any) -> int:
@@ -37,24 +40,32 @@ def _is_chosen_monthly(assumptions: Assumptions) -> bool:
     return STEPS in assumptions and assumptions.source(STEPS).file == SOURCE and assumptions.value(STEPS) != "1"
 
 
-def _first_years(steps: int, space: Any) -> dict[str, float]:
-    """The sum, over some steps and all points, of each cell that the product gives by the step."""
+def _lifetime_sums(space: Any) -> dict[str, Any]:
+    """Each point's sum of each cell that is given by the step. A chance of 1 suits any step, so it is not added."""
     names = space.per_step_cells() if "per_step_cells" in space.cells else ()
-    dates = range(1, min(steps, space.horizon()) + 1)
-    return {name: sum(float(np.abs(space.cells[name](t) + space.zeros()).sum()) for t in dates) for name in names}
+    dates = np.arange(1, space.horizon() + 1)
+    values = {name: np.abs([space.cells[name](t) + space.zeros() for t in dates.tolist()]) for name in names}
+    return {
+        name: (each * (each != 1) * (dates[:, None] <= space.steps_left())).sum(axis=0) for name, each in values.items()
+    }
 
 
-def yearly_edit_warnings(model: ModelText, space: str, assumptions: Assumptions, points: Points) -> list[str]:
+def yearly_edit_warnings(model: ModelText, space: str, assumptions: Assumptions, book: "Screened") -> list[str]:
     """Where the run chose months by itself, name an edited cell that gives each month a whole year's amount."""
     if not _is_chosen_monthly(assumptions):
         return []
-    few = points.take(by_class(points, np.arange(min(len(points), FEW)))[0], lean=True)
-    feeds = {steps: Feed(assumptions.replace(STEPS, str(steps)), few) for steps in (1, 12)}
-    yearly, monthly = (
-        calculate(model, space, feed, partial(_first_years, YEARS * steps), YEARS * steps)
-        for steps, feed in feeds.items()
-    )
-    if not (names := [name for name, amount in yearly.items() if monthly[name] > TOO_MANY_TIMES * amount > 0]):
+    names: dict[str, None] = {}
+    by_year = assumptions.replace(STEPS, "1")
+    for rows in samples(book.points, book.scenarios, book.families):
+        few, steps = book.points.take(rows, lean=True), int(book.steps[rows].max())
+        if not steps:
+            continue
+        yearly, monthly = (
+            trying(model, space, Feed(each, few), _lifetime_sums, steps) for each in (by_year, assumptions)
+        )
+        is_yearly = {name: (monthly[name] > TOO_MANY_TIMES * sums) & (sums > 0) for name, sums in yearly.items()}
+        names |= {name: None for name, found in is_yearly.items() if found.any()}
+    if not names:
         return []
     return [
         f"This run takes monthly steps, and your edits give {' and '.join(names)} as much in a month as in a year. "

@@ -112,7 +112,9 @@ class Holding:
 
     def text(self) -> ModelText:
         """The product and its book as they would be saved now."""
-        return as_text(self.model).only([self.selection.space, str(self._book)])
+        return replace(as_text(self.model), folder=self.selection.job.model.folder).only(
+            [self.selection.space, str(self._book)]
+        )
 
     def cover(self, whole_file: bool) -> None:
         """Choose the book's points. The whole file is valued in blocks, as a run of the edited model."""

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TypeAlias
 
 from fairmark.engine.job import Job, make_job
-from fairmark.engine.model_text import ModelText
 from fairmark.engine.run import evaluate_job, run_job
 from fairmark.errors import FairmarkError
 from fairmark.inputs import Workspace
@@ -83,7 +82,7 @@ def _bel_with(job: Job, formulas: Mapping[str, str]) -> float:
         model.spaces[folder].members[name] = Member(name, source, is_cell=True)
         files[file_of(folder)] = model.spaces[folder].text(folder, model.children(folder))
     try:
-        return float(evaluate_job(replace(job, model=ModelText(files)), ["bel(0)"])[0].to_numpy().sum())
+        return float(evaluate_job(replace(job, model=replace(job.model, files=files)), ["bel(0)"])[0].to_numpy().sum())
     except FairmarkError:
         return math.nan
 

@@ -144,6 +144,20 @@ def check_bel_per_policy() -> "Mask":
     return kit.agree([bel(0)], [pols_valued(0) * bel_pp(0)], scale=turnover())
 
 
+def warn_lapses_at_maturity() -> "Rule":
+    """Nobody lapses on the day that a benefit matures, but may_lapse sees only a benefit in maturity_benefit_pp."""
+    holds = True
+    for t in (t for t in range(1, horizon() + 1) if not follows_contract(t)):
+        if (is_lapsing := is_maturing(t) & (lapse_prob(t) > 0) & (maturity_benefit_pp(t) <= 0)).any():
+            paid, usual = outgo_on("survival", t), np.maximum(survival_outgo_pp(t), outgo_on("lapse", t))
+            holds = holds & (~is_lapsing | (paid <= usual) | kit.agree([paid], [usual], scale=start_outgo_pp(t)))
+    message = (
+        "an edit to a total, such as claims or maturities, pays a benefit on maturity. Policies still lapse on that "
+        "day and lose it, so the liability is too low. Put the benefit in maturity_benefit_pp, or edit may_lapse."
+    )
+    return kit.Rule(holds, message)
+
+
 def restated_cells() -> "dict[str, str]":
     """The product's own cells that only restate another, each with the cell to edit."""
     return {}
@@ -174,7 +188,10 @@ def early_interest_pp(t: int) -> "Vector | float":
 
 
 def while_unedited() -> "dict[str, Any]":
-    """The cells that only look for an edit to a total, each with what it gives if there is none."""
+    """The cells that only look for an edit to a total, each with what it gives if there is none.
+
+    A run and a workbook both take that value in place of the formula, where no edit can have changed it.
+    """
     return {"follows_contract": True, "claims_loading": 1.0}
 
 

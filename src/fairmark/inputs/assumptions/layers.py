@@ -62,6 +62,13 @@ class Layer:
             raise InputError(Problem(f"{found[0].name} and {found[1].name} could each be meant. Keep one.", self.label))
         return found[0] if found else None
 
+    def as_started(self) -> dict[str, str]:
+        """The hash of each file as `fairmark basis` wrote it. Any other folder has none."""
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            manifest = {} if self.shipped else json.loads((self.folder / "manifest.json").read_text("utf-8-sig"))
+            return dict(manifest["sha256"]) if manifest["kind"] == "basis" else {}
+        return {}
+
     def open(self, name: str | Path) -> File:
         path, _ = split_part(self.folder / name)
         inside = path.is_relative_to(self.folder)
@@ -109,14 +116,12 @@ class Shelf:
 
     def untouched(self) -> set[str]:
         """The files read, by their names in messages, that are still just as `fairmark basis` wrote them."""
-        found = set()
-        for layer in (layer for layer in self.layers if not layer.shipped):
-            with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-                manifest = json.loads((layer.folder / "manifest.json").read_text("utf-8-sig"))
-                hashes = manifest["sha256"].items() if manifest["kind"] == "basis" else ()
-                names = (name for name, digest in hashes if self.files.get(str(layer.folder / name)) == digest)
-                found |= {(Path(layer.label) / name).as_posix() for name in names}
-        return found
+        return {
+            (Path(layer.label) / name).as_posix()
+            for layer in self.layers
+            for name, digest in layer.as_started().items()
+            if self.files.get(str(layer.folder / name)) == digest
+        }
 
     def note(self, file: File) -> File:
         self.files[file.name if file.name.startswith("soa:") else str(file.path)] = file.digest

@@ -3,16 +3,17 @@
 import copy
 import math
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from fairmark.errors import InputError
 from fairmark.inputs.assumptions.carried import carried_warnings
-from fairmark.inputs.assumptions.layers import Shelf, find_layers
+from fairmark.inputs.assumptions.layers import Layer, Shelf, find_layers
 from fairmark.inputs.assumptions.parameter_files import HEADERS, Setting, Stack
-from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, is_nothing, scalar
+from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, is_nothing, is_number, number_of, scalar
 from fairmark.inputs.assumptions.values import Assumptions
 from fairmark.inputs.classes.entries import Relative, Row, Statement
 from fairmark.inputs.classes.roles import FILE, read_roles
@@ -45,11 +46,37 @@ def _options(stack: Stack) -> ReadOptions:
     return ReadOptions(**chosen)
 
 
+def _is_same(one: Setting, other: Setting) -> bool:
+    if is_number(one.value) and is_number(other.value):
+        return number_of(one.value) == number_of(other.value)
+    return str(one.value).casefold() == str(other.value).casefold()
+
+
+def _put_back(
+    stack: Stack, layer: Layer, before: dict[str, Setting], shipped: dict[str, Setting]
+) -> Iterator[tuple[str, Setting, Setting]]:
+    """Where a folder from `fairmark basis` has put the shipped value back in place of an earlier folder's."""
+    for name, was in before.items():
+        now = stack.settings[name][BEST_ESTIMATE]
+        if now is was or was.layer is None or was.layer.declares or name not in shipped:
+            continue
+        if not (written := layer.as_started()):
+            return
+        if stack.parameters[name].is_table and (file := str(now.value)) in written:
+            with suppress(InputError):  # a missing table is told with the other faults
+                if layer.open(file).digest == written[file] and not was.layer.as_started():
+                    yield name, was, now
+        elif _is_same(now, shipped[name]) and not _is_same(now, was):
+            yield name, was, now
+
+
 def _stack(product: Product, shelf: Shelf, overrides: Mapping[str, object]) -> tuple[Stack, dict[str, Setting]]:
     """All the layers and overrides, and the best estimates as the workspace alone sets them."""
     stack = Stack(product.name, shelf.whole_run)
     shipped: dict[str, Setting] = {}
+    undone: list[tuple[str, Setting, Setting]] = []
     for layer in shelf.layers:
+        before = {name: settings[BEST_ESTIMATE] for name, settings in stack.settings.items()}
         try:
             rows: set[str] = set()
             if path := layer.only or layer.named("parameters"):
@@ -70,7 +97,16 @@ def _stack(product: Product, shelf: Shelf, overrides: Mapping[str, object]) -> t
             shipped = {name: settings[BEST_ESTIMATE] for name, settings in stack.settings.items()}
             if stack.problems:
                 raise InputError(stack.problems)
+        else:
+            undone += _put_back(stack, layer, before, shipped)
     stack.override(overrides)
+    stack.warnings += [
+        f"{now.source}: {name} is still as fairmark basis wrote it, and replaces {was.value} from {was.source.file} "
+        f"with {now.value}. To keep the earlier value, remove it from the later folder or give that folder first. "
+        f"To confirm the later one, add --set {name}={now.value}."
+        for name, was, now in undone
+        if name in stack.settings and stack.settings[name][BEST_ESTIMATE] is now
+    ]
     return stack, shipped
 
 

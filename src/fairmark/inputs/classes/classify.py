@@ -185,8 +185,7 @@ def classify(points: Points, assumptions: Assumptions) -> Points:
         if points.placing.as_read is None:
             return points
         points = points.placing.as_read.take(points.placing.rows)
-    age_basis = assumptions.value("age_basis") if "age_basis" in assumptions else "last"
-    sorter = _Sorter(matcher := Matcher(points, age_basis), assumptions)
+    sorter = _Sorter(matcher := Matcher.under(points, assumptions), assumptions)
     for name in assumptions.parameters:
         statement = assumptions.statement(name)
         sorter.read_column(name, statement)

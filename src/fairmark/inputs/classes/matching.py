@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from fairmark import scratch
-from fairmark.errors import InputError, nearest
-from fairmark.inputs.assumptions.parameters import is_number, number_of
+from fairmark.errors import InputError, Problem, nearest
+from fairmark.inputs.assumptions.parameters import BEST_ESTIMATE, is_number, number_of
 from fairmark.inputs.classes.where import RANGE, Condition, Where
 from fairmark.inputs.formats.columns import SEXES
 from fairmark.inputs.formats.dates import parse_date
@@ -20,9 +20,14 @@ from fairmark.inputs.formats.sheet import Sheet, as_text
 from fairmark.inputs.model_points.derived import EXACT
 
 if TYPE_CHECKING:
+    from fairmark.inputs.assumptions.values import Assumptions
     from fairmark.inputs.model_points.points import Points
 
 NONE = -1
+AGE_BASIS = "age_basis"
+WORKED_OUT = frozenset({"age_at_entry", "age_at_entry_2", "duration", "duration_mth"})
+"""The columns that a condition sees as the cells of those names do. A run stops if an edit makes the two differ."""
+ROUNDING_MONTHS = {"last": 0, "nearest": 6, "next": 12}
 
 
 def numbered(cells: pa.Array) -> tuple[Integers, Integers]:
@@ -111,21 +116,6 @@ class Attribute:
         return np.asarray(np.logical_or.reduce(each) != condition.negated)
 
 
-def _as_valued(points: "Points", name: str, age_basis: str) -> pa.Array:
-    """A column as the life formulas take it: an age at entry on the age basis, and a duration from either column."""
-    exact = name + EXACT
-    if name.startswith("age_at_entry") and exact in points.names:
-        on_basis = (points[exact] + {"last": 0, "nearest": 6, "next": 12}[age_basis]) // 12
-        return pa.array(np.where(points.given(exact), on_basis, points[name]).astype(int), mask=~points.given(name))
-    if name in ("duration", "duration_mth") and {"duration", "duration_mth"} <= set(points.names):
-        months = 12 * points["duration"]
-        if (dated := "duration" + EXACT) in points.names:
-            months = np.where(points.given(dated), points[dated], months)
-        months = np.where(points.given("duration_mth"), points["duration_mth"], months).astype(int)
-        return pa.array(months // 12 if name == "duration" else months)
-    return points.declared_cells(name)
-
-
 @dataclass(frozen=True)
 class Match:
     """The conditions that each point takes, by position, and which of them any point meets at all."""
@@ -139,12 +129,47 @@ class Match:
 class Matcher:
     """Matches conditions against the points of one file, and notes the headers that it has read."""
 
-    def __init__(self, points: "Points", age_basis: str = "last") -> None:
-        self.points, self._age_basis = points, age_basis
+    def __init__(self, points: "Points", age_rounding: Integers | int = 0) -> None:
+        self.points, self._age_rounding = points, age_rounding
         self.valid = ~points.invalid
         self.warnings: list[str] = []
         self._attributes: dict[str, Attribute] = {}
         self._kinds: dict[tuple[str, ...], tuple[Integers, Integers]] = {}
+
+    @classmethod
+    def under(cls, points: "Points", assumptions: "Assumptions") -> "Matcher":
+        """A matcher that takes each point's age on its own age basis."""
+        if AGE_BASIS not in assumptions:
+            return cls(points)
+        rows, plain = assumptions.statement(AGE_BASIS).rows.get(BEST_ESTIMATE, ()), cls(points)
+        months = np.array(
+            [
+                ROUNDING_MONTHS.get(each, 0)
+                for each in (*(row.entry.value for row in rows), assumptions.value(AGE_BASIS))
+            ]
+        )
+        for row in rows:
+            if any(points.locate(each.column)[0].startswith("age_at_entry") for each in row.where.conditions):
+                message = f"{AGE_BASIS} decides the age at entry, so it cannot depend on that. Use another column."
+                raise InputError(Problem(message, row.entry.source.file, row.entry.source.line))
+        with suppress(InputError):  # a faulty condition is told with its place when the rows are chosen
+            if rows:
+                return cls(points, months[plain.match([row.where for row in rows]).chosen])
+        return cls(points, int(months[NONE]))
+
+    def as_valued(self, name: str) -> pa.Array:
+        """A column as the formulas take it: an age at entry on the age basis, and a duration from either column."""
+        points, exact = self.points, name + EXACT
+        if name.startswith("age_at_entry") and exact in points.names:
+            ages = np.where(points.given(exact), (points[exact] + self._age_rounding) // 12, points[name])
+            return pa.array(ages.astype(int), mask=~points.given(name))
+        if name in ("duration", "duration_mth") and {"duration", "duration_mth"} <= set(points.names):
+            months = 12 * points["duration"]
+            if (dated := "duration" + EXACT) in points.names:
+                months = np.where(points.given(dated), points[dated], months)
+            months = np.where(points.given("duration_mth"), points["duration_mth"], months).astype(int)
+            return pa.array(months // 12 if name == "duration" else months)
+        return points.declared_cells(name)
 
     @property
     def headers(self) -> set[str]:
@@ -160,7 +185,7 @@ class Matcher:
         points = self.points
         name, position = points.locate(column)
         if name:
-            codes, examples = numbered(cells := _as_valued(points, name, self._age_basis))
+            codes, examples = numbered(cells := self.as_valued(name))
             is_text = name != "point_id" and pa.types.is_string(cells.type)
             is_sex = is_text and set(cells.take(examples[:5]).to_pylist()) <= {"M", "F", "", None}
             return Attribute(points.header(name), codes, cells.take(examples), is_sex=is_sex)

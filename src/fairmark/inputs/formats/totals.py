@@ -23,6 +23,10 @@ TOTAL_LABEL = rf"(?i)(?:^|[^\pL])(?:{WORD}):?$|^(?:{WORD}) ?(?:for |of |[-:(])|^
 TOTAL_ROW = "{} marks a totals row, which would be counted twice. Remove the row."
 ROUNDING = 1e-3
 EXACT = 1e-7
+EVERY_ROW_UP_TO = 2000
+"""In a longer file, only the row with the greatest amount is tried as a lone subtotal."""
+BY_CHANCE = 0.002
+"""A lone subtotal is named if at most this share of such files would have a row like it by chance."""
 
 
 def _sums_of_others(values: Floats, marked: Mask) -> Mask:
@@ -112,6 +116,42 @@ def _subtotal_rows(values: Floats) -> list[int]:
     return rows if len(rows) > 1 and (start == len(values) or ends_in_total) else []
 
 
+def _chance_of_a_match(values: Floats) -> float:
+    """About how likely an amount is to be the sum of some rows above it by chance: high if the amounts are round."""
+    hundredths = np.round(np.abs(values[:EVERY_ROW_UP_TO]).clip(0, 1e15) * 100).astype(np.int64)
+    if len(hundredths := np.unique(hundredths[hundredths > 0])) < 3:
+        return 1.0
+    grains = np.sort(np.gcd(hundredths[1:], hundredths[:-1]))
+    return float(grains[len(grains) // 2] / hundredths[len(hundredths) // 2])
+
+
+def _lone_subtotal(values: Floats, others: list[Floats]) -> tuple[int, int] | None:
+    """A row that is the sum of some rows just above it, and the first of those, if chance can hardly explain that.
+
+    Among rounder amounts it must be the sum of all the rows above, and among the roundest in a second column too.
+    """
+    chance, first = _chance_of_a_match(values), 0
+    if len(values) <= EVERY_ROW_UP_TO:
+        rows = np.flatnonzero(values)
+    elif chance < BY_CHANCE:
+        rows = np.array([values.argmax()])
+        first = max(int(rows[0]) - scratch.BATCH_ROWS, 0)
+    else:
+        return None
+    is_telling = len(rows) * chance < BY_CHANCE
+    running = np.concatenate([[0.0], np.cumsum(values[first : rows.max(initial=0)])])
+    starts, near = running[rows - first] - values[rows], 1e-4 + 1e-13 * abs(running[-1])
+    bounds = np.sort(running if is_telling else running[:1])
+    is_sum = np.abs(bounds[np.searchsorted(bounds, starts - near).clip(0, len(bounds) - 1)] - starts) <= near
+    for row, level in zip(rows[is_sum].tolist(), starts[is_sum], strict=True):
+        start = first + int(np.argmax(np.abs(running - level) <= near))
+        parts = len(set(values[start:row].tolist()) - {0})
+        agreeing = (other[row] and np.isclose(other[start:row].sum(), other[row], EXACT, 0) for other in others)
+        if parts > 1 and (is_telling or (parts > 2 and (chance < BY_CHANCE or any(agreeing)))):
+            return row, start
+    return None
+
+
 def unlabelled_totals(sheet: Sheet, amounts: Mapping[str, Floats]) -> list[str]:
     """A warning if the first or last row is the sum of the others, or rows are subtotals, whatever they are called."""
     for name, values in scratch.each(amounts.items()) if len(sheet) > 3 else ():
@@ -125,5 +165,11 @@ def unlabelled_totals(sheet: Sheet, amounts: Mapping[str, Floats]) -> list[str]:
             return [
                 f"{sheet.file}, lines {listed(map(str, sheet.lines[rows]))}: {name} is the sum of the rows just above. "
                 "If these are subtotals, remove them: they are being valued as points."
+            ]
+    for name, values in scratch.each(amounts.items()) if len(sheet) > 3 else ():
+        if found := _lone_subtotal(values, [other for key, other in amounts.items() if key != name]):
+            return [
+                f"{sheet.file}, line {sheet.lines[found[0]]}: {name} is the sum of the rows above, from line "
+                f"{sheet.lines[found[1]]}. If this is a subtotal, remove it: it is being valued as a point."
             ]
     return []
