@@ -1,10 +1,13 @@
 """A condition sees the age and the duration that are valued, whichever columns gave them."""
 
+import numpy as np
 import pandas as pd
 import pytest
-from support import write_formula
+from support import ROOT, write_formula
 
 import fairmark
+from fairmark.engine.job import make_job
+from fairmark.inputs.classes.matching import WORKED_OUT, Matcher
 
 
 def taken(tmp_path, product, point, name, where, **overrides):
@@ -67,3 +70,21 @@ def test_an_edit_that_a_condition_cannot_see_stops_the_run(workspace, tmp_path):
     )
     with pytest.raises(fairmark.FairmarkError, match=r"months_in_force makes duration_mth 36.*seen 24"):
         check("duration_mth=24")
+
+
+@pytest.mark.parametrize("product", ["term_life", "unit_linked", "spda"])
+def test_conditions_see_what_the_shipped_cells_give_on_any_dates(product):
+    days, today = np.random.default_rng(8).integers, pd.Timestamp("2026-06-30")
+    issued = today - pd.to_timedelta(days(0, 1400, 200), "D")
+    born = issued - pd.to_timedelta(days(40 * 365, 50 * 365, 200), "D")
+    sample = pd.read_csv(ROOT / f"model_points/{product}.csv").iloc[[0] * 200].reset_index(drop=True)
+    points = sample.drop(columns=list(WORKED_OUT), errors="ignore")
+    points = points.assign(point_id=range(200), sex="M", issue_date=issued, date_of_birth=born)
+    overrides = {"valuation_date": "2026-06-30", "age_basis": "nearest"}
+    job = make_job(product, points, overrides=overrides)
+    names = sorted(WORKED_OUT.intersection(job.points.names) - {"age_at_entry_2"})
+    valued, matcher = (
+        fairmark.evaluate(product, points, names, overrides=overrides),
+        Matcher.under(job.points, job.assumptions),
+    )
+    assert {name: matcher.as_valued(name).to_pylist() for name in names} == valued.to_dict("list")

@@ -20,7 +20,8 @@ from fairmark.kit.feed import Feed
 
 def _valued(name: str, space: Any) -> tuple[Any, set[str]] | None:
     """A cell's value, and the cells on which it rests."""
-    return (space.cells[name](), cells_behind(space, name)) if name in space.cells else None
+    is_life = {name, "age_rounding"} <= set(space.cells)
+    return (space.cells[name](), cells_behind(space, name)) if is_life else None
 
 
 def refuse_other_keys(job: Job, book: Screened, edits: tuple[Edit, ...]) -> None:

@@ -25,8 +25,10 @@ if TYPE_CHECKING:
 
 NONE = -1
 AGE_BASIS = "age_basis"
-WORKED_OUT = frozenset({"age_at_entry", "age_at_entry_2", "duration", "duration_mth"})
+AGES = ("age", "age_at_entry", "age_at_entry_2")
+WORKED_OUT = frozenset({*AGES, "duration", "duration_mth"})
 """The columns that a condition sees as the cells of those names do. A run stops if an edit makes the two differ."""
+ROUNDING = 1e-9
 ROUNDING_MONTHS = {"last": 0, "nearest": 6, "next": 12}
 
 
@@ -116,6 +118,14 @@ class Attribute:
         return np.asarray(np.logical_or.reduce(each) != condition.negated)
 
 
+def _months_in_force(points: "Points") -> Floats:
+    months = np.where(points.given("duration_mth"), points["duration_mth"], 12.0 * points["duration"])
+    if (dated := "duration" + EXACT) not in points.names:
+        return months
+    agrees = ~points.given("duration_mth") | (abs(points[dated] - months) < 1)
+    return np.where(points.given(dated) & agrees, points[dated], months)
+
+
 @dataclass(frozen=True)
 class Match:
     """The conditions that each point takes, by position, and which of them any point meets at all."""
@@ -149,8 +159,8 @@ class Matcher:
             ]
         )
         for row in rows:
-            if any(points.locate(each.column)[0].startswith("age_at_entry") for each in row.where.conditions):
-                message = f"{AGE_BASIS} decides the age at entry, so it cannot depend on that. Use another column."
+            if any(points.locate(each.column)[0] in AGES for each in row.where.conditions):
+                message = f"{AGE_BASIS} decides the age, so it cannot depend on that. Use another column."
                 raise InputError(Problem(message, row.entry.source.file, row.entry.source.line))
         with suppress(InputError):  # a faulty condition is told with its place when the rows are chosen
             if rows:
@@ -158,17 +168,19 @@ class Matcher:
         return cls(points, int(months[NONE]))
 
     def as_valued(self, name: str) -> pa.Array:
-        """A column as the formulas take it: an age at entry on the age basis, and a duration from either column."""
+        """A column as the formulas take it: an age on the age basis, and a duration from either column."""
         points, exact = self.points, name + EXACT
         if name.startswith("age_at_entry") and exact in points.names:
             ages = np.where(points.given(exact), (points[exact] + self._age_rounding) // 12, points[name])
             return pa.array(ages.astype(int), mask=~points.given(name))
-        if name in ("duration", "duration_mth") and {"duration", "duration_mth"} <= set(points.names):
-            months = 12 * points["duration"]
-            if (dated := "duration" + EXACT) in points.names:
-                months = np.where(points.given(dated), points[dated], months)
-            months = np.where(points.given("duration_mth"), points["duration_mth"], months).astype(int)
-            return pa.array(months // 12 if name == "duration" else months)
+        if name in ("age", "duration", "duration_mth") and {"duration", "duration_mth"} <= set(points.names):
+            months = _months_in_force(points)
+            if name != "age":
+                return pa.array(months.astype(int) // (12 if name == "duration" else 1))
+            if exact in points.names:
+                at_entry = np.maximum((points[exact] - months + self._age_rounding + ROUNDING) // 12, 0)
+                ages = np.where(points.given(exact), at_entry + np.maximum(months // 12, 0), points[name])
+                return pa.array(ages.astype(int), mask=~points.given(name))
         return points.declared_cells(name)
 
     @property
