@@ -146,7 +146,7 @@ def check_bel_per_policy() -> "Mask":
 
 def warn_lapses_at_maturity() -> "Rule":
     """Nobody lapses on the day that a benefit matures, but may_lapse sees only a benefit in maturity_benefit_pp."""
-    holds = True
+    holds = np.array(True)
     for t in (t for t in range(1, horizon() + 1) if not follows_contract(t)):
         if (is_lapsing := is_maturing(t) & (lapse_prob(t) > 0) & (maturity_benefit_pp(t) <= 0)).any():
             paid, usual = outgo_on("survival", t), np.maximum(survival_outgo_pp(t), outgo_on("lapse", t))
