@@ -275,3 +275,20 @@ def test_edits_are_tried_on_rare_points_of_any_class_and_in_the_live_model(works
     edit(workspace, "lapse_rate", "return np.where(sex() == 'F', 0.05, kit.step_rate(0.05, steps_per_year()))")
     said = " ".join(run(workspace, book.iloc[20:], margin="none").warnings)
     assert "does not read cover_rate" in said and "give lapse_rate as much in a month" in said
+
+
+def test_an_edit_that_counts_years_with_t_is_warned_of_where_the_run_chose_months(workspace):
+    edit(workspace, "death_benefit_pp", "return sum_assured() * 1.03 ** (t - 1)")
+    edit(workspace, "annuities_pp", "return 5.0 * (t <= policy_term())")
+    edit(workspace, "surrender_value_pp", "return 100 * 1.03 ** (t / steps_per_year()) + zeros()")
+    edit(workspace, "expenses_pp", "return 1.03 ** policy_year(t - 1) * (t > 0) * (t <= steps_left()) * 0")
+    said = " ".join(run(workspace, FIVE_YEARS.assign(duration_mth=55), margin="none").warnings)
+    assert re.findall(r"TermLife.(\w+) seems to take it for years", said) == ["annuities_pp", "death_benefit_pp"]
+
+
+def test_nobody_lapses_on_the_day_of_a_closing_benefit(workspace):
+    edit(workspace, "closing_benefit_pp", "return zeros() + 1000")
+    lapses = {"lapse_table": pd.DataFrame({"policy_year": [1], "lapse_rate": [0.1]})}
+    cells = ["lapse_prob(4)", "lapse_prob(5)"]
+    chances = fairmark.evaluate("term_life", FIVE_YEARS, cells, overrides=lapses, workspace=workspace)
+    assert chances.iloc[0].tolist() == pytest.approx([0.1, 0])

@@ -23,7 +23,7 @@ from fairmark.engine.point_table import PointTable
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import CHUNK, Screened, screen
 from fairmark.engine.shipped import calculate
-from fairmark.engine.steps import steps_note, yearly_edit_warnings
+from fairmark.engine.steps import step_as_year_warnings, steps_note, yearly_edit_warnings
 from fairmark.engine.totals import Gathered, gather
 from fairmark.engine.valuation import Valuation
 from fairmark.errors import CheckError, InputError
@@ -221,6 +221,7 @@ def run_job(job: Job, compute: Compute | None = None) -> Valuation:
     if gathered.edits_read:
         warnings += bypass_warnings(job, screened, gathered.edits_read, read)
         warnings += yearly_edit_warnings(job.model, job.product.space, job.assumptions, screened)
+        warnings += step_as_year_warnings(gathered.edits_read, job.assumptions)
     if screened.rejected is not None and len(screened.rejected):
         left_out = f"{len(screened.rejected):,} of {len(job.points):,} points"
         warnings.append(f"{left_out} were rejected, and no total includes them. See rejected.csv.")

@@ -1,9 +1,12 @@
 """Choosing the length of a step, where the user has left that to the run."""
 
+import ast
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fairmark.engine.edits import Edit
 from fairmark.engine.model_text import ModelText
 from fairmark.engine.sampling import samples, trying
 from fairmark.engine.shipped import calculate
@@ -19,6 +22,8 @@ SOURCE = "steps_per_year=auto"
 CHUNK = 100_000
 TOO_MANY_TIMES = 4
 """A point's monthly values add up to about its yearly ones, or to twelve times them if a formula is yearly."""
+IN_YEARS = {"age", "age_at_entry", "duration", "policy_term", "policy_year", "premium_term", "retirement_age"}
+KNOWS_STEPS = {"steps_per_year", "steps_a_year", "12", "12.0"}
 
 
 def _steps_needed(space: Any) -> int:
@@ -72,6 +77,42 @@ def yearly_edit_warnings(model: ModelText, space: str, assumptions: Assumptions,
         "Each formula is for one step. Write a yearly rate as kit.step_rate(rate, steps_per_year()), and divide a "
         "yearly amount by steps_per_year(). If the formula is meant for a month, add --set steps_per_year=12."
     ]
+
+
+def _is_step(node: ast.AST) -> bool:
+    """Whether an expression is t, or t and a constant."""
+    if isinstance(node, ast.UnaryOp):
+        return _is_step(node.operand)
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub) and isinstance(node.right, ast.Constant):
+        return _is_step(node.left)
+    return isinstance(node, ast.Name) and node.id == "t"
+
+
+def _takes_step_for_year(node: ast.BinOp | ast.Compare) -> bool:
+    """Whether t is a power or a multiple, or is set against an age, a term or a number above 2."""
+    sides = [node.left, node.right] if isinstance(node, ast.BinOp) else [node.left, *node.comparators]
+    if not any(map(_is_step, sides)):
+        return False
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow | ast.Mult | ast.Div):
+        return True
+    numbers = [side.value for side in sides if isinstance(side, ast.Constant) and isinstance(side.value, int | float)]
+    names = {name.id for side in sides for name in ast.walk(side) if isinstance(name, ast.Name)}
+    return bool(names & IN_YEARS) or (isinstance(node, ast.Compare) and max(numbers, default=0) > 2)
+
+
+def step_as_year_warnings(edits: Iterable[Edit], assumptions: Assumptions) -> list[str]:
+    """Where the run chose months by itself, name each edit that seems to count years with t."""
+    found = []
+    for edit in sorted(edits, key=str) if _is_chosen_monthly(assumptions) else ():
+        words = {ast.unparse(node) for node in (*edit.lines_of(ast.Name), *edit.lines_of(ast.Constant))}
+        nodes = () if words & KNOWS_STEPS else (*edit.lines_of(ast.BinOp), *edit.lines_of(ast.Compare))
+        found += [
+            f"This run takes monthly steps, so t counts months, and {edit} seems to take it for years: "
+            f"{ast.unparse(node)}. Use policy_year(t), age(t) or years_ahead(t). If the formula is meant for months, "
+            "add --set steps_per_year=12."
+            for node in list(filter(_takes_step_for_year, nodes))[:1]
+        ]
+    return found
 
 
 def steps_note(assumptions: Assumptions) -> dict[str, str]:

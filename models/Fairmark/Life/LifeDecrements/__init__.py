@@ -79,7 +79,7 @@ def may_lapse(t: int) -> "Mask":
     """Whether the policy can lapse in step t. Nobody gives up a benefit on the day that it matures."""
     if not is_maturing(t).any():
         return is_covered(t)
-    return is_covered(t) & ~(is_maturing(t) & (maturity_benefit_pp(t) > 0))
+    return is_covered(t) & ~(is_maturing(t) & (closing_benefit_pp(t) > 0))
 
 
 def expected_lapse_prob(t: int) -> "Vector":
