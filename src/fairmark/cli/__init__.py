@@ -39,14 +39,13 @@ def _root(
     """Value insurance liabilities from model-point files. Start with: fairmark demo"""
 
 
-def make_app() -> typer.Typer:
-    """The command with all its subcommands."""
+def make_app(asked: Sequence[str] = ()) -> typer.Typer:
+    """The command with all its subcommands, or with just the one that the arguments start with, which is quicker."""
     app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_root)
-    for module in pkgutil.iter_modules(commands.__path__):
-        app.command(module.name.removesuffix("_"))(
-            getattr(import_module(f"{commands.__name__}.{module.name}"), module.name)
-        )
+    modules = {module.name.removesuffix("_"): module.name for module in pkgutil.iter_modules(commands.__path__)}
+    for name in asked[:1] if asked and asked[0] in modules else modules:
+        app.command(name)(getattr(import_module(f"{commands.__name__}.{modules[name]}"), modules[name]))
     return app
 
 
@@ -58,7 +57,7 @@ def main(args: Sequence[str] | None = None) -> None:
     """Run the command. The exit status is 0 when done, 2 for bad input or usage, and 1 for any other failure."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, so more threads only spin
     if args is None:  # the process is ours, and nearly all that it makes lives to its end
-        gc.set_threshold(200_000)
+        gc.set_threshold(500_000)
         atexit.register(gc.freeze)
         own_process()
         warnings.filterwarnings("ignore", "Stack is not unlimited")  # modelx says so, and engine.stack sees to it
@@ -68,7 +67,7 @@ def main(args: Sequence[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")  # users' text may not fit the terminal's code page
     usual = TELL.set(_show_warning)
     try:
-        make_app()(args, prog_name="fairmark")
+        make_app(sys.argv[1:] if args is None else args)(args, prog_name="fairmark")
     except FairmarkError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(error.exit_status)

@@ -74,7 +74,7 @@ def _start_worker(parent: int) -> None:
     own_process()
     import_module("pandas")  # the first block would need it, and now the points are still being read
     gc.freeze()  # the libraries live as long as the worker, so looking for garbage in them is wasted
-    gc.set_threshold(200_000)
+    gc.set_threshold(500_000)
 
 
 def _read_ahead(packed: bytes) -> None:

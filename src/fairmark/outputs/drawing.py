@@ -44,12 +44,17 @@ class Axis:
     axis: Any
 
 
-class _Exact(leather.Linear):  # type: ignore[misc]
-    """A linear scale that ends where it is told to, not at the next round number."""
+class _Exact(leather.Scale):  # type: ignore[misc]
+    """A linear scale that ends where it is told to, not at the next round number. Its axis is given the ticks."""
 
     def __init__(self, low: float, high: float) -> None:
-        super().__init__(low, high)
         self.low, self.high = low, high
+
+    def contains(self, value: float) -> bool:
+        return self.low <= value <= self.high
+
+    def ticks(self) -> list[float]:
+        return []
 
     def project(self, value: float, start: float, end: float) -> float:
         return start + (end - start) * (float(value) - self.low) / (self.high - self.low)

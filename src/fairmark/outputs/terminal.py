@@ -98,7 +98,8 @@ def progress_bar(title: str, runs: int = 1) -> Iterator[Callable[[int, int], Non
             from rich.progress import Progress
 
             console = Console(stderr=True)
-            bars.append(Progress(console=console, transient=console.is_terminal, redirect_stdout=False))
+            is_seen = console.is_terminal
+            bars.append(Progress(console=console, auto_refresh=is_seen, transient=is_seen, redirect_stdout=False))
             bars[0].add_task(escape(printable(title)), total=total)
             bars[0].start()
         for bar in bars:
