@@ -61,6 +61,17 @@ def test_a_copy_that_is_changed_is_no_longer_uniform():
 
 @pytest.mark.parametrize("name", ["minimum", "maximum", "clip"])
 def test_the_quicker_bounds(name):
-    for case in itertools.product(VECTORS, *[[0, 1, 0.5, [1.0, 0, 2]]] * (1 + (name == "clip"))):
+    for case in itertools.product(
+        VECTORS, *[[0, 1, 0.0, 0.5, [1.0, 0, 2], [0.0] * 3, [1] * 3, [0.0]]] * (1 + (name == "clip"))
+    ):
         quick = outcome(getattr(NUMPY, name), [simplified(plain(each)) for each in case])
         assert quick == outcome(getattr(np, name), map(plain, case)), case
+
+
+@pytest.mark.parametrize("name", ["minimum", "maximum"])
+def test_the_quicker_bounds_on_a_table(name):
+    table = [[1.5, np.nan, -2], [-np.inf, 0, np.inf]]
+    for bound in (0, 1.0, np.nan, np.inf, True, [[1], [-1]], [[np.nan], [0.5]], [[0.5]], [1.0] * 3):
+        for case in ((table, bound), (bound, table)):
+            quick = outcome(getattr(NUMPY, name), [simplified(plain(each)) for each in case])
+            assert quick == outcome(getattr(np, name), map(plain, case)), case

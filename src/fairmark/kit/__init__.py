@@ -21,6 +21,7 @@ from fairmark.kit.arrays import (
 )
 from fairmark.kit.feed import feed
 from fairmark.kit.lookups import each_table, look_up, step_function, step_rate, yearly_rate
+from fairmark.kit.matrices import quadratic_form, weighted_product
 from fairmark.kit.options import black_put, break_even, decayed, standard_score
 from fairmark.kit.returns import rates_of_return
 from fairmark.kit.rules import Refusal, Rule, refuse
@@ -55,6 +56,7 @@ __all__ = [
     "normal_quantile",
     "positions",
     "product",
+    "quadratic_form",
     "quantile_excess",
     "rates_of_return",
     "ratio",
@@ -63,6 +65,7 @@ __all__ = [
     "standard_score",
     "step_function",
     "step_rate",
+    "weighted_product",
     "yearly_rate",
 ]
 

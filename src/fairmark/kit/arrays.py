@@ -28,11 +28,17 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> NDArray[
     top, bottom = np.asanyarray(top), np.asanyarray(bottom)
     if type(top) is Uniform and top.value == otherwise == 0 and type(nil := top * bottom) is Uniform and nil.value == 0:
         return uniform(np.float64(0), len(nil))
-    if bottom.all():
+    if not (is_nil := bottom == 0).any():
         quotient: NDArray[np.float64] = np.asanyarray(top / bottom)
         return quotient
-    result = np.full(np.broadcast_shapes(top.shape, bottom.shape), float(otherwise))
-    return np.asarray(np.divide(top, bottom, out=result, where=bottom != 0))
+    if type(is_nil) is Uniform and top.shape == is_nil.shape:
+        return uniform(np.float64(otherwise), len(is_nil))
+    with np.errstate(divide="ignore", invalid="ignore"):  # dividing only where it is allowed takes much longer
+        quotient = np.asarray(np.asarray(top) / np.asarray(bottom), dtype=float)
+    np.putmask(
+        quotient, is_nil if is_nil.shape == quotient.shape else np.broadcast_to(is_nil, quotient.shape), otherwise
+    )
+    return quotient
 
 
 def agree(left: Iterable[Any], right: Iterable[Any], scale: ArrayLike = 0.0) -> NDArray[np.bool_]:
@@ -65,6 +71,11 @@ def positions(labels: NDArray[Any], names: Sequence[Any] | NDArray[Any]) -> NDAr
     """Where each label stands among distinct names, or -1."""
     import pandas as pd
 
+    labels, known = np.asarray(labels), np.asarray(names)
+    if labels.dtype.kind == known.dtype.kind == "U" and len(known):  # pandas would convert every label, twice
+        order = np.argsort(known)
+        found = order[np.minimum(np.searchsorted(known[order], labels), len(known) - 1)]
+        return np.where(known[found] == labels, found, -1)
     return np.asarray(pd.Index(list(names)).get_indexer(pd.Index(labels)), dtype=np.int64)
 
 

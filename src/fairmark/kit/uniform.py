@@ -91,7 +91,7 @@ def _plain(value: Any) -> Any:
     return value.view(ndarray) if type(value) is Uniform else value
 
 
-def _is_single(value: Any, like: Uniform) -> bool:
+def _is_single(value: Any, like: Any) -> bool:
     return type(value) in _SCALARS or (type(value) is Uniform and value.value is not None and len(value) == len(like))
 
 
@@ -185,20 +185,42 @@ def _filled(number: float, count: int, kind: Any) -> Any:
     return _shared(np.full(count, number, kind))
 
 
-def _against_vector(ufunc: np.ufunc) -> Callable[..., Any]:
-    """numpy compares a vector with another in under half the time that it takes with a number."""
+def _is_row_bound(bound: Any, table: Any) -> bool:
+    """Whether a bound on a table of floats is one number for each row, or for them all."""
+    if type(table) is not ndarray or table.ndim != 2 or table.dtype != _FLOAT:
+        return False
+    return type(bound) in _SCALARS or (
+        type(bound) is ndarray and bound.shape == (len(table), 1) and bound.dtype in _WIDE
+    )
+
+
+def _extreme(ufunc: np.ufunc, clipped: _Operator) -> Callable[..., Any]:
+    """numpy takes over twice as long against a number as against a vector, or as it takes to clip a table."""
 
     def extreme(left: Any, right: Any, *more: Any, **options: Any) -> Any:
-        if type(left) is ndarray and left.ndim == 1 and type(right) is int and right in (0, 1) and left.dtype in _WIDE:
-            right = _filled(right, len(left), left.dtype)
-        return ufunc(left, right, *more, **options)
+        if more or options:
+            return ufunc(left, right, *more, **options)
+        if type(left) is ndarray and left.ndim == 1:
+            if left.dtype in _WIDE and _is_single(right, left) and (bound := single(right)) in (0, 1):
+                right = _filled(bound, len(left), np.result_type(left, bound))
+        elif _is_row_bound(right, left):
+            return clipped(left, right)
+        elif _is_row_bound(left, right):
+            return clipped(right, left)
+        return ufunc(left, right)
 
     vars(extreme).update({name: getattr(ufunc, name) for name in ("reduce", "accumulate", "reduceat", "outer", "at")})
     return extreme
 
 
 def _clip(value: Any, *bounds: Any, **options: Any) -> Any:
-    if type(value) is ndarray and len(bounds) == 2 and not options and all(bound is not None for bound in bounds):
+    if (
+        type(value) is ndarray
+        and value.ndim == 1
+        and len(bounds) == 2
+        and not options
+        and all(bound is not None for bound in bounds)
+    ):
         return NUMPY.minimum(NUMPY.maximum(value, bounds[0]), bounds[1])
     return np.clip(value, *bounds, **options)
 
@@ -210,7 +232,11 @@ class _Numpy(SimpleNamespace):
 
 
 NUMPY = _Numpy(
-    where=_where, any=_any, clip=_clip, minimum=_against_vector(np.minimum), maximum=_against_vector(np.maximum)
+    where=_where,
+    any=_any,
+    clip=_clip,
+    minimum=_extreme(np.minimum, lambda table, most: table.clip(-np.inf, most)),
+    maximum=_extreme(np.maximum, lambda table, least: table.clip(least, np.inf)),
 )
 """numpy, with the functions that have a quicker way to the same result."""
 

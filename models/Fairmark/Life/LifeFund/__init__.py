@@ -77,7 +77,7 @@ def survival_rates() -> "Timeline":
 
 def survival_index() -> "Timeline":
     """Its ratio between two dates is the chance of staying in force. It passes over a year that no one survives."""
-    index = np.where(survival_rates() > 0, survival_rates(), 1)
+    index = np.array([np.where(survival_rate(t) > 0, survival_rate(t), 1) for t in range(horizon())]).T
     for t in range(1, horizon()):
         index[:, t] *= index[:, t - 1]
     return index
@@ -88,7 +88,7 @@ def certain_exits() -> "Array":
 
     Another basis may still have policies to be valued after such a year.
     """
-    return (survival_rates() <= 0) & (np.arange(horizon())[:, None] < steps_left()).T
+    return np.array([(survival_rate(t) <= 0) & (t < steps_left()) for t in range(horizon())]).T
 
 
 def value_of(line: str, dates: int, prices: str) -> "Timeline":
@@ -100,10 +100,9 @@ def value_of(line: str, dates: int, prices: str) -> "Timeline":
     if not any(amount.any() for amount in due):
         return np.broadcast_to(0.0, (len(zeros()), dates))
     index, matrix = survival_index()[:, :dates].T, kit.line(unstressed(), prices)[:dates, :dates]
-    expected = np.array(due) * index
     if not certain_exits().any():
-        return (matrix @ expected / index).T
-    spell = np.cumsum(certain_exits()[:, :dates].T, axis=0)
+        return kit.weighted_product(matrix, due, index).T
+    expected, spell = np.array(due) * index, np.cumsum(certain_exits()[:, :dates].T, axis=0)
     return (sum(matrix @ (expected * (spell == n)) * (spell == n) for n in range(spell.max() + 1)) / index).T
 
 

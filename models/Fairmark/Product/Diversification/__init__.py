@@ -61,8 +61,7 @@ def life_risk_capital(runoff: str, t: int) -> "Vector":
     """The stresses combined by the correlation matrix. Lapse risk is the worst of its three."""
     loss = {risk: kit.line(_space, f"{runoff}_capital:{risk}", t) for risk in life_stresses()}
     loss["lapse"] = np.maximum(np.maximum(loss["lapse_up"], loss["lapse_down"]), loss["mass_lapse"])
-    losses = np.array([loss[risk] for risk in life_risks()])
-    return np.sqrt(np.einsum("rp,rp->p", life_correlation_matrix() @ losses, losses))
+    return np.sqrt(kit.quadratic_form(life_correlation_matrix(), [loss[risk] for risk in life_risks()]))
 
 
 def standard_formula_capital(runoff: str, t: int) -> "Vector":
