@@ -66,11 +66,15 @@ def allocation_pp() -> "Vector":
 
 
 def known_fund_pp() -> "Vector":
-    """The fund today, or at a retirement that is past: as given, or else grown from the premium."""
+    """The fund today, or at a retirement that is past: as given, or else grown from the premium.
+
+    At a past retirement it was made up to the guaranteed fund.
+    """
     if not has_units():
         return zeros()
     estimate = allocation_pp() * net_growth() ** np.minimum(months_in_force() / 12, deferment())
-    return np.where(given("unit_fund"), unit_fund(), estimate)
+    fund = np.where(given("unit_fund"), unit_fund(), estimate)
+    return np.where(retirement_date() < 0, np.maximum(fund, field("guaranteed_fund")), fund)
 
 
 def unit_fund_pp(t: int) -> "Vector":
