@@ -86,3 +86,26 @@ def test_blocks_that_share_different_cells_follow_each_other(direct_blocks, monk
     assert direct_blocks == [2] * 6
     only_live(monkeypatch)
     pd.testing.assert_frame_equal(direct, fairmark.run("term_life", book, block_size=2).points, check_exact=True)
+
+
+def test_a_forgotten_value_is_not_calculated_again_without_end(workspace, direct_blocks):
+    """In the trial the chain reads only its last value. For one point it reads two, as Fibonacci's numbers do."""
+    older = "chain(t - 2) * (sum_assured() == 777) if (sum_assured() == 777).any() else 0"
+    write_formula(
+        workspace, "TermLife", f"def chain(t):\n    return chain(t - 1) + ({older}) if t > 1 else zeros() + 1"
+    )
+    book = sample_book("term_life", 3).assign(policy_term=5, duration_mth=0, sum_assured=[900, 777, 900])
+    values = fairmark.evaluate("term_life", book, ["chain(70)"], workspace=workspace)
+    assert direct_blocks[0] == 3
+    assert values.iloc[1, 0] == 308_061_521_170_129
+
+
+def test_an_edit_to_the_series_reaches_the_sums(workspace, direct_blocks):
+    """The sample of the trial lacks the point that the edit touches."""
+    book = sample_book("term_life", 3).assign(policy_term=5, duration_mth=0, sum_assured=[900, 777, 900])
+    extra = "(line == 'pols_if') * (sum_assured() == 777)"
+    body = f"[kit.line(_space, line, t) + {extra} for t in range(horizon() + 1)]"
+    write_formula(workspace, "TermLife", f"def series(line):\n    return {body}")
+    projection = fairmark.run("term_life", book, workspace=workspace).projection
+    assert direct_blocks[0] == 3
+    assert projection["pols_if"].iloc[-1] == 1

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from fairmark.engine.blocks import measure
 from fairmark.engine.job import Job, with_settings
 from fairmark.engine.live import lend, parameters_read
+from fairmark.engine.measuring import measure
 from fairmark.engine.run import check_job, evaluate_job, input_warnings, run_job, unread_warnings
 from fairmark.engine.screening import screen
 from fairmark.errors import InputError

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairmark.engine.blocks import breaches, by_row, run_checks
 from fairmark.engine.faults import not_finite
 from fairmark.engine.job import Job
 from fairmark.engine.live import lend, parameters_read
 from fairmark.engine.manifest import describe_job
+from fairmark.engine.measuring import breaches, by_row, run_checks
 from fairmark.engine.run import input_warnings, unread_warnings
 from fairmark.engine.screening import screen
 from fairmark.errors import InputError

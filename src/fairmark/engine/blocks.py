@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark.engine.calls import CellCall
-from fairmark.engine.direct import DirectModel, Formulas, SharingModel
+from fairmark.engine.direct import DirectModel, Formulas, SharingModel, SpaceView
 from fairmark.engine.edits import Edit, edits_read, in_use, refuse_derived_edits, refuse_wrong_shapes
-from fairmark.engine.faults import BlockFault, EndlessChain, not_finite, row_name
+from fairmark.engine.faults import BlockFault, EndlessChain, not_finite
 from fairmark.engine.live import (
     bytes_held,
     calling_directly,
@@ -21,14 +21,20 @@ from fairmark.engine.live import (
     parameters_read,
     values_held,
 )
+from fairmark.engine.measuring import Breach as Breach
+from fairmark.engine.measuring import breaches as breaches
+from fairmark.engine.measuring import by_row
+from fairmark.engine.measuring import measure as measure
+from fairmark.engine.measuring import node_of as node_of
+from fairmark.engine.measuring import run_checks as run_checks
 from fairmark.engine.memory import keep_freed_memory
 from fairmark.engine.model_text import ModelText
 from fairmark.engine.shipped import calculate, shipped_model
-from fairmark.errors import CheckError, FormulaError
+from fairmark.errors import FormulaError
 from fairmark.inputs import Assumptions, Points
 from fairmark.kit.arrays import ROUNDING
 from fairmark.kit.feed import Feed
-from fairmark.kit.spaces import cell_of, heading, line, shape_of
+from fairmark.kit.spaces import heading, line, shape_of
 
 DIRECT_FROM = 20_000
 """Points times steps from which a block repays the trial of the short cuts."""
@@ -77,15 +83,6 @@ class Block:
 
 
 @dataclass
-class Breach:
-    """How many rows break a `warn_` rule, and the first of them. A rule on the whole run has no rows."""
-
-    count: int = 0
-    line: int = 0
-    first: str = ""
-
-
-@dataclass
 class BlockResult:
     """Values by point, and sums for each of `groups`."""
 
@@ -102,56 +99,6 @@ class BlockResult:
     bytes_held: int = 0
 
 
-def node_of(space: Any, name: str, *args: int) -> Any:
-    """The node of a line's value, from which its precedents can be walked."""
-    return cell_of(space, name).node(*name.split(":", 1)[1:], *args)
-
-
-def by_row(node: Any, feed: Feed, rows: int) -> NDArray[Any]:
-    """A node's value with one entry for each row. It must be finite, unless the cell is declared able to be blank."""
-    value = np.asarray(node.value)
-    if value.shape not in ((), (rows,)):
-        raise FormulaError(f"{node.obj.name} must give one value for each point, and its shape is {value.shape}.")
-    if value.dtype.kind == "f":
-        bad = np.isinf(value) if shape_of(node.obj) == "VectorOrBlank" else ~np.isfinite(value)
-        if bad.any():
-            raise not_finite(node, feed)
-    return np.broadcast_to(value, rows)
-
-
-def measure(space: Any, name: str, feed: Feed, rows: int, *args: int) -> NDArray[Any]:
-    """Calculate a line, and return it with one finite entry for each row."""
-    if line(space, name, *args) is None:
-        raise FormulaError(f"{name} gives no value. Its formula must end in a return.")
-    return by_row(node_of(space, name, *args), feed, rows)
-
-
-def run_checks(space: Any, feed: Feed, prefix: str = "check_") -> tuple[str, ...]:
-    """Stop at the first identity that fails, and otherwise name them all."""
-    names = cells_named(space, prefix)
-    for name in names:
-        failed = np.flatnonzero(np.logical_not(space.cells[name]()))
-        if len(failed):
-            meaning = " ".join((space.cells[name].doc or "").split())
-            raise CheckError(
-                f"{space.name}.{name} fails for {row_name(feed, int(failed[0]))}. It should hold that: {meaning}"
-            )
-    return tuple(names)
-
-
-def breaches(space: Any, feed: Feed, prefix: str = "warn_") -> dict[str, Breach]:
-    """The `warn_` rules that do not hold, by their message."""
-    found = {}
-    for rule in (space.cells[name]() for name in cells_named(space, prefix)):
-        rows = np.flatnonzero(np.logical_not(rule.holds))
-        if len(rows) and np.ndim(rule.holds) == 0:
-            found[rule.message] = Breach()
-        elif len(rows):
-            lines = feed.rows.lines[rows] if isinstance(feed.rows, Points) else rows
-            found[rule.message] = Breach(len(rows), int(lines.min()), row_name(feed, int(rows[lines.argmin()])))
-    return found
-
-
 def _sum_by_group(block: Block) -> tuple[NDArray[np.int64], Callable[[str, Any], NDArray[np.float64]]]:
     starts = np.flatnonzero(np.diff(block.groups, prepend=-1))
 
@@ -163,13 +110,21 @@ def _sum_by_group(block: Block) -> tuple[NDArray[np.int64], Callable[[str, Any],
     return block.groups[starts], summed
 
 
-def sum_block(space: Any, feed: Feed, block: Block) -> BlockResult:
+def _sums_by_date(space: SpaceView, summed: Callable[[str, Any], Any]) -> dict[str, Any]:
+    """The sums of each line's `series`, taken a date at a time, so that what several lines read need not be kept."""
+    owners = {name: space.capital_space() if name in space.capital_lines() else space for name in space.book_lines()}
+    dates = [[summed(name, line(it, name, t)) for name, it in owners.items()] for t in range(space.horizon() + 1)]
+    return dict(zip(owners, zip(*dates, strict=True), strict=True))
+
+
+def sum_block(space: Any, feed: Feed, block: Block, by_date: bool = False) -> BlockResult:
     """The values and sums of a block, with no check made."""
     rows = len(block.points)
     groups, summed = _sum_by_group(block)
     result = BlockResult({name: measure(space, name, feed, rows, 0) for name in ("bel", "mvm", "fair_value")}, groups)
+    dated = _sums_by_date(space, summed) if by_date else {}
     for name in space.book_lines():
-        result.series[name] = sums = np.array([summed(name, value) for value in space.series(name)])
+        result.series[name] = sums = np.array(dated.get(name) or [summed(name, it) for it in space.series(name)])
         if not np.isfinite(sums).all():
             raise not_finite(node_of(space, name, int(np.argwhere(~np.isfinite(sums))[0, 0])), feed)
     for name in space.book_totals():
@@ -182,8 +137,9 @@ def sum_block(space: Any, feed: Feed, block: Block) -> BlockResult:
     return result
 
 
-def _value(space: Any, feed: Feed, block: Block, plan: Plan) -> BlockResult:
-    result = sum_block(space, feed, block)
+def _value(space: Any, feed: Feed, block: Block, plan: Plan, is_short_cut: bool = False) -> BlockResult:
+    is_series_as_shipped = bool(plan.model.aliases) and all(edit.cell != "series" for edit in plan.edits)
+    result = sum_block(space, feed, block, by_date=is_short_cut and is_series_as_shipped)
     result.checks = run_checks(space, feed)
     if not shipped_model(plan.model, plan.space):
         run_checks(space, feed, "guard_")
@@ -259,7 +215,10 @@ def _value_directly(model: DirectModel, plan: Plan, block: Block) -> BlockResult
     keep_freed_memory()
     direct, feed = plan.direct, Feed(plan.assumptions, block.points, plan.book_size)
     with calling_directly(), model.valuing(feed) as space:
-        result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block, plan)
+        if plan.calls:
+            result = _evaluate(space, feed, block, plan.calls)
+        else:
+            result = _value(space, feed, block, plan, isinstance(model, SharingModel))
         result.read = direct.read | model.parameters_read()
         called = {edit for edit in direct.edits if any(values for _, values in model.values_of(edit.cell))}
         result.edits_read = direct.edits_read | called
@@ -268,7 +227,10 @@ def _value_directly(model: DirectModel, plan: Plan, block: Block) -> BlockResult
 
 
 def _close(one: NDArray[Any], other: NDArray[Any]) -> bool:
-    """A power of one number and that of a vector can differ in the last digit."""
+    """Equal but for rounding. numpy works out a power in another way where the exponent is the same throughout.
+
+    The two can differ in the last digit, and a line that is a small difference of large amounts magnifies that.
+    """
     if one.dtype.kind != "f" or one.shape != other.shape:
         return np.array_equal(one, other)
     return np.allclose(one, other, rtol=0, atol=ROUNDING * np.fmax.reduce(abs(one), None, initial=1), equal_nan=True)
@@ -288,9 +250,9 @@ def _sample(block: Block, space: Any) -> Block:
     return _part(block, np.flatnonzero(np.isin(family, family[[int(np.argmax(space.steps_left())), 0, -1]])))
 
 
-def _value_plainly(plan: Plan, block: Block) -> BlockResult:
-    """Value a block with no short cut: directly if its formulas are as shipped, and otherwise in the live model."""
-    if model := shipped_model(plan.model, plan.space):
+def _value_safely(plan: Plan, block: Block, quickest: SharingModel | None = None) -> BlockResult:
+    """Value a block with the short cuts if given, or directly if it is as shipped. After a fault, the next way does."""
+    for model in filter(None, (quickest, shipped_model(plan.model, plan.space))):
         with suppress(Exception):
             return _value_directly(model, plan, block)
     return _value_live(plan, block)
@@ -307,7 +269,7 @@ def _try_shortcuts(plan: Plan, block: Block) -> None:
             formulas, direct.edits = Formulas.of(live), in_use(live, plan.edits)
     sample = calculate(plan.model, plan.space, feed, partial(_sample, block))
     with suppress(Exception):  # whatever it was, the live model will meet it again and say so
-        expected = _value_plainly(plan, sample)
+        expected = _value_safely(plan, sample)
         direct.edits_read, direct.read = expected.edits_read, expected.read
         if _same(expected, _value_directly(model := SharingModel(formulas, bool(shipped)), plan, sample)):
             direct.model = model
@@ -320,7 +282,4 @@ def value_block(plan: Plan, block: Block) -> BlockResult:
     is_large = block.measure or len(block.points) * block.steps >= DIRECT_FROM
     if not direct.is_tried and (is_large or direct.blocks >= MANY_BLOCKS):
         _try_shortcuts(plan, block)
-    if direct.model is not None:
-        with suppress(Exception):
-            return _value_directly(direct.model, plan, block)
-    return _value_plainly(plan, block)
+    return _value_safely(plan, block, direct.model)

@@ -5,15 +5,17 @@ here each cell is a plain function that remembers its results. What a formula ca
 space, raises an error, and the live model then values the block.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from types import FunctionType, SimpleNamespace
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from fairmark.engine.recall import KEEP_ALL, KEEP_RECENT, WATCH, Window, wrapper
 from fairmark.engine.sharing import Dependence
 from fairmark.kit.feed import Feed
 from fairmark.kit.uniform import NUMPY, simplified
@@ -21,33 +23,8 @@ from fairmark.kit.uniform import NUMPY, simplified
 CellKey: TypeAlias = tuple[tuple[Any, ...], str]
 """The arguments of a space, which are none for the product's own, and the name of a cell."""
 
-FEW = 4
-"""So few values of a cell are not worth forgetting, and show too little of how it is read."""
-
-# One wrapper is compiled for each number of parameters. Unlike *args or functools.cache, a plain call takes no C stack.
-_KEEP_ALL = """
-def wrap(formula, values, reused, name):
-    def cell({parameters}):
-        if {key} in values:
-            return values[{key}]
-        value = values[{key}] = {call}
-        return value
-    return cell
-"""
-_KEEP_LAST = _KEEP_ALL.replace(
-    "value = values[{key}] = {call}", "value = {call}; values.clear(); values[{key}] = value"
-)
-_WATCH = _KEEP_ALL.replace("return values[", "{key} == next(reversed(values)) or reused.add(name); return values[")
-
-
-@cache
-def _wrapper(template: str, count: int, simplify: bool) -> Callable[..., Any]:
-    names = ", ".join(f"arg_{number}" for number in range(count))
-    scope: dict[str, Any] = {"simplified": simplified}
-    call = f"simplified(formula({names}))" if simplify else f"formula({names})"
-    exec(template.format(parameters=names, key=f"({names})", call=call), scope)
-    wrap: Callable[..., Any] = scope["wrap"]
-    return wrap
+BUFFER_VALUES = 1024
+"""numpy copies an operand that repeats along a row, if the row is shorter than this. Its own 8,192 slows scenarios."""
 
 
 def _may_be_uniform(formula: Any) -> bool:
@@ -116,8 +93,6 @@ class DirectModel:
         """The spaces that this block has used."""
         self._made: dict[tuple[Any, ...], DirectSpace] = {}
         self.values: dict[CellKey, dict[Any, Any]] = {}
-        self.reused: set[CellKey] = set()
-        """The watched cells of which an older value than the latest was read again."""
 
     @contextmanager
     def valuing(self, feed: Feed) -> Iterator["SpaceView"]:
@@ -151,11 +126,11 @@ class DirectModel:
         if names.keys().isdisjoint(self._names):
             names.update({name: self.make_cell((arguments, name), names) for name in self._names})
 
-    def make_cell(self, key: CellKey, names: dict[str, Any], template: str = _KEEP_ALL) -> Any:
+    def make_cell(self, key: CellKey, names: dict[str, Any], template: str = KEEP_ALL, windows: Any = None) -> Any:
         """A function that remembers the values of one formula, in which the names are those of one space."""
         function, count, simplify = self.formulas.parts[key[1]]
         values = self.values.setdefault(key, {})
-        cell = _wrapper(template, count, simplify)(FunctionType(function.__code__, names), values, self.reused, key)
+        cell = wrapper(template, count, simplify)(FunctionType(function.__code__, names), values, windows)
         cell.__defaults__, cell.values = function.__defaults__, values
         return cell
 
@@ -189,8 +164,9 @@ class SharingModel(DirectModel):
         self._settings: dict[tuple[Any, ...], dict[str, Any]] = {}
         self._bound: list[tuple[Any, ...]] = []
         """Each space in turn, with how it differed from those before. While that repeats, its cells can stay."""
-        self._brief: set[CellKey] | None = None
-        """The cells that keep only their latest value."""
+        self._is_watching = True
+        self._windows: dict[CellKey, dict[Any, Window]] = {}
+        """The cells that are watched, and afterwards those that keep only their latest values."""
         self._assumptions: Any = None
 
     @contextmanager
@@ -199,15 +175,19 @@ class SharingModel(DirectModel):
             self._assumptions = feed.assumptions
             for values in self.values.values():
                 values.clear()
-        with self._aside.valuing(feed), super().valuing(feed) as space:
+        with self._aside.valuing(feed), super().valuing(feed) as space, np.errstate():
+            np.setbufsize(BUFFER_VALUES)  # until errstate ends
             yield space
 
     def forget(self) -> None:
         """Free the block's values, but for those that cannot depend on its points."""
-        if self._brief is None:
-            of_t = {name for name, formula in self.formulas.cells.items() if formula.parameters == ("t",)}
-            many = {key for key, held in self.values.items() if key[1] in of_t and len(held) > FEW}
-            self._brief, self._bound = many - self.reused, []
+        if self._is_watching:
+            narrow = {key: {at: it for at, it in of.items() if it.is_narrow()} for key, of in self._windows.items()}
+            self._windows = {key: windows for key, windows in narrow.items() if windows}
+            self._is_watching, self._bound = False, []
+        for windows in self._windows.values():
+            for window in windows.values():
+                window.clear()
         for (_, name), values in self.values.items():
             if values and name not in self._dependence.lasting:
                 values.clear()
@@ -242,10 +222,10 @@ class SharingModel(DirectModel):
     def _own_cell(self, key: CellKey, names: dict[str, Any]) -> Any:
         if key[1] in self._known:
             return lambda *_, known=self._known[key[1]]: known
-        if key[1] in self._dependence.lasting:
-            return self.make_cell(key, names)
-        brief = self._brief
-        return self.make_cell(key, names, _WATCH if brief is None else _KEEP_LAST if key in brief else _KEEP_ALL)
+        if self._is_watching and self.formulas.cells[key[1]].parameters and key[1] not in self._dependence.lasting:
+            return self.make_cell(key, names, WATCH, self._windows.setdefault(key, defaultdict(Window)))
+        windows = self._windows.get(key)
+        return self.make_cell(key, names, KEEP_RECENT if windows else KEEP_ALL, windows)
 
 
 class CellView:

@@ -51,6 +51,7 @@ class Dependence:
         near = own | {name for name in reads if reads[name] & own}
         self.light = [name for name in reads if not is_costly[name]]
         """The cells that need no projection."""
+        near |= {name for name in self.light if formulas[name].parameters and reads[name] & near}
         self.settings = [name for name in self.light if reads[name] & near and not formulas[name].parameters]
         self.bits = {name: 1 << number for number, name in enumerate((OWN_SPACE, *arguments, *self.settings))}
         self.rests_on = _reached(reads, self.bits)

@@ -9,12 +9,13 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from fairmark import scratch
-from fairmark.engine.blocks import BlockResult, Breach, Plan
+from fairmark.engine.blocks import BlockResult, Plan
 from fairmark.engine.calls import CellCall
 from fairmark.engine.edits import Edit, find_edits, refuse_reductions
 from fairmark.engine.independence import refuse_mixing
 from fairmark.engine.job import Job
 from fairmark.engine.limits import memory_limit
+from fairmark.engine.measuring import Breach
 from fairmark.engine.schedule import Compute, stream
 from fairmark.engine.screening import Screened
 from fairmark.errors import InputError, Problem

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from modelx.core.errors import FormulaError as ModelxError
 
-from fairmark.engine.blocks import measure
 from fairmark.engine.faults import row_name
 from fairmark.engine.live import cells_named
+from fairmark.engine.measuring import measure
 from fairmark.errors import FairmarkError
 from fairmark.ide.holding import Holding
 from fairmark.ide.messages import NO_STRESS

@@ -8,9 +8,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from fairmark.engine.blocks import run_checks
 from fairmark.engine.faults import not_finite
 from fairmark.engine.live import cells_named, lend
+from fairmark.engine.measuring import run_checks
 from fairmark.engine.model_text import ModelText
 from fairmark.inputs import Assumptions
 from fairmark.inputs.formats.faults import Floats, Mask, Values
