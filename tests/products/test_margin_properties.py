@@ -201,3 +201,29 @@ def test_a_margin_for_the_whole_run_off_is_set_against_the_risk_of_all_its_years
     sd = np.linalg.norm(capital * SLOPED_PRICES[: len(capital)]) / stats.norm.ppf(0.995)
     assert total(results)["margin_confidence"] == pytest.approx(stats.norm.cdf(total(results)["mvm"] / sd))
     assert "whole run-off" in results.manifest["notes"]["Confidence level of the margin"]
+
+
+@pytest.mark.parametrize("margin", ["solvency2_2027", "required_return"])
+def test_unit_linked_guarantees_roll_forward(margin):
+    plain = {"sex": "M", "age_at_entry": 52, "retirement_age": 60, "duration": 1, "premium": 1000, "unit_fund": 1000}
+    floor = {"guaranteed_fund": 1300, "lump_sum_fraction": 0.25}
+    terms = {
+        "fund": floor,
+        "death": {"guaranteed_death_benefit": 3000},
+        "option": floor | {"annuity_option": "yes", "guaranteed_death_benefit": 1500},
+        "retiring": floor | {"retirement_age": 55},
+        "retired": floor | {"retirement_age": 54},
+        "regular": {"regular_premium": 200, "guaranteed_fund": 2600},
+    }
+    points = pd.DataFrame([plain | {"point_id": name} | own for name, own in terms.items()])
+    points = points.fillna({"annuity_option": "no"}).fillna(0)
+    cells, overrides = ["bel(2)", "mvm(2)", "pols_if(2)", "fund_reached_pp(2)"], settings("unit_linked")
+    bel, mvm, policies, fund = value("unit_linked", margin, points, cells, overrides)
+    later = points.assign(duration=3, policy_count=policies, unit_fund=fund)
+    fresh_bel, fresh_mvm, error = value("unit_linked", margin, later, ["bel(0)", "mvm(0)", "bel_se"], overrides)
+    # Only a guarantee on regular premiums is simulated, and so has an error.
+    assert (error > 0).tolist() == [name == "regular" for name in terms]
+    assert (abs(bel - fresh_bel) <= 1e-9 * bel + 3 * error).all()
+    # A later margin takes capital to be linear in the fund, which it is not while a guarantee is open.
+    np.testing.assert_allclose(mvm, fresh_mvm, rtol=0.025)
+    np.testing.assert_allclose(mvm[3:5], fresh_mvm[3:5], rtol=1e-9)
