@@ -11,11 +11,11 @@ from fairmark.audit.subject import BookNeeded, Subject, one_group, one_point
 from fairmark.audit.tracer import NO_STRESS, Tracer
 from fairmark.audit.trail import Node, Trail
 from fairmark.audit.values import Lens, main_shape
-from fairmark.engine.blocks import breaches, node_of
 from fairmark.engine.calls import CellCall
 from fairmark.engine.faults import MAY_BE_BLANK, label, not_finite
 from fairmark.engine.job import Job
 from fairmark.engine.live import cells_named, discard, lend
+from fairmark.engine.measuring import breaches, node_of
 from fairmark.engine.run import input_warnings
 from fairmark.engine.schedule import Compute
 from fairmark.errors import FormulaError, InputError, nearest

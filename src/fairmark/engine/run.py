@@ -9,7 +9,6 @@ import pandas as pd
 
 from fairmark import scratch
 from fairmark.engine.accounts import account_for_inputs, idle_columns, refuse_warnings, with_other_sex
-from fairmark.engine.blocks import Breach, breaches, measure, node_of, run_checks
 from fairmark.engine.bypassed import bypass_warnings
 from fairmark.engine.calls import CellCall
 from fairmark.engine.direct import SpaceView
@@ -19,6 +18,7 @@ from fairmark.engine.job import Job
 from fairmark.engine.keys import refuse_other_keys
 from fairmark.engine.live import parameters_read
 from fairmark.engine.manifest import make_manifest
+from fairmark.engine.measuring import Breach, breaches, measure, node_of, run_checks
 from fairmark.engine.point_table import PointTable
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import CHUNK, Screened, screen
