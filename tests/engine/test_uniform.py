@@ -11,6 +11,7 @@ from fairmark.kit.uniform import NUMPY, Uniform, simplified
 
 VECTORS = [[0.0] * 3, [1.0] * 3, [2.5] * 3, [0] * 3, [1] * 3, [True] * 3, [False] * 3]
 VECTORS += [[1.5, 0, -2], [1, np.nan, 1], [np.inf, 1, 2], [3, 0, 3], [True, False, True], [[1.0, 2, 3], [0, 0, 0]]]
+VECTORS += [[[1.0], [np.nan], [3.0]], [[1, 2, 3], [0, 0, 0]]]
 OPERANDS = [*VECTORS, 0.0, 1.0, 2.5, 3, True, np.float64(2)]
 OPERATORS = ["add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and_", "or_", "lt", "ge", "eq", "ne"]
 FUNCTIONS = [*(getattr(operator, name) for name in OPERATORS), np.maximum, np.logical_and, kit.ratio]

@@ -33,6 +33,11 @@ def _may_be_uniform(formula: Any) -> bool:
     return "t" not in formula.parameters or "Mask" in shape or "float" in shape
 
 
+def _may_fill_memory(formula: Any) -> bool:
+    """Whether a cell can have many values that are arrays."""
+    return bool(formula.parameters) and formula.func.__annotations__.get("return") not in (float, int, bool, str)
+
+
 @dataclass(eq=False)
 class Formulas:
     """What every block needs of a product's space. With `shortcuts`, uniform vectors skip needless arithmetic."""
@@ -222,7 +227,11 @@ class SharingModel(DirectModel):
     def _own_cell(self, key: CellKey, names: dict[str, Any]) -> Any:
         if key[1] in self._known:
             return lambda *_, known=self._known[key[1]]: known
-        if self._is_watching and self.formulas.cells[key[1]].parameters and key[1] not in self._dependence.lasting:
+        if (
+            self._is_watching
+            and key[1] not in self._dependence.lasting
+            and _may_fill_memory(self.formulas.cells[key[1]])
+        ):
             return self.make_cell(key, names, WATCH, self._windows.setdefault(key, defaultdict(Window)))
         windows = self._windows.get(key)
         return self.make_cell(key, names, KEEP_RECENT if windows else KEEP_ALL, windows)

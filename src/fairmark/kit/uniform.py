@@ -120,6 +120,8 @@ def _with_uniform(apply: _Operator, neutral: int | None, absorbing: int | None, 
                 if value == absorbing and _is_finite(other):
                     return uniform(apply(value, other[0]), len(self))
             return apply(value, other)
+        if kind is ndarray and other.shape[1:] == self.shape and not masks_only and other.dtype == _FLOAT:
+            return _shared(other) if value == neutral and other.base is None else apply(value, other)
         if kind is Uniform and other.value is not None and other.shape == self.shape:
             return uniform(apply(value, other.value), len(self))
         return uniform(apply(value, other), len(self)) if kind in _SCALARS else apply(_plain(self), _plain(other))
@@ -132,10 +134,10 @@ def _with_neutral(apply: _Operator, neutral: int | None, absorbing: int | None) 
 
     def method(self: Neutral, other: Any) -> Any:
         value = self.real
-        if type(other) is ndarray and other.ndim == 1 and len(other):
+        if type(other) is ndarray and other.ndim and len(other):
             if value == neutral and other.base is None and other.dtype == _FLOAT:
                 return _shared(other)
-            if value == absorbing and _is_finite(other):
+            if value == absorbing and other.ndim == 1 and _is_finite(other):
                 return uniform(np.float64(0), len(other))
         result = apply(value, other)
         return _NEUTRALS.get(result, result) if type(result) is float else result
