@@ -81,7 +81,7 @@ def cover_moments(reserve_name: str, t: int) -> "tuple[Vector, Vector]":
     """The mean and the variance of the cover that each 1 of today's assets gives."""
     mean = reserve_cover(reserve_name, t).mean(axis=1)
     deviation = reserve_cover(reserve_name, t) - mean[:, None]
-    return mean, np.vecdot(deviation, deviation) / scenario_count()
+    return mean, np.einsum("ps,ps->p", deviation, deviation) / scenario_count()
 
 
 def rbc_mean(reserve_name: str, funding: str, t: int) -> "Vector":

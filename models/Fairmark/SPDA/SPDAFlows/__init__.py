@@ -44,7 +44,9 @@ def expected_amount(line: str, group: str, t: int) -> "Vector":
     amount, best = kit.line(along("simulated"), line, t), unstressed()
     if np.ndim(amount) < 2:
         return amount * best.expected_policies(group, t) if np.any(amount) else zeros()
-    return np.vecdot(best.policy_paths(group, t) * amount.T, point_weights(t - 1 if group == "start" else t))
+    return np.einsum(
+        "ps,sp,ps->p", best.policy_paths(group, t), amount, point_weights(t - 1 if group == "start" else t)
+    )
 
 
 def expected_lapse_prob(t: int) -> "Vector":
