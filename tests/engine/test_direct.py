@@ -7,6 +7,7 @@ from support import SLOPED, sample_book, write_formula
 
 import fairmark
 from fairmark.engine import blocks, shipped
+from fairmark.kit.spaces import names_in
 
 
 @pytest.fixture
@@ -109,3 +110,12 @@ def test_an_edit_to_the_series_reaches_the_sums(workspace, direct_blocks):
     projection = fairmark.run("term_life", book, workspace=workspace).projection
     assert direct_blocks[0] == 3
     assert projection["pols_if"].iloc[-1] == 1
+
+
+@pytest.mark.parametrize("space", ["GIRunoff", "TermLife", "UnitLinked", "SPDA", "Participating"])
+def test_no_shipped_stress_moves_the_curve(space):
+    """That is why every stress may share the discount factors."""
+    cells, read = shipped._model(space).formulas.cells, ["zero_price", "steps_per_year"]
+    for name in read:
+        read += set(names_in(cells[name].func.__code__)).difference(read) if name in cells else ()
+    assert "curve_shift" in read and not {"stress", "line", "home"} & set(read)

@@ -60,8 +60,9 @@ class Formulas:
             self.references = {name: NUMPY if value is np else value for name, value in self.references.items()}
 
     @cached_property
-    def dependence(self) -> Dependence:
-        return Dependence(self.cells, self.parameters)
+    def dependence_as_shipped(self) -> Dependence:
+        """What each cell rests on, if none has been edited."""
+        return Dependence(self.cells, self.parameters, is_shipped=True)
 
     @classmethod
     def of(cls, live: Any) -> "Formulas":
@@ -162,9 +163,10 @@ class SharingModel(DirectModel):
 
     def __init__(self, formulas: Formulas, is_shipped: bool) -> None:
         super().__init__(replace(formulas, shortcuts=True))
-        listing = formulas.cells.get("while_unedited") if is_shipped else None
-        self._known = {name: simplified(value) for name, value in listing.func().items()} if listing else {}
-        self._dependence = formulas.dependence
+        self._dependence = (
+            formulas.dependence_as_shipped if is_shipped else Dependence(formulas.cells, formulas.parameters)
+        )
+        self._known = {name: simplified(value) for name, value in self._dependence.known.items()}
         self._aside = DirectModel(self.formulas, self._dependence.light)
         self._settings: dict[tuple[Any, ...], dict[str, Any]] = {}
         self._bound: list[tuple[Any, ...]] = []

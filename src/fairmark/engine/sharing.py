@@ -37,10 +37,15 @@ def _reached(reads: Mapping[str, set[str]], bits: Mapping[str, int]) -> dict[str
 class Dependence:
     """What each of a product's cells rests on, read from the text of the formulas."""
 
-    def __init__(self, formulas: Mapping[str, Any], arguments: tuple[str, ...]) -> None:
+    def __init__(self, formulas: Mapping[str, Any], arguments: tuple[str, ...], is_shipped: bool = False) -> None:
+        listing = formulas.get("while_unedited") if is_shipped else None
+        self.known: dict[str, Any] = listing.func() if listing else {}
+        """The cells that only look for an edit, with their values. They are not calculated, so they read nothing."""
         own, reads = {OWN_SPACE, *arguments}, {}
         for name, formula in formulas.items():
-            names = set(names_in(formula.func.__code__))
+            names = set() if name in self.known else set(names_in(formula.func.__code__))
+            if is_shipped and name == "discount_factor":  # it asks its basis only to spare modelx the same work
+                names -= {"stress", "plain_basis"}
             if OWN_SPACE in names and OWN_SPACE not in _HARMLESS.sub("", formula.source):
                 names.remove(OWN_SPACE)
             reads[name] = names | {OWN_SPACE} if names & _BY_TEXT else names
