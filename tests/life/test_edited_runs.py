@@ -37,7 +37,7 @@ def test_more_premiums_lower_the_liability_and_earn_no_commission(workspace):
 
 
 def test_a_flat_lapse_rate_has_the_capital_of_its_table(workspace):
-    point = FIVE_YEARS.assign(age_at_entry=35, policy_term=10, duration_mth=24, premium_pp=400)
+    point = FIVE_YEARS.assign(age_at_entry=35, policy_term=20, duration_mth=24, premium_pp=400)
     edit(workspace, "lapse_rate", "return 0.05")
     assert run(workspace, point, overrides=DEMO).projection["full_capital_lapse_up"][0] == pytest.approx(
         211.28, abs=0.005
