@@ -144,18 +144,27 @@ def check_bel_per_policy() -> "Mask":
     return kit.agree([bel(0)], [pols_valued(0) * bel_pp(0)], scale=turnover())
 
 
+def loses_maturity_benefit(t: int) -> "Mask":
+    """Whether an edited total pays a benefit on maturity at t, which the policies that lapse on that day lose."""
+    if follows_contract(t):
+        return zeros() != 0
+    is_lapsing = is_maturing(t) & (lapse_prob(t) > 0) & (maturity_benefit_pp(t) <= 0)
+    paid, usual = outgo_on("survival", t), np.maximum(survival_outgo_pp(t), outgo_on("lapse", t))
+    return is_lapsing & (paid > usual) & ~kit.agree([paid], [usual], scale=start_outgo_pp(t))
+
+
+def ever_loses_maturity_benefit() -> "Mask":
+    """Whether that is so at any date."""
+    return sum((loses_maturity_benefit(t) for t in range(1, horizon() + 1)), zeros()) > 0
+
+
 def warn_lapses_at_maturity() -> "Rule":
     """Nobody lapses on the day that a benefit matures, but may_lapse sees only a benefit in maturity_benefit_pp."""
-    holds = np.array(True)
-    for t in (t for t in range(1, horizon() + 1) if not follows_contract(t)):
-        if (is_lapsing := is_maturing(t) & (lapse_prob(t) > 0) & (maturity_benefit_pp(t) <= 0)).any():
-            paid, usual = outgo_on("survival", t), np.maximum(survival_outgo_pp(t), outgo_on("lapse", t))
-            holds = holds & (~is_lapsing | (paid <= usual) | kit.agree([paid], [usual], scale=start_outgo_pp(t)))
     message = (
         "an edit to a total, such as claims or maturities, pays a benefit on maturity. Policies still lapse on that "
         "day and lose it, so the liability is too low. Put the benefit in maturity_benefit_pp, or edit may_lapse."
     )
-    return kit.Rule(holds, message)
+    return kit.Rule(~ever_loses_maturity_benefit(), message)
 
 
 def restated_cells() -> "dict[str, str]":
