@@ -144,6 +144,10 @@ class DirectModel:
         """Each space that calculates a cell, with the values that it holds."""
         return ((space, self.values[key, name]) for key, space in self.spaces.items() if (key, name) in self.values)
 
+    def has_calculated(self, name: str) -> bool:
+        """Whether this block has read a cell in any space."""
+        return any(values for _, values in self.values_of(name))
+
     def parameters_read(self) -> set[str]:
         """The parameters that formulas have read, both bare and as basis.name."""
         read = ((vars(space)["basis"], name) for space, values in self.values_of("parameter") for name in values)

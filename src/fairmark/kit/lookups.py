@@ -14,11 +14,16 @@ def look_up(table: NDArray[Any], *positions: ArrayLike) -> NDArray[Any]:
 
     A table with rows and only one position has a row for each point.
     """
-    place: Any = np.minimum(positions[-1], table.shape[-1] - 1)
+    return np.asarray(table.take(place_in(table, *positions)))
+
+
+def place_in(table: NDArray[Any], *positions: Any) -> Any:
+    """Where `look_up` finds each entry, counting along the table's rows."""
+    place = np.minimum(positions[-1], table.shape[-1] - 1)
     if table.ndim == 2:
-        rows = np.asarray(positions[0]) if len(positions) == 2 else np.arange(len(table))
-        place = rows * table.shape[1] + place
-    return np.asarray(table.take(place))
+        rows = positions[0] if len(positions) == 2 else np.arange(len(table))
+        place = np.multiply(rows, table.shape[1]) + place
+    return place
 
 
 def each_table(table: "Table | None") -> "tuple[Table, ...]":
@@ -38,7 +43,7 @@ def step_function(table: "Table", key: str, column: str, keys: ArrayLike) -> NDA
 
 
 def _is_one(steps: Any) -> bool:
-    return not isinstance(steps, np.ndarray) and steps == 1
+    return getattr(steps, "ndim", 0) == 0 and steps == 1
 
 
 def step_rate(yearly: Any, steps_per_year: Any) -> Any:
@@ -48,7 +53,7 @@ def step_rate(yearly: Any, steps_per_year: Any) -> Any:
 
 def yearly_rate(rate: Any, steps_per_year: Any) -> Any:
     """The yearly rate of exit to which a step's rate amounts."""
-    if isinstance(rate, np.ndarray) and np.ndim(steps_per_year) == 0 and steps_per_year == 12:
+    if getattr(rate, "ndim", 0) and np.ndim(steps_per_year) == 0 and steps_per_year == 12:
         two_months = np.square(1 - rate)  # products take a third of the time of a power
         four_months = two_months * two_months
         return 1 - four_months * four_months * four_months
