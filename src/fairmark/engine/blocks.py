@@ -1,15 +1,17 @@
 """The work done on one block of points. The same functions run in this process, in workers and on a cluster."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fairmark.engine.block_sums import OPENING_VALUES, Block, BlockResult, are_same, sum_block, sums_by_date
 from fairmark.engine.calls import CellCall
+from fairmark.engine.compiled.model import CompiledModel
 from fairmark.engine.direct import DirectModel, Formulas, SharingModel, SpaceView
 from fairmark.engine.edits import Edit, edits_read, in_use, refuse_derived_edits, refuse_wrong_shapes
 from fairmark.engine.faults import BlockFault, EndlessChain, not_finite
@@ -21,26 +23,25 @@ from fairmark.engine.live import (
     parameters_read,
     values_held,
 )
-from fairmark.engine.measuring import Breach as Breach
-from fairmark.engine.measuring import breaches as breaches
-from fairmark.engine.measuring import by_row
-from fairmark.engine.measuring import measure as measure
-from fairmark.engine.measuring import node_of as node_of
-from fairmark.engine.measuring import run_checks as run_checks
+from fairmark.engine.measuring import breaches, by_row, run_checks
 from fairmark.engine.memory import keep_freed_memory
 from fairmark.engine.model_text import ModelText
 from fairmark.engine.shipped import calculate, shipped_model
 from fairmark.errors import FormulaError
-from fairmark.inputs import Assumptions, Points
-from fairmark.kit.arrays import ROUNDING
+from fairmark.inputs import Assumptions
 from fairmark.kit.feed import Feed
-from fairmark.kit.spaces import heading, line, shape_of
+from fairmark.kit.spaces import line, shape_of
 
 DIRECT_FROM = 20_000
 """Points times steps from which a block repays the trial of the short cuts."""
 
 MANY_BLOCKS = 3
 """Smaller blocks repay it from this one on."""
+
+COMPILER_SAMPLE = 64
+"""Points on which compiled formulas are tried. So many are varied enough to need the same code as a whole block."""
+
+Model = TypeVar("Model", bound=SharingModel)
 
 
 @dataclass
@@ -50,6 +51,8 @@ class Direct:
     blocks: int = 0
     is_tried: bool = False
     model: SharingModel | None = None
+    is_compiler_tried: bool = False
+    compiled: CompiledModel | None = None
     read: set[str] = field(default_factory=set)
     edits: Sequence[Edit] = ()
     edits_read: set[Edit] = field(default_factory=set)
@@ -71,75 +74,8 @@ class Plan:
     direct: "Direct" = field(default_factory=lambda: Direct(), init=False, compare=False)
 
 
-@dataclass(frozen=True)
-class Block:
-    """Points of like term, with those of one group side by side."""
-
-    points: Points
-    groups: NDArray[np.int64]
-    steps: int
-    measure: bool = False
-    """Whether to report the memory used, from which the other blocks are sized."""
-
-
-@dataclass
-class BlockResult:
-    """Values by point, and sums for each of `groups`."""
-
-    points: dict[str, NDArray[Any]]
-    groups: NDArray[np.int64]
-    series: dict[str, NDArray[np.float64]] = field(default_factory=dict)
-    values: dict[str, NDArray[np.float64]] = field(default_factory=dict)
-    shown_series: tuple[str, ...] = ()
-    shown_values: tuple[str, ...] = ()
-    checks: tuple[str, ...] = ()
-    breaches: dict[str, Breach] = field(default_factory=dict)
-    read: set[str] = field(default_factory=set)
-    edits_read: set[Edit] = field(default_factory=set)
-    bytes_held: int = 0
-
-
-def _sum_by_group(block: Block) -> tuple[NDArray[np.int64], Callable[[str, Any], NDArray[np.float64]]]:
-    starts = np.flatnonzero(np.diff(block.groups, prepend=-1))
-
-    def summed(name: str, value: Any) -> NDArray[np.float64]:
-        if np.shape(value)[:1] != block.groups.shape:
-            raise FormulaError(f"{name} is summed, so it must give a value for each point. Add zeros() to it.")
-        return np.add.reduceat(value, starts, axis=0, dtype=float)
-
-    return block.groups[starts], summed
-
-
-def _sums_by_date(space: SpaceView, summed: Callable[[str, Any], Any]) -> dict[str, Any]:
-    """The sums of each line's `series`, taken a date at a time, so that what several lines read need not be kept."""
-    owners = {name: space.capital_space() if name in space.capital_lines() else space for name in space.book_lines()}
-    dates = [[summed(name, line(it, name, t)) for name, it in owners.items()] for t in range(space.horizon() + 1)]
-    return dict(zip(owners, zip(*dates, strict=True), strict=True))
-
-
-def sum_block(space: Any, feed: Feed, block: Block, by_date: bool = False) -> BlockResult:
-    """The values and sums of a block, with no check made."""
-    rows = len(block.points)
-    groups, summed = _sum_by_group(block)
-    result = BlockResult({name: measure(space, name, feed, rows, 0) for name in ("bel", "mvm", "fair_value")}, groups)
-    dated = _sums_by_date(space, summed) if by_date else {}
-    for name in space.book_lines():
-        result.series[name] = sums = np.array(dated.get(name) or [summed(name, it) for it in space.series(name)])
-        if not np.isfinite(sums).all():
-            raise not_finite(node_of(space, name, int(np.argwhere(~np.isfinite(sums))[0, 0])), feed)
-    for name in space.book_totals():
-        result.values[name] = summed(name, line(space, name))
-        if not np.isfinite(result.values[name]).all():
-            raise not_finite(node_of(space, name), feed)
-    result.points |= {heading(name): measure(space, name, feed, rows) for name in space.point_measures()}
-    result.shown_series = tuple(space.projection_lines())
-    result.shown_values = tuple(name for name in space.own_totals() if result.values[name].ndim == 1)
-    return result
-
-
-def _value(space: Any, feed: Feed, block: Block, plan: Plan, is_short_cut: bool = False) -> BlockResult:
-    is_series_as_shipped = bool(plan.model.aliases) and all(edit.cell != "series" for edit in plan.edits)
-    result = sum_block(space, feed, block, by_date=is_short_cut and is_series_as_shipped)
+def _value(space: Any, feed: Feed, block: Block, plan: Plan, dated: dict[str, Any] | None = None) -> BlockResult:
+    result = sum_block(space, feed, block, dated)
     result.checks = run_checks(space, feed)
     if not shipped_model(plan.model, plan.space):
         run_checks(space, feed, "guard_")
@@ -211,37 +147,37 @@ def _value_live(plan: Plan, block: Block) -> BlockResult:
         raise FormulaError(str(fault)) from None
 
 
+def _ask(plan: Plan, model: CompiledModel, space: SpaceView, traced: Any) -> None:
+    """Call in a traced space what a block will be asked for, apart from the series of its lines."""
+    for call in plan.calls:
+        getattr(traced[call.basis] if call.basis else traced, call.cell)(*call.arguments(space.cells[call.cell]))
+    if not plan.calls:
+        for name in OPENING_VALUES:
+            line(traced, name, 0)
+        for name in (*space.book_totals(), *space.point_measures(), *model.read_by_rules):
+            line(traced, name)
+
+
+def _work_ahead(plan: Plan, space: SpaceView, block: Block) -> dict[str, Any] | None:
+    """Do what the space's model has a quicker way to do, and return the sums of the lines if that gives them."""
+    if isinstance(model := space.direct, CompiledModel):
+        return model.work_out(partial(_ask, plan, model, space), () if plan.calls else space.book_lines(), block.groups)
+    is_series_as_shipped = bool(plan.model.aliases) and all(edit.cell != "series" for edit in plan.edits)
+    is_by_date = isinstance(model, SharingModel) and is_series_as_shipped and not plan.calls
+    return sums_by_date(space, block) if is_by_date else None
+
+
 def _value_directly(model: DirectModel, plan: Plan, block: Block) -> BlockResult:
     keep_freed_memory()
     direct, feed = plan.direct, Feed(plan.assumptions, block.points, plan.book_size)
     with calling_directly(), model.valuing(feed) as space:
-        if plan.calls:
-            result = _evaluate(space, feed, block, plan.calls)
-        else:
-            result = _value(space, feed, block, plan, isinstance(model, SharingModel))
+        dated = _work_ahead(plan, space, block)
+        result = _evaluate(space, feed, block, plan.calls) if plan.calls else _value(space, feed, block, plan, dated)
         result.read = direct.read | model.parameters_read()
-        called = {edit for edit in direct.edits if any(values for _, values in model.values_of(edit.cell))}
+        called = {edit for edit in direct.edits if model.has_calculated(edit.cell)}
         result.edits_read = direct.edits_read | called
         result.bytes_held = bytes_held(model.arrays(), len(block.points)) if block.measure else 0
     return result
-
-
-def _close(one: NDArray[Any], other: NDArray[Any]) -> bool:
-    """Equal but for rounding. numpy works out a power in another way where the exponent is the same throughout.
-
-    The two can differ in the last digit, and a line that is a small difference of large amounts magnifies that.
-    """
-    if one.dtype.kind != "f" or one.shape != other.shape:
-        return np.array_equal(one, other)
-    return np.allclose(one, other, rtol=0, atol=ROUNDING * np.fmax.reduce(abs(one), None, initial=1), equal_nan=True)
-
-
-def _same(left: BlockResult, right: BlockResult) -> bool:
-    """Whether two results hold the same numbers and the same findings."""
-    pairs = (left.points, right.points), (left.series, right.series), (left.values, right.values)
-    return (left.checks, left.breaches) == (right.checks, right.breaches) and all(
-        one.keys() == other.keys() and all(_close(one[name], other[name]) for name in one) for one, other in pairs
-    )
 
 
 def _sample(block: Block, space: Any) -> Block:
@@ -258,28 +194,44 @@ def _value_safely(plan: Plan, block: Block, quickest: SharingModel | None = None
     return _value_live(plan, block)
 
 
-def _try_shortcuts(plan: Plan, block: Block) -> None:
-    """Value a few points with and without the short cuts, which are then taken only if the two agree."""
-    direct, feed = plan.direct, Feed(plan.assumptions, block.points, plan.book_size)
-    direct.is_tried = True
+def _tried(kind: type[Model], plan: Plan, sample: Block) -> Model | None:
+    """A model of some kind, if it gives a few points the results that the plain formulas give them."""
+    direct = plan.direct
     if shipped := shipped_model(plan.model, plan.space):
         formulas = shipped.formulas
     else:
-        with lend(plan.model, plan.space, feed) as live:
+        with lend(plan.model, plan.space, Feed(plan.assumptions, sample.points, plan.book_size)) as live:
             formulas, direct.edits = Formulas.of(live), in_use(live, plan.edits)
-    sample = calculate(plan.model, plan.space, feed, partial(_sample, block))
     with suppress(Exception):  # whatever it was, the live model will meet it again and say so
+        found = _value_directly(model := kind(formulas, bool(shipped)), plan, sample)
         expected = _value_safely(plan, sample)
-        direct.edits_read, direct.read = expected.edits_read, expected.read
-        if _same(expected, _value_directly(model := SharingModel(formulas, bool(shipped)), plan, sample)):
-            direct.model = model
+        if are_same(expected, found):
+            direct.edits_read, direct.read = direct.edits_read | expected.edits_read, direct.read | expected.read
+            return model
+    return None
+
+
+def can_compile(plan: Plan, block: Block) -> bool:
+    """Whether this process may compile the plan's formulas. The first block that it sees gives the points to try."""
+    direct = plan.direct
+    if not direct.is_compiler_tried:
+        rows = np.unique(np.linspace(0, len(block.points) - 1, COMPILER_SAMPLE).astype(np.int64))
+        direct.is_compiler_tried, direct.compiled = True, _tried(CompiledModel, plan, _part(block, rows))
+    return direct.compiled is not None
 
 
 def value_block(plan: Plan, block: Block) -> BlockResult:
     """Value one block in the quickest way that is safe. After any fault, the live model values it."""
     direct = plan.direct
+    if block.is_compiled:
+        if can_compile(plan, block) and direct.compiled:
+            with suppress(Exception):
+                return _value_directly(direct.compiled, plan, block)
+        return BlockResult({}, block.groups[:0], is_declined=True)
     direct.blocks += 1
     is_large = block.measure or len(block.points) * block.steps >= DIRECT_FROM
     if not direct.is_tried and (is_large or direct.blocks >= MANY_BLOCKS):
-        _try_shortcuts(plan, block)
+        feed = Feed(plan.assumptions, block.points, plan.book_size)
+        sample = calculate(plan.model, plan.space, feed, partial(_sample, block))
+        direct.is_tried, direct.model = True, _tried(SharingModel, plan, sample)
     return _value_safely(plan, block, direct.model)

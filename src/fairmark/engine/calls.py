@@ -40,15 +40,8 @@ class CellCall:
                 return cls(text, cell, args, keywords, basis)
         raise InputError(f"{text} is not a cell. {_FORM}")
 
-    def node(self, space: Any) -> Any:
-        """Calculate the call in a space, and return its node."""
-        if self.cell not in space.cells:
-            raise InputError(f"{space.name} has no cell {self.cell}. {nearest(self.cell, space.cells)}")
-        if self.basis:
-            bases = space.Data.assumptions(space.name).bases
-            if self.basis not in bases:
-                raise InputError(f"{self.text}: there is no basis {self.basis}. {nearest(self.basis, bases)}")
-        cell = (space[self.basis] if self.basis else space).cells[self.cell]
+    def arguments(self, cell: Any) -> tuple[Any, ...]:
+        """The call's arguments, in the order in which the cell takes them."""
         try:
             bound = cell.formula.signature.bind(*self.args, **dict(self.keywords))
         except TypeError:
@@ -59,8 +52,19 @@ class CellCall:
         t = bound.arguments.get("t", 0)
         if not isinstance(t, int) or t < 0:
             raise InputError(f"{self.text}: t counts steps from the valuation date. Give a whole number from 0.")
-        cell(*bound.args)
-        return cell.node(*bound.args)
+        return tuple(bound.args)
+
+    def node(self, space: Any) -> Any:
+        """Calculate the call in a space, and return its node."""
+        if self.cell not in space.cells:
+            raise InputError(f"{space.name} has no cell {self.cell}. {nearest(self.cell, space.cells)}")
+        if self.basis:
+            bases = space.Data.assumptions(space.name).bases
+            if self.basis not in bases:
+                raise InputError(f"{self.text}: there is no basis {self.basis}. {nearest(self.basis, bases)}")
+        cell = (space[self.basis] if self.basis else space).cells[self.cell]
+        cell(*(args := self.arguments(cell)))
+        return cell.node(*args)
 
     def require_by_point(self, node: Any, rows: int) -> None:
         """Refuse a cell whose value cannot be put in a row for each point."""

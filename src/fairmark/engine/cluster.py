@@ -8,7 +8,8 @@ from typing import Any
 
 import distributed
 
-from fairmark.engine.blocks import Block, BlockResult, Plan
+from fairmark.engine.block_sums import Block, BlockResult
+from fairmark.engine.blocks import Plan
 from fairmark.engine.workers import ValueAll, in_order, value_packed
 from fairmark.errors import FairmarkError, InputError
 from fairmark.version import __version__

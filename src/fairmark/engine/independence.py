@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairmark.engine.blocks import Block, Plan, value_block
+from fairmark.engine.block_sums import Block
+from fairmark.engine.blocks import Plan, value_block
 from fairmark.engine.calls import CellCall
 from fairmark.engine.edits import Edit, may_mix, mixing_fault
 from fairmark.engine.sampling import Rows, samples

@@ -256,7 +256,11 @@ def evaluate_job(job: Job, cells: Sequence[str], compute: Compute | None = None)
     screened = screen(job)
     gathered = gather(job, screened, compute or Compute(), calls)
     refuse_other_keys(job, screened, gathered.edits)
-    values = pd.DataFrame(gathered.totals.points, index=pd.Index(screened.points.ids, name="point_id"), copy=False)
+    values = pd.DataFrame(
+        gathered.totals.points,
+        index=pd.Index(screened.points.label_cells("point_id").to_pandas(), name="point_id"),
+        copy=False,
+    )
     return values, _of_inputs(job, screened, gathered.breaches)
 
 

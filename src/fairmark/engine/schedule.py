@@ -1,15 +1,17 @@
 """Cutting a book into blocks that fit in memory, and streaming them through workers."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fairmark.engine.blocks import Block, BlockResult, Plan, value_block
-from fairmark.engine.families import cut, family_end, windows
+from fairmark.engine.block_sums import Block, BlockResult
+from fairmark.engine.blocks import COMPILER_SAMPLE, Plan, can_compile, value_block
+from fairmark.engine.families import Rows, cut, family_end, windows
 from fairmark.engine.screening import Screened
 from fairmark.engine.workers import open_workers
 from fairmark.errors import InputError
@@ -31,6 +33,12 @@ MANY_CLASSES = 8
 
 LABEL_BYTES = 8 * 2
 """Further memory for each label, such as a reinsurer, for which the points' amounts have a column."""
+
+COMPILED_FROM, COMPILED_PART = 2_000_000, 250_000
+"""The points times steps that repay compiling: in the whole book, and on average in each of its classes."""
+
+COMPILED_POINTS, COMPILED_PADDING = 50_000, 3_000_000
+"""A compiled block ends at so many points, or once they would run so many steps past their ends."""
 
 
 @dataclass(frozen=True)
@@ -61,33 +69,58 @@ def _longest_first(book: Screened, rows: NDArray[np.int64]) -> NDArray[np.int64]
     return rows[np.argsort(-book.steps[rows].astype(np.int16), kind="stable")]
 
 
-def stream(
+def _fit_compiled(steps: NDArray[np.int64]) -> int:
+    """How many points of these falling terms go in a block for compiled formulas."""
+    return int(np.searchsorted(np.cumsum(steps[0] - steps), COMPILED_PADDING, side="right"))
+
+
+def _repays_compiling(book: Screened, parts: list[Rows], compute: Compute) -> bool:
+    is_simple = book.scenarios == 1 and book.families is None and not compute.block_size
+    return is_simple and book.steps.sum() >= max(COMPILED_FROM, COMPILED_PART * len(parts))
+
+
+def _blocks(
     plan: Plan, book: Screened, groups: NDArray[np.int64], compute: Compute
-) -> Iterator[tuple[NDArray[np.int64], BlockResult]]:
-    """Value the book class by class, longest terms first, and yield each block's rows and result in a fixed order."""
+) -> Generator[tuple[Rows, BlockResult], None, None]:
     parts = windows(book.points, np.arange(len(book.points)), book.families, WINDOW)
-    done = 0
 
-    def block(rows: NDArray[np.int64], measure: bool = False) -> Block:
-        return Block(book.points.take(rows, lean=True), groups[rows], int(book.steps[rows].max()), measure)
+    def block(rows: Rows, **kind: bool) -> Block:
+        return Block(book.points.take(rows, lean=True), groups[rows], int(book.steps[rows].max()), **kind)
 
-    def by_group(rows: NDArray[np.int64]) -> NDArray[np.int64]:
+    def by_group(rows: Rows) -> Rows:
         return rows[np.argsort(groups[rows], kind="stable")]
 
-    def report(rows: NDArray[np.int64]) -> None:
-        nonlocal done
-        done += len(rows)
-        if compute.progress:
-            compute.progress(done, len(book.points))
-
-    def size(rows: NDArray[np.int64]) -> int:
+    def size(rows: Rows) -> int:
         return compute.block_size or _fit(int(book.steps[rows[0]]), bytes_per_step, book.scenarios)
+
+    def compiled_size(rows: Rows) -> int:
+        return _fit_compiled(book.steps[rows[:COMPILED_POINTS]])
+
+    def valued(parts: list[Rows], size: Callable[[Rows], int], **kind: bool) -> Iterator[tuple[Rows, BlockResult]]:
+        due: deque[Rows] = deque()
+
+        def blocks() -> Iterator[Block]:
+            for rows in (rows for part in parts for rows in cut(_longest_first(book, part), size, book.families)):
+                due.append(by_group(rows))
+                yield block(due[-1], **kind)
+
+        return ((due.popleft(), result) for result in value_all(blocks()))
 
     labels = sum(map(len, book.points.book_labels.values()))
     bytes_per_step = float(GUESSED_BYTES * book.scenarios + LABEL_BYTES * labels)
     is_large = len(parts) > MANY_CLASSES or any(size(_longest_first(book, rows)) < len(rows) for rows in parts)
     with open_workers(plan, compute.workers if is_large else 1, compute.scheduler) as value_all:
-        if is_large and not compute.block_size:
+        if _repays_compiling(book, parts, compute):
+            order = _longest_first(book, max(parts, key=len))
+            shorter = order[len(order) // 2 :]  # the plain formulas take as long as their longest point
+            if can_compile(plan, block(by_group(shorter[:: max(len(shorter) // COMPILER_SAMPLE, 1)]))):
+                results, parts = valued(parts, compiled_size, is_compiled=True), []
+                for rows, result in results:
+                    if result.is_declined:
+                        parts.append(rows)
+                    else:
+                        yield rows, result
+        if parts and is_large and not compute.block_size:
             # A block from the middle of the book shows what the formulas really hold. It runs while workers start.
             largest = max(range(len(parts)), key=lambda number: len(parts[number]))
             order = _longest_first(book, parts[largest])
@@ -98,15 +131,18 @@ def stream(
             result = value_block(plan, probe)
             if probe.steps > 1:
                 bytes_per_step = max(result.bytes_held / (len(rows) * (probe.steps + 1)), 1.0)
-            report(rows)
             yield rows, result
-        due: deque[NDArray[np.int64]] = deque()
+        yield from valued(parts, size)
 
-        def blocks() -> Iterator[Block]:
-            for rows in (rows for part in parts for rows in cut(_longest_first(book, part), size, book.families)):
-                due.append(by_group(rows))
-                yield block(due[-1])
 
-        for result in value_all(blocks()):
-            report(rows := due.popleft())
+def stream(
+    plan: Plan, book: Screened, groups: NDArray[np.int64], compute: Compute
+) -> Iterator[tuple[Rows, BlockResult]]:
+    """Value the book class by class, longest terms first, and yield each block's rows and result in a fixed order."""
+    done = 0
+    with closing(_blocks(plan, book, groups, compute)) as results:
+        for rows, result in results:
+            done += len(rows)
+            if compute.progress:
+                compute.progress(done, len(book.points))
             yield rows, result

@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from fairmark import scratch
-from fairmark.engine.blocks import BlockResult, Plan
+from fairmark.engine.block_sums import BlockResult
+from fairmark.engine.blocks import Plan
 from fairmark.engine.calls import CellCall
 from fairmark.engine.edits import Edit, find_edits, refuse_reductions
 from fairmark.engine.independence import refuse_mixing

@@ -14,7 +14,8 @@ from functools import lru_cache, partial
 from importlib import import_module
 from typing import Any, TypeAlias
 
-from fairmark.engine.blocks import Block, BlockResult, Plan, value_block
+from fairmark.engine.block_sums import Block, BlockResult
+from fairmark.engine.blocks import Plan, value_block
 from fairmark.engine.live import shared_model
 from fairmark.engine.shipped import shipped_model
 from fairmark.errors import FairmarkError, InputError

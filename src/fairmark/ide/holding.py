@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairmark.engine.blocks import Block, sum_block
+from fairmark.engine.block_sums import Block, sum_block
 from fairmark.engine.live import calculating
 from fairmark.engine.model_text import ModelText
 from fairmark.engine.schedule import Compute
