@@ -75,8 +75,8 @@ def module_capital(module: str, runoff: str, t: int) -> "Vector":
 
 def bscr(runoff: str, t: int) -> "Vector":
     """Basic SCR at t: the modules combined by their correlations."""
-    modules = np.array([module_capital(module, runoff, t) for module in scr_modules()])
-    return np.sqrt(np.einsum("mp,mp->p", bscr_matrix() @ modules, modules))
+    modules = [module_capital(module, runoff, t) for module in scr_modules()]
+    return np.sqrt(kit.quadratic_form(bscr_matrix(), modules))
 
 
 def default_losses(t: int) -> "Array":
