@@ -80,7 +80,7 @@ def assert_as_without(book, compiled, count, product="term_life", **options):
 @pytest.mark.parametrize(
     "settings",
     [
-        {"margin": "cost_of_capital"},
+        {"margin": "percentile", "liability_distribution": "lognormal"},
         {"margin": "risk_adjusted_basis", "reporting_basis": "statutory", "interest_rate": 0.04},
         {"margin": "cte", "capital_runoff": "proportional", "capital_driver": "cover"},
         {"margin": "standard_deviation", "expense_prices": "issue", "steps_per_year": 1, "risk_discount_rate": 0.08},
@@ -128,9 +128,16 @@ def test_a_cell_of_few_dates_is_not_compiled(compiled):
     assert compiled == []
 
 
-def test_a_margin_that_cannot_be_compiled_is_valued_as_usual(compiled):
-    book = PLAIN.assign(policy_term=6)
-    assert_as_without(book, compiled, 0, overrides=BASIS, margin="solvency2_2027")
+def test_a_tapered_margin_with_operational_risk(compiled):
+    overrides = BASIS | {"operational_risk": True, "margin": "solvency2_2027"}
+    found, expected = (fairmark.run("term_life", PLAIN, overrides=overrides, block_size=size) for size in (None, 100))
+    assert sum(compiled) == len(PLAIN)
+    for name, table in expected.tables.items():  # a matrix product may round by the number of its columns
+        pd.testing.assert_frame_equal(found.tables[name], table, rtol=1e-9, atol=1e-6)
+
+
+def test_capital_that_cannot_be_compiled_is_valued_as_usual(compiled):
+    assert_as_without(PLAIN, compiled, 0, overrides=BASIS | {"capital_method": "one_year"})
 
 
 def test_a_block_that_cannot_be_compiled_is_cut_up_and_valued_as_usual(workspace, compiled):

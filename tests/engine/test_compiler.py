@@ -129,12 +129,23 @@ def flow(t):
 def total():
     return sum((flow(t + 1) * price(t) for t in range(horizon())), zeros()) + kit.least(flow(t) for t in range(9, 40))
 def f(t):
-    return flow(t) - total() * kit.agree([total()], (flow(t) for t in range(3, 9)), scale=1e12)""",
+    return flow(t) - total() * kit.agree([total()], (flow(t) for t in range(3, 19)), scale=1e12)""",
+    "a sum that reads the cell's own date": "def f(t):\n return sum((rate * s * t for s in range(12)), zeros())",
+    "a sum within a sum": """
+def total():
+    return sum((sum(rate * s * t for s in range(12)) for t in range(horizon())), zeros())
+def f(t):
+    return total() + t""",
     "a product over the next year": """
 def f(t):
     return kit.product(stay(step) for step in range(t + 1, min(t + 12, horizon()) + 1)) if t < horizon() else zeros()
 def stay(t):
     return 1 - rate / (1 + year(t))""",
+    "a sum over the dates within a cell of t": """
+def flow(t):
+    return amount * (t < term)
+def f(t):
+    return sum((flow(s) * price(s) for s in range(horizon())), zeros()) if t < 9 else flow(t)""",
     "a date that is treated on its own": "def f(t):\n return amount * table[0, t] if t == 2 else rate * t",
 }
 

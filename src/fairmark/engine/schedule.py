@@ -37,8 +37,11 @@ LABEL_BYTES = 8 * 2
 COMPILED_FROM, COMPILED_PART = 2_000_000, 250_000
 """The points times steps that repay compiling: in the whole book, and on average in each of its classes."""
 
-COMPILED_POINTS, COMPILED_PADDING = 50_000, 3_000_000
-"""A compiled block ends at so many points, or once they would run so many steps past their ends."""
+COMPILED_POINTS, COMPILED_VALUES = 50_000, 8_000_000
+"""The most points, and points times steps, in a compiled block. They bound what any untraced cells can hold."""
+
+RUN_PADDING, CALL_PADDING = 1_000_000, 3_000_000
+"""The steps past their own ends that cost the points as much as a further block does: in a full run, and for a call."""
 
 
 @dataclass(frozen=True)
@@ -69,9 +72,10 @@ def _longest_first(book: Screened, rows: NDArray[np.int64]) -> NDArray[np.int64]
     return rows[np.argsort(-book.steps[rows].astype(np.int16), kind="stable")]
 
 
-def _fit_compiled(steps: NDArray[np.int64]) -> int:
+def _fit_compiled(steps: NDArray[np.int64], padding: int) -> int:
     """How many points of these falling terms go in a block for compiled formulas."""
-    return int(np.searchsorted(np.cumsum(steps[0] - steps), COMPILED_PADDING, side="right"))
+    by_padding = np.searchsorted(np.cumsum(steps[0] - steps), padding, side="right")
+    return int(min(by_padding, COMPILED_VALUES // (steps[0] + 1)))
 
 
 def _repays_compiling(book: Screened, parts: list[Rows], compute: Compute) -> bool:
@@ -94,7 +98,7 @@ def _blocks(
         return compute.block_size or _fit(int(book.steps[rows[0]]), bytes_per_step, book.scenarios)
 
     def compiled_size(rows: Rows) -> int:
-        return _fit_compiled(book.steps[rows[:COMPILED_POINTS]])
+        return _fit_compiled(book.steps[rows[:COMPILED_POINTS]], CALL_PADDING if plan.calls else RUN_PADDING)
 
     def valued(parts: list[Rows], size: Callable[[Rows], int], **kind: bool) -> Iterator[tuple[Rows, BlockResult]]:
         due: deque[Rows] = deque()

@@ -54,7 +54,7 @@ class Node:
 
     constant: a number. dated: a number for each date. points: a number for each point. numpy: a function.
     shift: how many steps later its argument is read. at: the date at which it is read.
-    take: the table that it indexes. entry: the same, where the index is known to lie within the table.
+    entry: a table, within which its argument is known to lie.
     """
 
     op: str
@@ -142,15 +142,16 @@ class Graph:
         """The entries of a table, by their places in it."""
         if place.dtype != WHOLE:
             raise Untraceable
-        table = table.flatten()
+        table.setflags(write=False)
         least, most = _bounds(place)
-        op = "entry" if least >= 0 and most < len(table) <= SLAB_VALUES else "take"
-        return self._node(op, table.dtype, (place,), table, table.tobytes())
+        if least >= 0 and most < table.size <= SLAB_VALUES:
+            return self._node("entry", table.dtype, (place,), table.ravel(), table.tobytes())
+        return self._node("numpy", table.dtype, (place,), table.ravel().take, object())
 
     def _on_table(self, function: Callable[..., Any], args: Sequence[Node]) -> Node | None:
         """Work that needs only constants and entries from one place is done once on the table, not for each point."""
         varying = [arg for arg in args if arg.op != "constant"]
-        places = {(arg.args, len(arg.data)) if arg.op in ("take", "entry") else None for arg in varying}
+        places = {(arg.args, len(arg.data)) if arg.op == "entry" else None for arg in varying}
         if None in places or len(places) > 1:
             return None
         if not varying:

@@ -1,45 +1,66 @@
 """Comprehensions over the dates, such as a present value, traced once for all their dates."""
 
 import ast
-import builtins
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from functools import cache, reduce
-from types import CodeType, SimpleNamespace
+from dataclasses import dataclass, replace
+from functools import cache, partial, reduce
+from types import CodeType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fairmark import kit
-from fairmark.engine.compiled.graph import FLOAT, Node, Untraceable, where_true
+from fairmark.engine.compiled.graph import FLOAT, Node, Untraceable
 from fairmark.engine.compiled.symbols import Dated, Recording, Vector
-from fairmark.kit.lookups import place_in
 
 OVER = "_over"
 """The name under which a rewritten formula finds `over`."""
 
+FEW_DATES = 8
+"""So many dates are traced one by one. More must be traced together, or they are not worth tracing."""
+
 
 class _Rewriter(ast.NodeTransformer):
-    """Turns `(term for a in b for t in dates)` into `_over([(lambda t, a=a: term, dates) for a in b])`."""
+    """Turns `(term for a in b for t in dates)` into `_over([(lambda t, a=a: term, dates) for a in b])`.
+
+    A term can be traced for one date at a time. So a comprehension is left as it is if it lies within another, or if it
+    reads any of the `varying` names.
+    """
+
+    def __init__(self, varying: set[str]) -> None:
+        self._varying = varying
 
     def _rewrite(self, node: ast.GeneratorExp | ast.ListComp) -> ast.AST:
-        self.generic_visit(node)
         *outer, last = node.generators
         if last.ifs or not all(isinstance(loop.target, ast.Name) for loop in node.generators):
+            return node
+        if self._varying & _names(node) - {name for loop in node.generators for name in _names(loop.target)}:
             return node
         kept = "".join(f", {(name := ast.unparse(loop.target))}={name}" for loop in outer)
         pair = f"(lambda {ast.unparse(last.target)}{kept}: {ast.unparse(node.elt)}, {ast.unparse(last.iter)})"
         loops = "".join(ast.unparse(loop) for loop in outer)
         return ast.parse(f"{OVER}([{pair}{loops}])", mode="eval").body
 
+    def _leave(self, node: ast.AST) -> ast.AST:
+        return node
+
     visit_GeneratorExp = visit_ListComp = _rewrite
+    visit_Lambda = visit_FunctionDef = _leave
+
+
+def _names(node: ast.AST) -> set[str]:
+    return {each.id for each in ast.walk(node) if isinstance(each, ast.Name)}
 
 
 @cache
-def rewritten(source: str) -> CodeType:
-    """The code of a formula whose comprehensions go through `over`."""
-    module = ast.Module([_Rewriter().visit(ast.parse(source).body[0])], [])
+def rewritten(source: str, code: CodeType) -> CodeType:
+    """The code of a formula whose comprehensions go through `over`. In a cell of t, any local name may vary with t."""
+    parameters = set(code.co_varnames[: code.co_argcount])
+    varying = {*code.co_varnames, *code.co_cellvars} - parameters | {"t"} if "t" in parameters else set()
+    if not isinstance(function := ast.parse(source).body[0], ast.FunctionDef):
+        return code
+    module = ast.Module([function], [])
+    _Rewriter(varying).generic_visit(function)
     return next(each for each in compile(module, "<formula>", "exec").co_consts if isinstance(each, CodeType))
 
 
@@ -54,9 +75,36 @@ class Terms:
         self.recording.refuse()
 
 
+@dataclass(frozen=True)
+class Stacked:
+    """Terms from t = 0 as an array of dates by points. All it can do is give a weighted sum of them for each date."""
+
+    recording: Recording
+    count: int
+    node: Node
+    is_transposed: bool = False
+    __array_ufunc__ = None
+
+    def __rmatmul__(self, matrix: NDArray[Any]) -> "Stacked":
+        if self.is_transposed or matrix.shape != (self.count, self.count):
+            self.recording.refuse()
+        return replace(self, node=Node("numpy", FLOAT, (self.node,), partial(np.matmul, matrix), (1 << self.count) - 1))
+
+    @property
+    def T(self) -> "Stacked":
+        return replace(self, is_transposed=not self.is_transposed)
+
+    def __getitem__(self, place: Any) -> Vector:
+        points, t = place
+        is_by_date = self.is_transposed and points == slice(None) and isinstance(t, Dated) and t.offset == 0
+        if not is_by_date or self.recording.active >> self.count:
+            self.recording.refuse()
+        return Vector(self.recording, self.node)
+
+
 def over(recording: Recording, loops: list[tuple[Callable[[Any], Any], Any]]) -> Terms | list[Any]:
     """A comprehension, as its terms at all dates if it loops over them, and otherwise as a list."""
-    if not loops or not all(type(dates) is range and dates.step == 1 and len(dates) > 1 for _, dates in loops):
+    if not loops or not all(type(dates) is range and dates.step == 1 and len(dates) > FEW_DATES for _, dates in loops):
         return [term(each) for term, items in loops for each in items]
     stretches = []
     for term, dates in loops:
@@ -69,7 +117,7 @@ def over(recording: Recording, loops: list[tuple[Callable[[Any], Any], Any]]) ->
     return Terms(recording, stretches)
 
 
-def _fold(combine: Callable[[Any, Any], Any], terms: Iterable[Any] | Terms, start: Any) -> Any:
+def fold(combine: Callable[[Any, Any], Any], terms: Iterable[Any] | Terms, start: Any) -> Any:
     """Combine terms in their order, as `reduce` does. Over the dates that is a recursion, read at its last date."""
     if not isinstance(terms, Terms):
         return reduce(combine, terms, start)
@@ -83,63 +131,3 @@ def _fold(combine: Callable[[Any, Any], Any], terms: Iterable[Any] | Terms, star
         earlier.args = (total,)
         start = Vector(recording, recording.at(total, dates[-1]))
     return start
-
-
-def _sum(terms: Any, start: Any = 0) -> Any:
-    return _fold(np.add, terms, start) if isinstance(terms, Terms) else sum(terms, start)
-
-
-def _range(*bounds: Any) -> Any:
-    """A range from t on, for the dates at which it has one length."""
-    if not any(isinstance(bound, Dated) for bound in bounds):
-        return range(*bounds)
-    start, stop = bounds
-    lengths = stop - start
-    length = lengths.values[lengths.recording.active.bit_length() - 1]
-    lengths.recording.choose(where_true([each == length for each in lengths.values]))
-    return [start + step for step in range(length)]
-
-
-def _reduction(ufunc: np.ufunc, start: float, usual: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    def reduction(terms: Any) -> Any:
-        if isinstance(terms, Terms):
-            return _fold(ufunc, terms, start)
-        terms = list(terms)
-        return reduce(ufunc, terms) if any(isinstance(term, Vector) for term in terms) else usual(terms)
-
-    return reduction
-
-
-def _agree(left: Any, right: Any, scale: Any = 0.0) -> Any:
-    left, right = (terms if isinstance(terms, Terms) else list(terms) for terms in (left, right))
-    gap, size = _fold(np.subtract, right, _fold(np.add, left, 0.0)), np.abs(scale)
-    for terms in (left, right):
-        size = _fold(lambda total, term: total + abs(term), terms, size)
-    return np.abs(gap) <= kit.ROUNDING * size
-
-
-def _look_up(table: NDArray[Any], *positions: Any) -> Any:
-    place = place_in(table, *positions)
-    if isinstance(place, Vector):
-        return Vector(place.recording, place.recording.take(table, place.node))
-    return kit.look_up(table, *positions)
-
-
-def _ratio(top: Any, bottom: Any, otherwise: float = 0.0) -> Any:
-    if isinstance(top, Vector) or isinstance(bottom, Vector):
-        return np.where(bottom != 0, np.divide(top, bottom), np.float64(otherwise))
-    return kit.ratio(top, bottom, otherwise)
-
-
-BUILTINS = vars(builtins) | {"sum": _sum, "range": _range}
-
-KIT = SimpleNamespace(**{name: getattr(kit, name) for name in kit.__all__})
-"""The kit, with its own way to trace each function that would turn a stand-in into an array."""
-vars(KIT).update(
-    agree=_agree,
-    greatest=_reduction(np.maximum, -np.inf, kit.greatest),
-    least=_reduction(np.minimum, np.inf, kit.least),
-    look_up=_look_up,
-    product=_reduction(np.multiply, 1.0, kit.product),
-    ratio=_ratio,
-)

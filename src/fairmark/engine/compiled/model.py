@@ -15,7 +15,7 @@ from fairmark.engine.compiled.tracing import Tracer
 from fairmark.engine.direct import CellKey, SharingModel
 from fairmark.kit.spaces import names_in
 
-ALLOWANCE = 1500
+ALLOWANCE, ALLOWANCE_BY_DATE = 600, 15
 """Vectors that the model may calculate itself in a block. It needs more only if much of the projection is untraced."""
 
 
@@ -28,7 +28,7 @@ class _Counted(dict[Any, Any]):
     def __setitem__(self, key: Any, value: Any) -> None:
         if type(value) is np.ndarray and value.shape[:1] == (points := len(self._model.feed.points),):
             self._model.vectors += value.size / points
-            if self._model.vectors > ALLOWANCE:
+            if self._model.vectors > self._model.allowance:
                 raise Untraceable
         super().__setitem__(key, value)
 
@@ -36,7 +36,7 @@ class _Counted(dict[Any, Any]):
 class CompiledModel(SharingModel):
     """A model that holds no projection, so that its blocks can be large."""
 
-    vectors = 0.0
+    vectors, allowance = 0.0, ALLOWANCE
     _traced: Collection[str] = ()
     """The names of the cells that this block has traced."""
 
@@ -67,6 +67,7 @@ class CompiledModel(SharingModel):
         """
         space, groups = self.space(()), np.cumsum(np.diff(groups, prepend=groups[0]) != 0)
         tracer = Tracer(self.formulas.cells, self._dependence.light, len(groups), vars(space)["horizon"]())
+        self.allowance = ALLOWANCE + ALLOWANCE_BY_DATE * tracer.dates
         series = [_whole_series(tracer.seen(space).series(line), tracer) for line in lines]
         ask(tracer.seen(space))
         self._traced = tracer.traced

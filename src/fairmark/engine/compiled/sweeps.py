@@ -27,8 +27,6 @@ MOST_SWEEPS = 40
 LAST = MOST_SWEEPS + 2
 """The sweep for results that are the same at every date. It does the first date alone."""
 
-_BY_NUMPY = "take", "numpy"
-
 
 def _in_order(wanted: Sequence[Node]) -> list[Node]:
     """All that the nodes rest on, each after what it reads at its own date."""
@@ -53,9 +51,9 @@ def _sweep_numbers(nodes: Sequence[Node]) -> dict[Node, int]:
         is_settled = True
         for node in (node for node in nodes if node.args):
             number = max([numbers[arg] for arg in node.args])
-            if node.op in _BY_NUMPY or node.op == "at":
+            if node.op in ("numpy", "at"):
                 number += 1
-            elif node.reads_another_date and node.args[0].op not in _BY_NUMPY:
+            elif node.reads_another_date and node.args[0].op != "numpy":
                 number += number % 2 != (node.data > 0)
             if number > MOST_SWEEPS:
                 raise Untraceable
@@ -64,11 +62,16 @@ def _sweep_numbers(nodes: Sequence[Node]) -> dict[Node, int]:
     return numbers
 
 
+def _is_passed_whole(arg: Node, node: Node) -> bool:
+    """Whether numpy is given an argument as one number, as the formula gave it."""
+    return arg.op == "constant" and len(node.args) > 1
+
+
 def _layout(nodes: Sequence[Node], wanted: Sequence[Node]) -> Layout:
     stored = list(wanted)
     for node in nodes:
-        if node.op in _BY_NUMPY:
-            stored += [node, *(arg for arg in node.args if arg.op != "constant" or node.op == "take")]
+        if node.op == "numpy":
+            stored += [node, *(arg for arg in node.args if not _is_passed_whole(arg, node))]
         elif node.reads_another_date:
             stored += node.args
 
@@ -87,9 +90,9 @@ def _aligned(count: int) -> NDArray[np.uint8]:
 def _by_numpy(node: Node, slabs: dict[Node, NDArray[Any]]) -> Callable[[int], Any]:
     """A function that fills a node's slab at the dates that were asked for."""
     asked = slice((node.dates & -node.dates).bit_length() - 1, node.dates.bit_length())
-    args = [arg.data if arg.op == "constant" and node.op == "numpy" else slabs[arg][asked] for arg in node.args]
-    function, out = node.data.take if node.op == "take" else node.data, slabs[node][asked]
-    return lambda _: function(*args, out=out)
+    args = [arg.data if _is_passed_whole(arg, node) else slabs[arg][asked] for arg in node.args]
+    out = slabs[node][asked]
+    return lambda _: node.data(*args, out=out)
 
 
 class Sweeps:
@@ -102,7 +105,7 @@ class Sweeps:
         self._layout = _layout(self._nodes, wanted)
         self._numbers = _sweep_numbers(self._nodes) | dict.fromkeys(self._timeless, LAST)
         stored: dict[int, list[Node]] = {}
-        for node in (node for node in self._nodes if node in self._layout.slabs and node.op not in _BY_NUMPY):
+        for node in (node for node in self._nodes if node in self._layout.slabs and node.op != "numpy"):
             stored.setdefault(self._numbers[node], []).append(node)
         self._functions = compile_sweeps(self._layout, stored)
 
@@ -144,7 +147,7 @@ class Sweeps:
             of_points = at_points + 8 * start * len(layout.points)
             self._functions[number](at_slabs, at_dates, of_points, 1 if number == LAST else dates, width)
 
-        work = [(self._numbers[node] - 0.5, _by_numpy(node, slabs)) for node in self._nodes if node.op in _BY_NUMPY]
+        work = [(self._numbers[node] - 0.5, _by_numpy(node, slabs)) for node in self._nodes if node.op == "numpy"]
         work += [(number, partial(sweep, number)) for number in self._functions]
         steps = [step for _, step in sorted(work, key=lambda pair: pair[0])]
         kind = self._series[0].dtype if self._series else FLOAT

@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 
 from fairmark import kit
+from fairmark.engine.compiled.functions import BUILTINS, KIT, NP
 from fairmark.engine.compiled.graph import BOOL, FLOAT, WHOLE, Dates, Node, Untraceable, listed, moved
-from fairmark.engine.compiled.loops import BUILTINS, KIT, OVER, over, rewritten
+from fairmark.engine.compiled.loops import FEW_DATES, OVER, over, rewritten
 from fairmark.engine.compiled.symbols import MOST_PIECES, NUMBERS, Dated, Piece, Recording, Symbol, Vector
 from fairmark.engine.direct import DirectSpace
 from fairmark.kit.spaces import names_in
@@ -25,12 +26,9 @@ from fairmark.kit.uniform import NUMPY, Neutral
 _OF_T = {"Vector": FLOAT, "Vector | float": FLOAT, "Any": FLOAT, None: FLOAT, "Mask": BOOL, bool: BOOL, "Whole": WHOLE}
 """The annotations of the cells of t that are traced, each with the type that a recursion takes it to have."""
 
-_WITHOUT_T = {"Vector", None, "Mask", "list[Any]"}
+_WITHOUT_T = {"Vector", None, "Mask", "Timeline", "list[Any]"}
 
 _SEE_THROUGH = frozenset({"isinstance", "type", "hasattr", "getattr", "id", "callable", "isscalar", "__class__"})
-
-FEW_DATES = 8
-"""A cell that is asked for more dates than this, one by one, is in a loop that would have to be unrolled."""
 
 
 @cache
@@ -110,7 +108,7 @@ class Tracer(Recording):
             if value not in self._spaces:
                 self._spaces[value] = _Space(_Names(self, value))
             return self._spaces[value]
-        return float(value) if type(value) is Neutral else np if value is NUMPY else KIT if value is kit else value
+        return float(value) if type(value) is Neutral else NP if value is NUMPY else KIT if value is kit else value
 
     def cell(self, names: _Names, name: str, cell: Any) -> Callable[..., Any]:
         """A direct cell, as a traced formula sees it."""
@@ -118,7 +116,9 @@ class Tracer(Recording):
         shape, formula = function.__annotations__.get("return"), None
         is_traced = shape in (_OF_T if "t" in parameters else _WITHOUT_T) and name not in self._light
         if is_traced and hasattr(cell, "values") and _is_blind(function.__code__):
-            code = function.__code__ if "t" in parameters else rewritten(self.formulas[name].source)
+            code = function.__code__
+            if "t" not in parameters or "range" in code.co_names:
+                code = rewritten(self.formulas[name].source, code)
             formula = FunctionType(code, names, name)
             self.traced.add(name)
 
