@@ -18,12 +18,12 @@ point within {tolerance:g} relative or {least:g} absolute, in total {total:,.2f}
 - "Set-up" is a first call on a few points. It covers imports, reading a model and its workbooks, and compiling. One
   valuation from cold costs set-up and CPU together.
 - Fairmark's CPU covers the whole of `evaluate`: loading the assumptions, checking the points, valuing and clearing.
-  From set-up it keeps the compiled formulas and the parsed tables.
-  It keeps nothing that depends on a point. The others have their tables loaded, check nothing, and are cleared
-  outside the timing.
+  From set-up it keeps the formulas and the parsed tables. Its first full call compiles them, and the warm call reuses
+  that machine code, but traces and tries them afresh. It keeps no value. The others have their tables loaded, check
+  nothing, and are cleared outside the timing.
 - "Warm" is a second full call. It can reuse the memory of the first, which most helps the sides that need most.
-- The plain loop makes yearly rates monthly for each policy and month, as lifelib does. So does Fairmark. The tuned
-  loop and heavylight do so once for each table."""
+- The plain loop makes yearly rates monthly for each policy and month, as lifelib does. The tuned loop, heavylight
+  and Fairmark's compiler do so once for each table."""
 
 
 def _time(name: str, points: int, set_up: list[float], again: list[Timing]) -> Timing:

@@ -50,7 +50,7 @@ def compiled(monkeypatch):
     def watched(value_all, blocks):
         blocks = list(blocks)
         for block, result in zip(blocks, value_all(blocks), strict=True):
-            sizes.extend([len(block.points)] * (block.is_compiled and not result.is_declined))
+            sizes.extend([len(block.points)] * (block.trial is not None and not result.is_declined))
             yield result
 
     @contextmanager

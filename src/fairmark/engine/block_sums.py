@@ -29,8 +29,8 @@ class Block:
     steps: int
     measure: bool = False
     """Whether to report the memory used, from which the other blocks are sized."""
-    is_compiled: bool = False
-    """Whether it is sized for compiled formulas, and so is too large to be valued in any other way."""
+    trial: "Block | None" = None
+    """For a block that is too large for any but compiled formulas, the few points on which every process tries them."""
 
 
 @dataclass

@@ -38,9 +38,6 @@ DIRECT_FROM = 20_000
 MANY_BLOCKS = 3
 """Smaller blocks repay it from this one on."""
 
-COMPILER_SAMPLE = 64
-"""Points on which compiled formulas are tried. So many are varied enough to need the same code as a whole block."""
-
 Model = TypeVar("Model", bound=SharingModel)
 
 
@@ -211,23 +208,22 @@ def _tried(kind: type[Model], plan: Plan, sample: Block) -> Model | None:
     return None
 
 
-def can_compile(plan: Plan, block: Block) -> bool:
-    """Whether this process may compile the plan's formulas. The first block that it sees gives the points to try."""
+def compiled_model(plan: Plan, trial: Block) -> CompiledModel | None:
+    """The plan's formulas, compiled, if they pass a trial in this process."""
     direct = plan.direct
     if not direct.is_compiler_tried:
-        rows = np.unique(np.linspace(0, len(block.points) - 1, COMPILER_SAMPLE).astype(np.int64))
-        direct.is_compiler_tried, direct.compiled = True, _tried(CompiledModel, plan, _part(block, rows))
-    return direct.compiled is not None
+        direct.is_compiler_tried, direct.compiled = True, _tried(CompiledModel, plan, trial)
+    return direct.compiled
 
 
 def value_block(plan: Plan, block: Block) -> BlockResult:
     """Value one block in the quickest way that is safe. After any fault, the live model values it."""
-    direct = plan.direct
-    if block.is_compiled:
-        if can_compile(plan, block) and direct.compiled:
+    if block.trial is not None:
+        if model := compiled_model(plan, block.trial):
             with suppress(Exception):
-                return _value_directly(direct.compiled, plan, block)
+                return _value_directly(model, plan, block)
         return BlockResult({}, block.groups[:0], is_declined=True)
+    direct = plan.direct
     direct.blocks += 1
     is_large = block.measure or len(block.points) * block.steps >= DIRECT_FROM
     if not direct.is_tried and (is_large or direct.blocks >= MANY_BLOCKS):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark.engine.block_sums import Block, BlockResult
-from fairmark.engine.blocks import COMPILER_SAMPLE, Plan, can_compile, value_block
+from fairmark.engine.blocks import Plan, compiled_model, value_block
 from fairmark.engine.families import Rows, cut, family_end, windows
 from fairmark.engine.screening import Screened
 from fairmark.engine.workers import open_workers
@@ -39,6 +39,9 @@ COMPILED_FROM, COMPILED_PART = 2_000_000, 250_000
 
 COMPILED_POINTS, COMPILED_VALUES = 50_000, 8_000_000
 """The most points, and points times steps, in a compiled block. They bound what any untraced cells can hold."""
+
+TRIAL_POINTS = 64
+"""Compiled formulas are first tried on so many points, which vary enough to need the same code as a whole block."""
 
 RUN_PADDING, CALL_PADDING = 1_000_000, 3_000_000
 """The steps past their own ends that cost the points as much as a further block does: in a full run, and for a call."""
@@ -88,7 +91,7 @@ def _blocks(
 ) -> Generator[tuple[Rows, BlockResult], None, None]:
     parts = windows(book.points, np.arange(len(book.points)), book.families, WINDOW)
 
-    def block(rows: Rows, **kind: bool) -> Block:
+    def block(rows: Rows, **kind: Any) -> Block:
         return Block(book.points.take(rows, lean=True), groups[rows], int(book.steps[rows].max()), **kind)
 
     def by_group(rows: Rows) -> Rows:
@@ -100,7 +103,7 @@ def _blocks(
     def compiled_size(rows: Rows) -> int:
         return _fit_compiled(book.steps[rows[:COMPILED_POINTS]], CALL_PADDING if plan.calls else RUN_PADDING)
 
-    def valued(parts: list[Rows], size: Callable[[Rows], int], **kind: bool) -> Iterator[tuple[Rows, BlockResult]]:
+    def valued(parts: list[Rows], size: Callable[[Rows], int], **kind: Any) -> Iterator[tuple[Rows, BlockResult]]:
         due: deque[Rows] = deque()
 
         def blocks() -> Iterator[Block]:
@@ -117,8 +120,9 @@ def _blocks(
         if _repays_compiling(book, parts, compute):
             order = _longest_first(book, max(parts, key=len))
             shorter = order[len(order) // 2 :]  # the plain formulas take as long as their longest point
-            if can_compile(plan, block(by_group(shorter[:: max(len(shorter) // COMPILER_SAMPLE, 1)]))):
-                results, parts = valued(parts, compiled_size, is_compiled=True), []
+            trial = block(by_group(shorter[:: max(len(shorter) // TRIAL_POINTS, 1)]))
+            if compiled_model(plan, trial):
+                results, parts = valued(parts, compiled_size, trial=trial), []
                 for rows, result in results:
                     if result.is_declined:
                         parts.append(rows)
