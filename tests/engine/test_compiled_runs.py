@@ -89,9 +89,8 @@ def assert_as_without(book, compiled, count, product="term_life", **options):
     ids=lambda settings: next(iter(settings.values())),
 )
 def test_a_book_of_every_kind_at_a_real_date(settings, compiled):
-    book = DATED.assign(policy_term=DATED["policy_term"] * 6) if settings.get("steps_per_year") == 1 else DATED
     overrides = BASIS | settings | {"valuation_date": TODAY}
-    assert_as_without(book, compiled, len(book), overrides=overrides, group_by="channel")
+    assert_as_without(DATED, compiled, len(DATED), overrides=overrides, group_by="channel")
 
 
 def test_a_mixed_book_on_two_workers(compiled, tmp_path):

@@ -40,7 +40,7 @@ COMPILED_FROM, COMPILED_PART = 2_000_000, 250_000
 COMPILED_POINTS, COMPILED_VALUES = 50_000, 8_000_000
 """The most points, and points times steps, in a compiled block. They bound what any untraced cells can hold."""
 
-TRIAL_POINTS = 64
+TRIAL_POINTS, TRIAL_STEPS = 64, 60
 """Compiled formulas are first tried on so many points, which vary enough to need the same code as a whole block."""
 
 RUN_PADDING, CALL_PADDING = 1_000_000, 3_000_000
@@ -119,7 +119,8 @@ def _blocks(
     with open_workers(plan, compute.workers if is_large else 1, compute.scheduler) as value_all:
         if _repays_compiling(book, parts, compute):
             order = _longest_first(book, max(parts, key=len))
-            shorter = order[len(order) // 2 :]  # the plain formulas take as long as their longest point
+            # The plain formulas take as long as their longest point, so a long half of the book is left out.
+            shorter = order[book.steps[order] <= max(book.steps[order[len(order) // 2]], TRIAL_STEPS)]
             trial = block(by_group(shorter[:: max(len(shorter) // TRIAL_POINTS, 1)]))
             if compiled_model(plan, trial):
                 results, parts = valued(parts, compiled_size, trial=trial), []

@@ -102,9 +102,15 @@ class Stacked:
         return Vector(self.recording, self.node)
 
 
+def _are_dates(items: Any, recording: Recording) -> bool:
+    """Whether a loop is over a long range, or one that runs to the horizon."""
+    is_range = type(items) is range and items.step == 1 and len(items) > 1
+    return is_range and (len(items) > FEW_DATES or items.stop >= recording.dates - 2)
+
+
 def over(recording: Recording, loops: list[tuple[Callable[[Any], Any], Any]]) -> Terms | list[Any]:
     """A comprehension, as its terms at all dates if it loops over them, and otherwise as a list."""
-    if not loops or not all(type(dates) is range and dates.step == 1 and len(dates) > FEW_DATES for _, dates in loops):
+    if not loops or not all(_are_dates(items, recording) for _, items in loops):
         return [term(each) for term, items in loops for each in items]
     stretches = []
     for term, dates in loops:

@@ -140,7 +140,8 @@ class Tracer(Recording):
 
     def has_long_series(self) -> bool:
         """Whether any cell was traced for enough dates that a loop over all of them would pay."""
-        return any(series.formula and series.known.bit_count() > FEW_DATES for series in self._series.values())
+        enough = min(FEW_DATES, self.dates - 2)
+        return any(series.formula and series.known.bit_count() > enough for series in self._series.values())
 
     def _attempt(self, formula: Callable[..., Any] | None, args: tuple[Any, ...]) -> Any:
         """A formula's value, or None if it cannot be traced."""
