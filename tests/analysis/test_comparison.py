@@ -200,3 +200,14 @@ def test_only_the_bases_that_differ_are_named(here):
     run("a")
     run("b", "--set", "risk_adjusted.claims_factor=1.1")
     assert "claims_factor: on risk_adjusted, from 1.0 to 1.1\n" in compared()[1].out
+
+
+def test_a_new_valuation_date_moves_mortality_improvement_with_the_points():
+    dates = {"date_of_birth": "1970-03-01", "issue_date": "2024-06-30"}
+    book = pd.DataFrame([dates | {"point_id": "a", "sex": "M", "policy_term": 5, "sum_assured": 1000}])
+    basis = {"improvement_male": 0.03, "mortality_base_year": 2020, "valuation_date": "2026-06-30"}
+    changes = {}, {"curve": 0.02}, {"curve": 0.02, "valuation_date": "2027-06-30"}
+    first, between, last = (fairmark.run("term_life", book, overrides=basis | change) for change in changes)
+    steps = fairmark.compare(first, last).steps.set_index("step")["bel"]
+    assert "unexplained" not in steps
+    assert steps["curve"] == pytest.approx(total(between)["bel"] - total(first)["bel"])

@@ -19,8 +19,9 @@ from fairmark.engine.job import Job, product_model
 from fairmark.engine.run import READER_OPTIONS, run_job
 from fairmark.engine.schedule import Compute
 from fairmark.errors import FairmarkError
-from fairmark.inputs import Assumptions, Product, load_assumptions
+from fairmark.inputs import BEST_ESTIMATE, Assumptions, Product, load_assumptions
 from fairmark.inputs.classes.entries import Statement
+from fairmark.inputs.model_points.derived import VALUATION_DATE
 from fairmark.kit import ROUNDING
 
 MEASURES = ["bel", "mvm", "fair_value", "profit_npv"]
@@ -133,6 +134,12 @@ class AnalysisOfChange:
                 for basis, value in parts[name].items():
                     if assumptions.value(name, basis) != value:
                         assumptions = assumptions.replace(name, value, basis)
+            # The date is read with the points, but formulas read it too, as mortality improvement does.
+            dated = self.a if parts[POINTS] is self.a.files.get(POINTS) else self.b
+            if VALUATION_DATE in assumptions and VALUATION_DATE in dated.manifest["parameters"]:
+                assumptions = assumptions.replace(
+                    VALUATION_DATE, as_used(dated.manifest, VALUATION_DATE, BEST_ESTIMATE)
+                )
             job = Job(self.product, parts[FORMULAS], assumptions, parts[POINTS], skip_invalid=True)
             results = run_job(job, self.compute)
         except FairmarkError:
