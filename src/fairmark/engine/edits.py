@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from fairmark.engine.faults import written_in
+from fairmark.engine.ignored import cell_name
 from fairmark.engine.model_text import ROOT, ModelText
 from fairmark.engine.original import recorded_model
 from fairmark.engine.stamp import cells_in, is_as_shipped, packaged_model, shipped_cells
@@ -73,6 +74,17 @@ def _packaged_by_point() -> frozenset[str]:
     return frozenset({cell.name for cell in cells} - {cell.name for cell in cells if not _is_by_point(cell)})
 
 
+def _with_defs(source: bytes) -> bytes:
+    """A file with each cell that is given as a lambda written as a def, on the same line."""
+    lines = source.split(b"\n")
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.Assign) and isinstance(node.value, ast.Lambda) and (name := cell_name(node)):
+            cell = f"def {name}({ast.unparse(node.value.args)}): return {ast.unparse(node.value.body)}"
+            last = node.end_lineno or node.lineno
+            lines[node.lineno - 1 : last] = [cell.encode(), *[b""] * (last - node.lineno)]
+    return b"\n".join(lines)
+
+
 @lru_cache(maxsize=256)
 def _edits_in(path: str, source: bytes, recorded: bytes | None) -> tuple[Edit, ...]:
     """The cells of a file that are neither as its workspace was given them nor as they are shipped today."""
@@ -84,6 +96,7 @@ def _edits_in(path: str, source: bytes, recorded: bytes | None) -> tuple[Edit, .
     if shipped is None:  # a product of the user's, from today's template or the first release's
         templates = TEMPLATE, TEMPLATE.parent / "flat" / TEMPLATE.name
         shipped = [cell for template in templates for cell in cells_in(template.read_bytes())]
+    source = _with_defs(source) if b"lambda" in source else source
     known, lines = set(map(_meaning, shipped)), source.decode().split("\n")
     return tuple(
         Edit(
@@ -115,7 +128,7 @@ def _may_differ(text: ModelText, path: str) -> bool:
     """Whether a file's cells need a closer look. Its list of spaces may differ without that."""
     source, packaged = text.files[path], packaged_model().files.get(path, b"")
     is_packaged = source.partition(b"# Cells")[2] == packaged.partition(b"# Cells")[2] != b""
-    return b"def " in source and not (is_packaged and is_as_shipped())
+    return (b"def " in source or b"lambda" in source) and not (is_packaged and is_as_shipped())
 
 
 def _called(call: ast.Call) -> str:
@@ -204,7 +217,8 @@ def _values(space: Any, edit: Edit) -> Iterator[Any]:
     for owner in (space, *space.itemspaces.values()):
         values = owner.cells[edit.cell]._impl.data.values()
         if owner is not space and "simulated" in str(getattr(owner, "stress", "")).split():  # a row for each scenario
-            values = [value[0] if np.shape(value)[:-1] == (space.scenario_count(),) else value for value in values]
+            rows = ((1,), (space.scenario_count(),))  # or just one, while they are all alike
+            values = [value[0] if np.shape(value)[:-1] in rows else value for value in values]
         yield from values
 
 

@@ -4,6 +4,7 @@ import ast
 import re
 from collections.abc import Iterator
 
+from fairmark.engine.ignored import PLACE_FOR_CELLS, cell_name, misplaced_cells
 from fairmark.engine.model_text import ModelText
 from fairmark.errors import FormulaError
 
@@ -21,10 +22,12 @@ def _fault(text: ModelText, path: str, line: int, message: str) -> FormulaError:
 def refuse_stray_statements(text: ModelText) -> None:
     """Name what keeps a model from being read: broken syntax, or Python that modelx does not allow between cells."""
     for path in (path for path in text.files if path.endswith(".py")):
-        body = text.parse(path).body
+        body = (tree := text.parse(path)).body
+        for cell in misplaced_cells(text.files[path].decode(errors="replace"), tree):
+            raise _fault(text, path, cell.lineno, f"{cell_name(cell)} is in the wrong place. {PLACE_FOR_CELLS}")
         last_cell = max((node.lineno for node in body if isinstance(node, ast.FunctionDef)), default=0)
         for node in body:
-            is_constant = isinstance(node, ast.Assign) and not ast.unparse(node).startswith("_")
+            is_constant = isinstance(node, ast.Assign) and not (cell_name(node) or ast.unparse(node).startswith("_"))
             if isinstance(node, ast.Import):
                 message = "a space cannot import. Use np or kit, or import inside the formula."
             elif is_constant and node.lineno < last_cell:

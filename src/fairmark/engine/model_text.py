@@ -122,7 +122,7 @@ class ModelText:
         holders = {parent.as_posix() for folder in kept for parent in PurePosixPath(folder).parents[:-1]}
         files = {f"{folder}/{ROOT}": _HOLDER for folder in holders}
         files |= {path: text for path, text in self.files.items() if path.rpartition("/")[0] in kept | {""}}
-        root = _ALIAS.sub(lambda line: line[0] * (self.aliases[line[1]] in kept), files[ROOT].decode())
+        root = _ALIAS.sub(lambda line: line[0] if self.aliases[line[1]] in kept else "\n", files[ROOT].decode())
         return replace(self, files=files | {ROOT: root.encode()}).relisted()
 
     def __hash__(self) -> int:
@@ -143,11 +143,13 @@ class ModelText:
         return [each.__name__ for each in as_class(folder).__mro__[:-1]]
 
     def relisted(self) -> "ModelText":
-        """The model with each list of spaces made to match the folders."""
+        """The model with each list of spaces made to match the folders. Every later line keeps its number."""
         files = dict(self.files)
         for folder in ("", *self.folders):
             path, listed = f"{folder}/{ROOT}".lstrip("/"), dumps(sorted(self.children(folder)))
-            files[path] = _SPACES.sub(f"_spaces = {listed}".encode(), files[path])
+            if old := _SPACES.search(files[path]):
+                new = f"_spaces = {listed}".encode() + b"\n" * old[0].count(b"\n")
+                files[path] = files[path].replace(old[0], new, 1)
         return replace(self, files=files)
 
     def _named_in(self, text: bytes) -> list[str]:

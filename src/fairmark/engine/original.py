@@ -6,7 +6,9 @@ from pathlib import Path
 
 from fairmark.engine.model_text import ModelText
 from fairmark.engine.stamp import is_as_shipped, packaged_model, stamped_switches, switches_of
+from fairmark.inputs.workspace import Workspace
 from fairmark.upgrading.record import MODEL, RECORD, Release
+from fairmark.version import __version__
 
 
 @lru_cache(maxsize=4)
@@ -23,6 +25,23 @@ def recorded_model(text: ModelText) -> ModelText | None:
             facts = (path := text.folder.with_name(RECORD)).stat()
             return _read(path, facts.st_mtime_ns, facts.st_size)
     return None
+
+
+def record_warnings(workspace: Workspace, text: ModelText) -> list[str]:
+    """What to say of formulas that differ from today's and have lost their record.
+
+    A clone and the flat model of the first release never had one.
+    """
+    is_clone = workspace.packaged or (workspace.root / "src" / "fairmark").is_dir()
+    if is_clone or text.folder is None or not text.aliases or recorded_model(text):
+        return []
+    state = "has been changed or cannot be read" if text.folder.with_name(RECORD).exists() else "is missing"
+    return [
+        f"models/{RECORD} {state}, so the formulas of this workspace are compared with those of Fairmark "
+        f"{__version__}. If it comes from an earlier version, that version's formulas count as your edits, and an "
+        "upgrade cannot correct them. Put the file back from a backup, or copy it from a new workspace of the version "
+        "that made this one."
+    ]
 
 
 def original_model(text: ModelText) -> ModelText | None:

@@ -14,15 +14,17 @@ from fairmark.engine.calls import CellCall
 from fairmark.engine.direct import SpaceView
 from fairmark.engine.edits import edits_read, unread_edit_warnings
 from fairmark.engine.faults import not_finite
+from fairmark.engine.ignored import ignored_text_warnings
 from fairmark.engine.job import Job
 from fairmark.engine.keys import refuse_other_keys
 from fairmark.engine.live import parameters_read
 from fairmark.engine.manifest import make_manifest
 from fairmark.engine.measuring import Breach, breaches, measure, node_of, run_checks
+from fairmark.engine.original import record_warnings
 from fairmark.engine.point_table import PointTable
 from fairmark.engine.schedule import Compute
 from fairmark.engine.screening import CHUNK, Screened, screen
-from fairmark.engine.shipped import calculate
+from fairmark.engine.shipped import calculate, shipped_model
 from fairmark.engine.steps import step_as_year_warnings, steps_note, yearly_edit_warnings
 from fairmark.engine.totals import Gathered, gather
 from fairmark.engine.valuation import Valuation
@@ -94,6 +96,8 @@ def input_warnings(job: Job) -> list[str]:
     """What the readers had to say, after any notice that the product carries."""
     notice = [job.product.settings["notice"]] if "notice" in job.product.settings else []
     older = workspace_warnings(job.product.workspace, job.model)
+    if not shipped_model(job.model, job.product.space):
+        older += record_warnings(job.product.workspace, job.model) + ignored_text_warnings(job.model)
     return [*older, *notice, *job.assumptions.warnings, *job.classified.warnings, *account_for_inputs(job)]
 
 
