@@ -51,16 +51,36 @@ def may_surrender_now(t: int) -> "Mask":
     return is_covered(t + 1)
 
 
+def lapses_follow_contract(t: int) -> bool:
+    """Whether a lapse in step t is seen to cost what the contract's cells give. If none is expected, one is tried."""
+    if not is_unstressed():
+        return unstressed().lapses_follow_contract(t)
+    if not follows_contract(t) or ((pols_lapse(t) > 0) | ~is_covered(t)).all():
+        return follows_contract(t)
+    tried = under_outcome("lapse", t).tried_closing_pp(t)
+    return bool((kit.agree([tried], [lapse_outgo_pp(t)], scale=start_outgo_pp(t)) | ~is_covered(t)).all())
+
+
 def surrender_cost_pp(t: int) -> "Vector":
-    """What a surrender at t costs: the surrender value, with any edit that a total makes to the cost of a lapse."""
-    value, step = surrender_value_pp(t) * carry(t), max(t, 1)
-    if follows_contract(step):
+    """What a surrender at t costs: the surrender value, with any edit that a total makes to the cost of a lapse.
+
+    That edit is read from the step that ends at t, or for a policy that only starts then, from its first step.
+    """
+    value, last, first = surrender_value_pp(t) * carry(t), max(t, 1), max(min(t + 1, horizon()), 1)
+    if lapses_follow_contract(last) and lapses_follow_contract(first):
         return zeros() + value
-    contracted = lapse_benefit_pp(step) * carry(step)
-    paid = outgo_on("lapse", step) - per_policy("expenses", step) * late_expense_share(step) * carry(step)
-    staying = outgo_on("survival", step) - survival_outgo_pp(step)  # what an edit adds for every policy is no benefit
-    paid = paid - np.where(survival_outgo_pp(step) == 0, staying, 0)
+    paid = np.where(is_covered(last), paid_on_lapse_pp(last), paid_on_lapse_pp(first))
+    earlier, later = lapse_benefit_pp(last) * carry(last), lapse_benefit_pp(first) * carry(first)
+    contracted = np.where(is_covered(last), earlier, later)
     return np.where(contracted != 0, value * kit.ratio(paid, contracted), value + paid)
+
+
+def paid_on_lapse_pp(t: int) -> "Vector":
+    """The benefit that the totals, with their edits, pay for a lapse in step t."""
+    late_expenses = per_policy("expenses", t) * late_expense_share(t) * carry(t)
+    paid = under_outcome("lapse", t).tried_closing_pp(t) - late_expenses
+    staying = outgo_on("survival", t) - survival_outgo_pp(t)  # what an edit adds for every policy is no benefit
+    return paid - np.where(survival_outgo_pp(t) == 0, staying, 0)
 
 
 def mass_lapse_capital(t: int) -> "Vector":
@@ -223,6 +243,37 @@ def earned_premiums(t: int) -> "Vector":
 def prior_premiums(t: int) -> "Vector":
     """Premiums of the twelve months before those, on the same policies."""
     return pols_if(t) * (premiums_paid_pp(1, t) - premiums_paid_pp(2, t))
+
+
+def follows_policies(t: int) -> "Mask":
+    """Whether the totals of step t are those of one policy times the policies on risk, which a stress has moved."""
+    start = contract().outgo_on("start", t)
+    by_policy = pols_exposed(t) * (start + closing_outgo_pp(t) * step_discount(t))
+    projected = opening_cf(t) + (liability_cf(t) - opening_cf(t)) * step_discount(t)
+    return kit.agree([projected], [by_policy], scale=abs(premiums(t)) + abs(claims(t)) + abs(expenses(t)))
+
+
+def is_out_of_proportion(t: int) -> "Mask":
+    """Whether an edited total of step t leaves its proportion to the policies when more of them die or lapse."""
+    if follows_contract(t):
+        return zeros() != 0
+    holds = under_stress("mortality").follows_policies(t)
+    return ~(holds & under_stress("lapse_up").follows_policies(t) if has_lapses() else holds)
+
+
+def totals_follow_policies() -> "Mask":
+    """Whether every total stays in proportion to the policies, in every step."""
+    return sum((is_out_of_proportion(t) for t in range(1, horizon() + 1)), zeros()) == 0
+
+
+def warn_totals_out_of_proportion() -> "Rule":
+    """The stresses revalue one policy, so they take an overhead to go with the policies that leave."""
+    message = (
+        "an edited total, such as expenses, holds an amount that is not in proportion to the policies in force, as a "
+        "fixed overhead is not. The best estimate values it as written, but capital and the margin treat it as a cost "
+        "of each policy, which ends with that policy. To make it one, put it in a contract cell such as expenses_pp."
+    )
+    return kit.Rule(totals_follow_policies(), message)
 
 
 def warn_input_reinsurer_unused() -> "Rule":

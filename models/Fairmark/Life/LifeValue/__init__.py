@@ -201,6 +201,7 @@ def while_unedited() -> "dict[str, Any]":
 
     A run and a workbook both take that value in place of the formula, where no edit can have changed it.
     """
-    return {"follows_contract": True, "claims_loading": 1.0}
+    holding = "follows_contract", "lapses_follow_contract", "totals_follow_policies"
+    return dict.fromkeys(holding, True) | {"claims_loading": 1.0}
 
 
