@@ -58,7 +58,8 @@ def compiled(monkeypatch):
         with open_workers(*args) as value_all:
             yield partial(watched, value_all)
 
-    for name, value in {"COMPILED_FROM": 0, "COMPILED_PART": 0, "COMPILED_POINTS": 50, "open_workers": opened}.items():
+    limits = {"COMPILED_FROM": 0, "COMPILED_PART": 0, "COMPILED_POINTS": 50, "TRIAL_STEPS": 0}
+    for name, value in (limits | {"open_workers": opened}).items():
         monkeypatch.setattr(schedule, name, value)
     return sizes
 

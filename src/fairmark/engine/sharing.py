@@ -34,6 +34,11 @@ def _reached(reads: Mapping[str, set[str]], bits: Mapping[str, int]) -> dict[str
     return found
 
 
+def _has_second_axis(formula: Any) -> bool:
+    shape = formula.func.__annotations__.get("return")
+    return shape == "Timeline" or (shape in ("Array", "Paths") and "t" in formula.parameters)
+
+
 class Dependence:
     """What each of a product's cells rests on, read from the text of the formulas."""
 
@@ -58,6 +63,9 @@ class Dependence:
         """The cells that need no projection."""
         near |= {name for name in self.light if formulas[name].parameters and reads[name] & near}
         self.settings = [name for name in self.light if reads[name] & near and not formulas[name].parameters]
+        tables = {name: 1 for name, it in formulas.items() if _has_second_axis(it)}
+        self.wide = {name for name, found in _reached(reads, tables).items() if found}
+        """The cells that can reach a projection with more than a number for each point and date."""
         self.bits = {name: 1 << number for number, name in enumerate((OWN_SPACE, *arguments, *self.settings))}
         self.rests_on = _reached(reads, self.bits)
         wanted = 0

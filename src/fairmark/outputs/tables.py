@@ -78,12 +78,12 @@ def _needs_quotes(columns: list[Any], length: int) -> bool:
 
 
 def _spelt_out(batch: list[Any]) -> list[Any]:
-    """The columns with their floats as text. Results often repeat a column or a value, and that is spelt only once."""
+    """The columns as text. Results often repeat a column or a value, and that is spelt only once."""
     known: dict[bytes, Any] = {}
 
     def spelt(column: Any) -> Any:
         if not isinstance(column, pa.DoubleArray) or column.null_count or not len(column):
-            return column
+            return pc.cast(column, pa.string())
         bits = column.to_numpy().view(np.uint64)
         if (bits == bits[0]).all():
             return pa.repeat(pc.cast(column[0], pa.string()), len(column))
@@ -94,18 +94,26 @@ def _spelt_out(batch: list[Any]) -> list[Any]:
     return [spelt(column) for column in batch]
 
 
+def _joined(columns: list[Any]) -> Any:
+    """The lines of some text that needs no quotes. This takes a quarter of the time of Arrow's writer."""
+    last = pc.binary_join_element_wise(columns[-1], "", "\n", null_handling="replace")
+    lines = pc.binary_join_element_wise(*columns[:-1], last, ",", null_handling="replace")
+    return scratch.text_bytes(lines.combine_chunks() if isinstance(lines, pa.ChunkedArray) else lines)[1]
+
+
 def write_csv(frame: pd.DataFrame | PointTable, path: Path) -> None:
     """Write a table without its index. A blank measure is an empty field."""
     columns = _columns(frame)
     names = _as_text(pa.array([str(name) for name in frame.columns], pa.string())).to_pylist()
     header = io.StringIO()
     csv.writer(header, lineterminator="\n").writerow(names)
-    style = "needed" if _needs_quotes(columns, len(frame)) else "none"
+    is_bare = bool(columns) and not _needs_quotes(columns, len(frame))
 
     def text(batch: list[Any]) -> Any:
         guarded, lines = [_as_text(c) if _is_text(c) else c for c in batch], pa.BufferOutputStream()
-        guarded = _spelt_out(guarded) if style == "none" else guarded  # or else they would be quoted
-        options = pyarrow.csv.WriteOptions(include_header=False, quoting_style=style)
+        if is_bare:
+            return _joined(_spelt_out(guarded))
+        options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="needed")
         pyarrow.csv.write_csv(pa.table(guarded, names=names), lines, options)
         return lines.getvalue()
 

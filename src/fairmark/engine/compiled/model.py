@@ -65,6 +65,8 @@ class CompiledModel(SharingModel):
 
         The points of a group must stand side by side.
         """
+        if "bel" in self._dependence.wide:  # tracing would fail, and only after much work
+            raise Untraceable
         space, groups = self.space(()), np.cumsum(np.diff(groups, prepend=groups[0]) != 0)
         tracer = Tracer(self.formulas.cells, self._dependence.light, len(groups), vars(space)["horizon"]())
         self.allowance = ALLOWANCE + ALLOWANCE_BY_DATE * tracer.dates
