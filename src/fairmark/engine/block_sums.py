@@ -16,6 +16,7 @@ from fairmark.inputs import Points
 from fairmark.kit.arrays import ROUNDING
 from fairmark.kit.feed import Feed
 from fairmark.kit.spaces import heading, line
+from fairmark.kit.uniform import Uniform
 
 OPENING_VALUES = "bel", "mvm", "fair_value"
 
@@ -56,6 +57,8 @@ def _sum_by_group(block: Block) -> tuple[NDArray[np.int64], Callable[[str, Any],
     starts = np.flatnonzero(np.diff(block.groups, prepend=-1))
 
     def summed(name: str, value: Any) -> NDArray[np.float64]:
+        if type(value) is Uniform and value.value == 0 and value.shape == block.groups.shape:
+            return np.zeros(len(starts))
         if np.shape(value)[:1] != block.groups.shape:
             raise FormulaError(f"{name} is summed, so it must give a value for each point. Add zeros() to it.")
         return np.add.reduceat(value, starts, axis=0, dtype=float)
@@ -66,7 +69,8 @@ def _sum_by_group(block: Block) -> tuple[NDArray[np.int64], Callable[[str, Any],
 def sums_by_date(space: SpaceView, block: Block) -> dict[str, Any]:
     """The sums of each line's `series`, taken a date at a time, so that what several lines read need not be kept."""
     _, summed = _sum_by_group(block)
-    owners = {name: space.capital_space() if name in space.capital_lines() else space for name in space.book_lines()}
+    own = space.direct.space(())
+    owners = {name: space.capital_space() if name in space.capital_lines() else own for name in space.book_lines()}
     dates = [[summed(name, line(it, name, t)) for name, it in owners.items()] for t in range(space.horizon() + 1)]
     return dict(zip(owners, zip(*dates, strict=True), strict=True))
 

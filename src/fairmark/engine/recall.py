@@ -8,6 +8,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from numpy import ndarray
+
 from fairmark.kit.uniform import simplified
 
 FEW = 3
@@ -41,7 +43,7 @@ def wrap(formula, values, windows):
         if {key} in values:
             return values[{key}]
         value = values[{key}] = {call}
-        if {last} and {others} in windows:
+        if type(value) is ndarray and {last} and {others} in windows:
             windows[{others}].admit({key}, values)
         return value
     return cell
@@ -94,7 +96,7 @@ def wrapper(template: str, count: int, simplify: bool) -> Callable[..., Any]:
     source = template.format(
         parameters=listed, key=f"({listed})", others=f"({others})", last=f"arg_{count - 1}", call=call
     )
-    scope: dict[str, Any] = {"simplified": simplified}
+    scope: dict[str, Any] = {"simplified": simplified, "ndarray": ndarray}
     exec(source, scope)
     wrap: Callable[..., Any] = scope["wrap"]
     return wrap
