@@ -42,27 +42,35 @@ def wrap(formula, values, windows):
     def cell({parameters}):
         if {key} in values:
             return values[{key}]
-        value = values[{key}] = {call}
-        if type(value) is ndarray and {last} and {others} in windows:
-            windows[{others}].admit({key}, values)
+        value = {call}
+        if type(value) is not ndarray or not {last} or {others} not in windows:
+            values[{key}] = value
+        elif (window := windows[{others}]).size or {key} in window.places:
+            values[{key}] = value
+            window.admit({key}, values)
+        else:
+            window.places[{key}] = 0
         return value
     return cell
 """
 
 
 class Window:
-    """The latest values of a cell, of which `size` are kept."""
+    """The latest values of a cell, of which `size` are kept.
 
-    __slots__ = "_kept", "_places", "size"
+    Most are read just once, and none of those is kept. The next value can then take its place in the processor's cache.
+    """
+
+    __slots__ = "_kept", "places", "size"
 
     def __init__(self) -> None:
-        self.size = 1
-        self._places: dict[Any, int] = {}
+        self.size = 0
+        self.places: dict[Any, int] = {}
         self._kept: deque[Any] = deque()
 
     def watch(self, key: Any) -> None:
         """Widen the window to reach a value that is read."""
-        places = self._places
+        places = self.places
         if key not in places:
             places[key] = len(places)
         elif len(places) - places[key] > self.size:
@@ -70,20 +78,20 @@ class Window:
 
     def is_narrow(self) -> bool:
         """Whether most of the values that were watched could have been forgotten."""
-        return len(self._places) > FEW * self.size
+        return len(self.places) > FEW * max(self.size, 1)
 
     def admit(self, key: Any, values: dict[Any, Any]) -> None:
         """Forget the oldest value for a new one. A value that had to be calculated again widens the window instead."""
         self._kept.append(key)
-        if key in self._places:
+        if key in self.places:
             self.size += 1
-        self._places[key] = 0
+        self.places[key] = 0
         if len(self._kept) > self.size:
             values.pop(self._kept.popleft(), None)
 
     def clear(self) -> None:
         """Be ready for the next block."""
-        self._places.clear()
+        self.places.clear()
         self._kept.clear()
 
 
