@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from json import dumps
 from pathlib import Path, PurePosixPath
 
@@ -24,6 +24,12 @@ _HOLDER = b"_formula = None\n_bases = []\n_allow_none = None\n_spaces = []\n"
 """A space that is kept only for the spaces within it."""
 
 _CUT: dict[tuple[str, tuple[str, ...]], "ModelText"] = {}
+
+
+@lru_cache(maxsize=256)
+def _dotted_names(text: bytes) -> set[bytes]:
+    code = _DOCSTRING.sub(b"", _SPACES.sub(b"", text))
+    return {*_NAMED_SPACE.findall(code), *_BARE_SPACE.findall(code)}
 
 
 def _sha256(content: bytes) -> str:
@@ -155,8 +161,7 @@ class ModelText:
     def _named_in(self, text: bytes) -> list[str]:
         """The folders of the spaces that a file may refer to. A parent that only leads to its child is left out."""
         found = []
-        code = _DOCSTRING.sub(b"", _SPACES.sub(b"", text))
-        for dotted in {*_NAMED_SPACE.findall(code), *_BARE_SPACE.findall(code)}:
+        for dotted in _dotted_names(text):
             parts = dotted.decode().split(".")
             while len(parts) > 1 and f"{parts[0]}/{parts[1]}" in self.folders:
                 parts[:2] = [f"{parts[0]}/{parts[1]}"]

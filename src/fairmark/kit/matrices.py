@@ -47,4 +47,8 @@ def weighted_product(matrix: NDArray[Any], vectors: Sequence[Any], weights: NDAr
     weighted = np.empty((len(held), weights.shape[1]))
     for place, row in enumerate(held):
         np.multiply(vectors[row], weights[row], out=weighted[place])
-    return np.asarray(np.divide(np.matmul(matrix[:, held], weighted, out=result), weights, out=result))
+    reached = np.flatnonzero(matrix[:, held].any(axis=1)).max(initial=-1) + 1  # no amount is due after that date
+    np.matmul(matrix[:reached, held], weighted, out=result[:reached])
+    result[:reached] /= weights[:reached]
+    result[reached:] = 0
+    return result

@@ -163,6 +163,8 @@ def units_kept(t: int) -> "Vector":
 
 def cash_weight(t: int) -> "Vector":
     """The share of the linked outgo at t that comes from the units, and not from the annuity."""
+    if t > last_retirement():
+        return zeros()
     cash, annuity = with_units().opening_benefit_pp(t + 1), with_units().annuities_pp(t + 1)
     return np.where(is_retiring(t), kit.ratio(cash, cash + annuity, otherwise=1), is_deferred(t))
 

@@ -90,6 +90,11 @@ def lapse_benefit_pp(t: int) -> "Vector":
     """What the lapses of step t are paid on average: transfers bear their charge."""
     if not 0 < t <= last_retirement():
         return zeros()
-    return surrender_value_pp(t) * kit.ratio(1 - transfer_charge() * transfer_share(t), exit_share(t))
+    return surrender_value_pp(t) * lapse_payout(t)
+
+
+def lapse_payout(t: int) -> "Vector":
+    """What the exits of step t are paid on average, for each 1 of surrender value."""
+    return kit.ratio(1 - transfer_charge() * transfer_share(t), exit_share(t))
 
 
