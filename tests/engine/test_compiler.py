@@ -162,6 +162,11 @@ UNTRACEABLE = {
     "a hidden error": "def f(t):\n try:\n  return amount * int(t)\n except Exception:\n  return amount",
     "the date as text": "def f(t):\n return amount * len(f'{t}') * len(str(t))",
     "a change in place": "def f(t):\n own = amount + 1\n later = own * t\n own[:] = 0\n return later + own",
+    "a test of a list of dates": """
+def is_ever_due():
+    return zeros() + np.any([term > t + 99 for t in range(horizon())])
+def f(t):
+    return table[kind, np.minimum(year(t), 8)] if not is_ever_due().any() else amount * t""",
     "a power in a recursion": "def f(t):\n return (f(t - 1) + rate) ** 0.9 if t else rate",
     "a place outside the table": "def f(t):\n return kit.look_up(table, kind + (t > 50), year(t))",
     "a recursion both ways": "def f(t):\n return rate if t == 30 else f(t - 1) + rate if t > 30 else f(t + 1) - rate",

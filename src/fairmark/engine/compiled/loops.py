@@ -1,7 +1,7 @@
 """Comprehensions over the dates, such as a present value, traced once for all their dates."""
 
 import ast
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cache, partial, reduce
 from types import CodeType
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmark.engine.compiled.graph import FLOAT, Node, Untraceable
-from fairmark.engine.compiled.symbols import Dated, Recording, Vector
+from fairmark.engine.compiled.symbols import Dated, Recording, Symbol, Vector
 
 OVER = "_over"
 """The name under which a rewritten formula finds `over`."""
@@ -33,6 +33,8 @@ class _Rewriter(ast.NodeTransformer):
     def _rewrite(self, node: ast.GeneratorExp | ast.ListComp) -> ast.AST:
         *outer, last = node.generators
         if last.ifs or not all(isinstance(loop.target, ast.Name) for loop in node.generators):
+            return node
+        if any(isinstance(each, ast.NamedExpr) for each in ast.walk(node)):
             return node
         if self._varying & _names(node) - {name for loop in node.generators for name in _names(loop.target)}:
             return node
@@ -64,26 +66,23 @@ def rewritten(source: str, code: CodeType) -> CodeType:
     return next(each for each in compile(module, "<formula>", "exec").co_consts if isinstance(each, CodeType))
 
 
-@dataclass(frozen=True)
-class Terms:
+@dataclass(eq=False, repr=False)
+class Terms(Symbol):
     """The terms of a comprehension: for each stretch of dates, a node that has its terms."""
 
     recording: Recording
     stretches: list[tuple[range, Node]]
 
-    def __iter__(self) -> Iterator[Any]:
-        self.recording.refuse()
 
-
-@dataclass(frozen=True)
-class Stacked:
+@dataclass(eq=False, repr=False)
+class Stacked(Symbol):
     """Terms from t = 0 as an array of dates by points. All it can do is give a weighted sum of them for each date."""
 
     recording: Recording
     count: int
     node: Node
     is_transposed: bool = False
-    __array_ufunc__ = None
+    __array_ufunc__ = None  # type: ignore[assignment]
 
     def __rmatmul__(self, matrix: NDArray[Any]) -> "Stacked":
         if self.is_transposed or matrix.shape != (self.count, self.count):
