@@ -6,7 +6,7 @@ from pathlib import Path
 from fairmark.errors import InputError, nearest
 from fairmark.inputs.assumptions.loading import Assumptions, load_assumptions
 from fairmark.inputs.formats.reader import TableSource
-from fairmark.inputs.model_points import points
+from fairmark.inputs.model_points import points, reading
 from fairmark.inputs.workspace import Product
 
 READERS = ("model_points", "cash_flows")
@@ -26,7 +26,7 @@ def read_points(
         from fairmark.inputs.cash_flows.reading import read_cash_flows
 
         return read_cash_flows(source, product, assumptions, keep)
-    return points.read_points(source, product, assumptions, keep)
+    return reading.read_points(source, product, assumptions, keep)
 
 
 def read_inputs(

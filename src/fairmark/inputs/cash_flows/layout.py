@@ -17,7 +17,8 @@ from fairmark.inputs.formats.faults import shown
 from fairmark.inputs.formats.headers import squash
 from fairmark.inputs.formats.records import absences, locate
 from fairmark.inputs.formats.sheet import Sheet
-from fairmark.inputs.model_points.points import ID, MAP_REMEDY
+from fairmark.inputs.model_points.points import ID
+from fairmark.inputs.model_points.reading import MAP_REMEDY
 from fairmark.inputs.workspace import Product
 
 KEYS = (ID, "t", "date", "stress", "scenario")

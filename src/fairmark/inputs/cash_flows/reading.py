@@ -26,7 +26,8 @@ from fairmark.inputs.formats.reader import TableSource, open_file
 from fairmark.inputs.formats.records import locate, within
 from fairmark.inputs.formats.sheet import Sheet
 from fairmark.inputs.formats.totals import labelled_totals, unlabelled_totals
-from fairmark.inputs.model_points.points import ID, read_points
+from fairmark.inputs.model_points.points import ID
+from fairmark.inputs.model_points.reading import read_points
 from fairmark.inputs.workspace import Product
 
 LONGEST_LIKELY_YEARS = 110
