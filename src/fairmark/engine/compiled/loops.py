@@ -8,7 +8,6 @@ from types import CodeType
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fairmark.engine.compiled.graph import FLOAT, Node, Untraceable
 from fairmark.engine.compiled.symbols import Dated, Recording, Symbol, Vector
@@ -84,7 +83,7 @@ class Stacked(Symbol):
     is_transposed: bool = False
     __array_ufunc__ = None  # type: ignore[assignment]
 
-    def __rmatmul__(self, matrix: NDArray[Any]) -> "Stacked":
+    def __rmatmul__(self, matrix: Any) -> "Stacked":
         if self.is_transposed or matrix.shape != (self.count, self.count):
             self.recording.refuse()
         return replace(self, node=Node("numpy", FLOAT, (self.node,), partial(np.matmul, matrix), (1 << self.count) - 1))
