@@ -62,6 +62,12 @@ def test_a_lambda_is_an_edit_and_has_the_line_of_the_saved_file(workspace):
         fairmark.run("term_life", BOOK, workspace=workspace)
 
 
+def test_a_lambda_of_several_lines_is_refused_at_its_line(workspace):
+    append(path := space_file(workspace, "TermLife"), "\nclaims = lambda t: (\n    1.1 * benefits(t)\n)\n")
+    with pytest.raises(fairmark.FairmarkError, match=f"line {line_of(path, 'claims = lambda')}: .* one line"):
+        fairmark.run("term_life", BOOK, workspace=workspace)
+
+
 def test_a_lost_record_is_told_once_the_formulas_differ(workspace):
     def told():
         return " ".join(fairmark.run("gi_runoff", workspace=workspace).warnings)

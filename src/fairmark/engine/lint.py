@@ -34,6 +34,8 @@ def refuse_stray_statements(text: ModelText) -> None:
                 message = "a value cannot stand between cells. Make it a parameter, or a cell of its own."
             elif isinstance(node, ast.FunctionDef) and node.decorator_list:
                 message = "a cell cannot have a decorator. Remove it."
+            elif isinstance(node, ast.Assign) and cell_name(node) and node.end_lineno != node.lineno:
+                message = "a cell that is a lambda must fit on one line. Write it with def."
             else:
                 continue
             raise _fault(text, path, node.lineno, message)
