@@ -19,6 +19,7 @@ CORE_TESTS = (
     "tests/outputs/test_files.py",
     "tests/outputs/test_charts.py",
     "tests/engine/test_shortcuts.py",
+    "tests/engine/test_compiler.py",
     "tests/engine/test_guest.py",
 )
 EXTRAS = ("cluster", "triangles")

@@ -32,7 +32,7 @@ def earlier(tmp_path):
 @pytest.mark.parametrize(
     "step",
     [
-        "pyarrow.csv.write_csv",
+        "fairmark.outputs.tables._joined",
         "pyarrow.parquet.ParquetWriter.write_table",
         "fairmark.outputs.pages.Path.replace",
         "xlsxwriter.workbook.Workbook._store_workbook",

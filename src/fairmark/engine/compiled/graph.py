@@ -15,6 +15,9 @@ BOOL, WHOLE, FLOAT = KINDS = np.dtype(bool), np.dtype(np.int64), np.dtype(float)
 SLAB_VALUES = 8 * 2501
 """Room for a table, or for a node at every date for some points. Slabs of odd cache lines do not evict each other."""
 
+QUICK_POWERS: dict[float, np.ufunc] = {-1.0: np.reciprocal, 0.5: np.sqrt, 2.0: np.square}
+"""What numpy does for these exponents, given as one number. That differs from a power in the last digit."""
+
 # Only what IEEE 754 rounds exactly is compiled. numpy does the rest, such as powers, so every digit stays as it was.
 _ON_NUMBERS = {"add", "subtract", "multiply", "divide", "negative", "absolute", "minimum", "maximum"}
 _ON_NUMBERS |= {"sqrt", "floor", "ceil", "trunc"}
@@ -179,6 +182,8 @@ class Graph:
 
     def apply(self, ufunc: np.ufunc, *args: Node) -> Node:
         """One of numpy's functions of a number or two."""
+        if ufunc is np.power and args[0].dtype == FLOAT and args[1].op == "constant" and args[1].data in QUICK_POWERS:
+            return self.apply(QUICK_POWERS[args[1].data], args[0])
         if on_table := self._on_table(ufunc, args):
             return on_table
         name, dtype = ufunc.__name__, ufunc.resolve_dtypes((*(arg.dtype for arg in args), None))[-1]

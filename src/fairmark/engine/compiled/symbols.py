@@ -14,16 +14,13 @@ from typing import Any, NoReturn, TypeAlias
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from fairmark.engine.compiled.graph import BOOL, Dates, Graph, Node, Untraceable, listed, where_true
+from fairmark.engine.compiled.graph import BOOL, QUICK_POWERS, Dates, Graph, Node, Untraceable, listed, where_true
 from fairmark.engine.compiled.sweeps import Sweeps
 
 NUMBERS = int, float, np.number, np.bool_
 
 Piece: TypeAlias = tuple[Dates, Any]
 """Some dates, and a cell's value at them."""
-
-_QUICK_EXPONENTS = -1.0, 0.5, 2.0
-"""Given as one number, these make numpy divide, take a root or square. That differs from a power in the last digit."""
 
 MOST_PIECES = 24
 """A cell that goes more ways than this has a way for nearly every date, and a loop would gain nothing."""
@@ -129,7 +126,7 @@ class Symbol(NDArrayOperatorsMixin):
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         self.recording.refuse()
 
-    __array__ = __hash__ = __index__ = __int__ = __float__ = __iter__ = __len__ = __repr__ = __format__ = _refuse
+    __array__ = __hash__ = __int__ = __float__ = __iter__ = __len__ = __repr__ = __format__ = _refuse
 
     def __bool__(self) -> bool:
         self._refuse()
@@ -146,7 +143,7 @@ class Symbol(NDArrayOperatorsMixin):
         if method != "__call__" or options or ufunc.nout != 1 or ufunc.signature:
             self._refuse()
         if ufunc is np.power and np.ndim(args[0]) and isinstance(args[1], Dated):
-            args = args[0], next((each for each in _QUICK_EXPONENTS if args[1] == each), args[1])
+            args = args[0], next((each for each in QUICK_POWERS if args[1] == each), args[1])
         return self._apply(ufunc, partial(self.recording.apply, ufunc), args)
 
     def __array_function__(self, function: Any, _: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
