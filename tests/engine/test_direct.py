@@ -1,12 +1,14 @@
 """Large blocks call the formulas directly, and get what the live model gets."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from support import SLOPED, sample_book, write_formula
 
 import fairmark
-from fairmark.engine import blocks, shipped
+from fairmark.engine import blocks, schedule, shipped, workers
 from fairmark.kit.spaces import names_in
 
 
@@ -45,6 +47,20 @@ def test_the_results_are_those_of_the_live_model_to_the_last_digit(product, dire
     for name, table in live.tables.items():
         pd.testing.assert_frame_equal(direct.tables[name], table, check_exact=True)
     assert (direct.warnings, direct.parameters_read) == (live.warnings, live.parameters_read)
+
+
+def test_a_worker_takes_the_short_cuts_for_which_its_first_block_was_sized(monkeypatch):
+    taken = []
+
+    def in_new_worker(plan, block):
+        result = blocks.value_block(fresh := replace(plan), block)
+        taken.append(fresh.direct.model is not None)
+        return result
+
+    monkeypatch.setattr(workers, "value_block", in_new_worker)
+    monkeypatch.setattr(schedule, "ARRAY_POINTS", 4)
+    fairmark.evaluate("gi_runoff", sample_book("gi_runoff", 12))
+    assert taken == [True, True]
 
 
 def test_a_formula_that_needs_the_live_model_gets_it(workspace, direct_blocks):

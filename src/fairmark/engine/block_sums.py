@@ -30,6 +30,8 @@ class Block:
     steps: int
     measure: bool = False
     """Whether to report the memory used, from which the other blocks are sized."""
+    is_sized: bool = False
+    """Whether it was sized so. That supposes the short cuts, without which it would take far more memory."""
     trial: "Block | None" = None
     """For a block that is too large for any but compiled formulas, the few points on which every process tries them."""
 

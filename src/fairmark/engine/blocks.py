@@ -225,7 +225,7 @@ def value_block(plan: Plan, block: Block) -> BlockResult:
         return BlockResult({}, block.groups[:0], is_declined=True)
     direct = plan.direct
     direct.blocks += 1
-    is_large = block.measure or len(block.points) * block.steps >= DIRECT_FROM
+    is_large = block.measure or block.is_sized or len(block.points) * block.steps >= DIRECT_FROM
     if not direct.is_tried and (is_large or direct.blocks >= MANY_BLOCKS):
         feed = Feed(plan.assumptions, block.points, plan.book_size)
         sample = calculate(plan.model, plan.space, feed, partial(_sample, block))

@@ -141,7 +141,7 @@ def _blocks(
             if probe.steps > 1:
                 bytes_per_step = max(result.bytes_held / (len(rows) * (probe.steps + 1)), 1.0)
             yield rows, result
-        yield from valued(parts, size)
+        yield from valued(parts, size, is_sized=is_large and not compute.block_size)
 
 
 def stream(
