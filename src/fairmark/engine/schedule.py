@@ -103,6 +103,14 @@ def _blocks(
     def compiled_size(rows: Rows) -> int:
         return _fit_compiled(book.steps[rows[:COMPILED_POINTS]], CALL_PADDING if plan.calls else RUN_PADDING)
 
+    def middle_of(number: int) -> Rows:
+        """Take a block's rows out of the middle of a part."""
+        order = _longest_first(book, parts[number])
+        middle = family_end(order, len(order) // 2, book.families) % len(order)
+        taken = slice(middle, family_end(order, middle + size(order[middle:]), book.families))
+        parts[number] = np.delete(order, taken)
+        return order[taken]
+
     def valued(parts: list[Rows], size: Callable[[Rows], int], **kind: Any) -> Iterator[tuple[Rows, BlockResult]]:
         due: deque[Rows] = deque()
 
@@ -130,17 +138,16 @@ def _blocks(
                     else:
                         yield rows, result
         if parts and is_large and not compute.block_size:
-            # A block from the middle of the book shows what the formulas really hold. It runs while workers start.
-            largest = max(range(len(parts)), key=lambda number: len(parts[number]))
-            order = _longest_first(book, parts[largest])
-            middle = family_end(order, len(order) // 2, book.families) % len(order)
-            taken = slice(middle, family_end(order, middle + size(order[middle:]), book.families))
-            rows, parts[largest] = by_group(order[taken]), np.delete(order, taken)
-            probe = block(rows, measure=True)
-            result = value_block(plan, probe)
-            if probe.steps > 1:
-                bytes_per_step = max(result.bytes_held / (len(rows) * (probe.steps + 1)), 1.0)
-            yield rows, result
+            # A block from the middle of the book shows what the formulas really hold. It runs here while workers
+            # start. After reading a long book they are ready, so they take two such blocks instead.
+            is_long = len(book.points) > WINDOW
+            largest = sorted(range(len(parts)), key=lambda number: -len(parts[number]))[: 1 + is_long]
+            pieces = [by_group(middle_of(number)) for number in largest]
+            probes = [block(rows, measure=True) for rows in pieces]
+            found = list(value_all(probes)) if is_long else [value_block(plan, probes[0])]
+            if probes[0].steps > 1:
+                bytes_per_step = max(found[0].bytes_held / (len(pieces[0]) * (probes[0].steps + 1)), 1.0)
+            yield from zip(pieces, found, strict=True)
         yield from valued(parts, size, is_sized=is_large and not compute.block_size)
 
 
